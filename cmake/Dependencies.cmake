@@ -1,0 +1,12 @@
+# What the core needs: SUNDIALS, KLU and LAPACK. OpenMP is optional.
+
+# SUNDIALS's package file rejects a range of major versions, so the version is checked here.
+find_package(SUNDIALS REQUIRED)
+if(SUNDIALS_VERSION VERSION_LESS 6.4)
+  message(FATAL_ERROR "firk needs SUNDIALS 6.4 or later, and found ${SUNDIALS_VERSION}")
+endif()
+
+find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(KLU_LIBRARY klu REQUIRED)
+find_package(LAPACK REQUIRED)
+find_package(OpenMP COMPONENTS C)

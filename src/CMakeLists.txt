@@ -1,0 +1,33 @@
+# Each folder adds its files to firk_objects. The library exports only the public names, so the
+# unit tests link the same objects as an archive, firk_internal.
+add_library(firk_objects OBJECT)
+firk_compiler_settings(firk_objects)
+set_target_properties(firk_objects PROPERTIES
+  POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_include_directories(firk_objects PUBLIC "${PROJECT_SOURCE_DIR}/include" .)
+target_include_directories(firk_objects SYSTEM PUBLIC "${KLU_INCLUDE_DIR}")
+target_compile_definitions(firk_objects PRIVATE FIRK_VERSION="${PROJECT_VERSION}"
+  $<$<BOOL:${FIRK_HAVE_TARGET_CLONES}>:FIRK_HAVE_TARGET_CLONES>)
+# Fused multiply-add, which strict C11 turns off; and sqrt as one instruction.
+target_compile_options(firk_objects PRIVATE -ffp-contract=fast -fno-math-errno)
+target_link_libraries(firk_objects PUBLIC
+  SUNDIALS::nvecserial SUNDIALS::sunmatrixdense SUNDIALS::sunmatrixband SUNDIALS::sunmatrixsparse
+  SUNDIALS::sunlinsolspgmr "${KLU_LIBRARY}" LAPACK::LAPACK m)
+if(OpenMP_C_FOUND)
+  target_link_libraries(firk_objects PUBLIC OpenMP::OpenMP_C)
+endif()
+
+foreach(folder base method analysis jacobian linear stage solver steady)
+  add_subdirectory(${folder})
+endforeach()
+
+add_library(firk_internal STATIC EXCLUDE_FROM_ALL)
+target_link_libraries(firk_internal PUBLIC firk_objects)
+
+add_library(firk SHARED)
+add_library(firk::firk ALIAS firk)
+target_include_directories(firk PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+target_link_libraries(firk PRIVATE firk_objects PUBLIC
+  SUNDIALS::nvecserial SUNDIALS::sunmatrixdense SUNDIALS::sunmatrixband SUNDIALS::sunmatrixsparse m)
+
+add_subdirectory(cvode)

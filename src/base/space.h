@@ -1,0 +1,84 @@
+/*
+ * The vectors of one problem. Serial, OpenMP and Pthreads vectors are contiguous: the library keeps
+ * their numbers in its own arrays and runs its own loops. All others are used through N_V* alone.
+ */
+#ifndef FIRK_BASE_SPACE_H
+#define FIRK_BASE_SPACE_H
+
+#include "base/error.h"
+
+#include <nvector/nvector_serial.h>
+
+#include <stdbool.h>
+
+/* One or more consecutive vectors ("columns"). A small handle, passed by value. */
+typedef struct {
+    double *data;      /* contiguous: column j starts at data + j stride; else NULL */
+    N_Vector *vectors; /* otherwise: column j is vectors[j] */
+} firk_block;
+
+/* A shell is an N_Vector without numbers, through which a callback sees one column. */
+enum {
+    FIRK_SHELL_Y,       /* the argument of f */
+    FIRK_SHELL_F,       /* its result */
+    FIRK_SHELL_POINT_Y, /* the point at which J is taken */
+    FIRK_SHELL_POINT_F,
+    FIRK_SHELL_A, /* three for any other use */
+    FIRK_SHELL_B,
+    FIRK_SHELL_C,
+    FIRK_SHELLS
+};
+
+typedef struct {
+    bool contiguous;
+    bool serial;
+    sunindextype n; /* the global length */
+    size_t stride;  /* n rounded up to whole firk_lanes; the padding always holds zeros */
+    int threads;    /* the most that a loop may use, at least 1 */
+    N_Vector like;  /* a vector of the user's kind, to clone; without numbers if contiguous */
+    N_Vector shells[FIRK_SHELLS];
+} firk_space;
+
+/* firk_space_free accepts a zeroed or half-built space. */
+firk_status firk_space_init(firk_space *space, N_Vector like, firk_error *error);
+void firk_space_free(firk_space *space);
+
+/* Refuses a user's vector that is NULL or of another kind or length, calling it `name`. */
+firk_status firk_space_check(const firk_space *space, N_Vector v, const char *name,
+                             firk_error *error);
+
+/* `count` zeroed columns, all or none. firk_block_free accepts and leaves a zeroed handle. */
+firk_status firk_block_alloc(const firk_space *space, int count, firk_block *block,
+                             firk_error *error);
+void firk_block_free(firk_block *block);
+
+static inline bool firk_block_exists(firk_block block)
+{
+    return block.data || block.vectors;
+}
+
+/* The columns of a block from j on. */
+static inline firk_block firk_column(const firk_space *space, firk_block block, int j)
+{
+    if (space->contiguous)
+        return (firk_block){block.data + (size_t)j * space->stride, NULL};
+    return (firk_block){NULL, block.vectors + j};
+}
+
+/* The first column as an N_Vector of the user's kind, valid until that shell is used again. */
+static inline N_Vector firk_view(const firk_space *space, firk_block block, int shell)
+{
+    if (!space->contiguous)
+        return block.vectors[0];
+    if (space->serial)
+        NV_DATA_S(space->shells[shell]) = block.data;
+    else
+        N_VSetArrayPointer(block.data, space->shells[shell]);
+    return space->shells[shell];
+}
+
+/* Copy one column from and to a user's vector, which has no padding. */
+void firk_import(const firk_space *space, firk_block out, N_Vector in);
+void firk_export(const firk_space *space, N_Vector out, firk_block in);
+
+#endif

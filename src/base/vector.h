@@ -1,0 +1,50 @@
+/*
+ * Arithmetic on blocks. Results do not depend on the number of threads, and each function that
+ * returns a number makes one global reduction where the vectors allow it.
+ */
+#ifndef FIRK_BASE_VECTOR_H
+#define FIRK_BASE_VECTOR_H
+
+#include "base/space.h"
+
+/* The most columns in one operation. */
+enum {
+    FIRK_MAX_COLUMNS = 32
+};
+
+/* These act on `count` columns, and out may be one of the inputs. */
+void firk_zero(const firk_space *space, int count, firk_block out);
+void firk_copy(const firk_space *space, int count, firk_block out, firk_block x);
+void firk_scale(const firk_space *space, int count, firk_block out, double a, firk_block x);
+/* out = a x + b y */
+void firk_sum(const firk_space *space, int count, firk_block out, double a, firk_block x, double b,
+              firk_block y);
+/* out_j = d x_j entry by entry, for one column d */
+void firk_multiply(const firk_space *space, int count, firk_block out, firk_block d, firk_block x);
+
+/* A small matrix by rows: entry (i, j) is at[i columns + j]. */
+typedef struct {
+    int rows, columns;
+    const double *at;
+} firk_small;
+
+/* out_i = sum_j C_ij in_j. In all three, out must not overlap in. */
+void firk_mix(const firk_space *space, firk_block out, firk_small C, firk_block in);
+/* out_i += sum_j C_ij in_j */
+void firk_mix_add(const firk_space *space, firk_block out, firk_small C, firk_block in);
+/* out_i = base + sum_j C_ij in_j, for one column base outside out */
+void firk_mix_onto(const firk_space *space, firk_block out, firk_block base, firk_small C,
+                   firk_block in);
+
+/* The root mean square of weights x_j over all entries of `count` columns. NaN stays NaN. */
+double firk_norm(const firk_space *space, int count, firk_block x, firk_block weights);
+/* The same for each column by itself. */
+void firk_norms(const firk_space *space, int count, firk_block x, firk_block weights,
+                double *norms);
+/* sum_j <x_j, y_j> */
+double firk_dot(const firk_space *space, int count, firk_block x, firk_block y);
+
+/* Whether one column is free of NaN and infinity. If not, *where is an index, or -1 if unknown. */
+bool firk_is_finite(const firk_space *space, firk_block x, sunindextype *where);
+
+#endif

@@ -1,0 +1,109 @@
+/*
+ * Solves (sigma M - J) v = r. A function here returns FIRK_RETRY where another shift or point may
+ * help, leaves its message in the model, and keeps the model's counts of its own work.
+ */
+#ifndef FIRK_LINEAR_LINEAR_H
+#define FIRK_LINEAR_LINEAR_H
+
+#include "jacobian/model.h"
+
+typedef enum {
+    FIRK_LINEAR_AUTO,
+    FIRK_LINEAR_DENSE,
+    FIRK_LINEAR_BAND,
+    FIRK_LINEAR_KLU,
+    FIRK_LINEAR_SUPERNODAL,
+    FIRK_LINEAR_KRYLOV,
+    FIRK_LINEAR_NONE /* J = 0, which makes Newton's method a fixed-point iteration */
+} firk_linear_kind;
+
+typedef struct {
+    firk_linear_kind kind;
+    bool detect_pattern; /* find the pattern from f if the user gave none */
+    double max_bytes;    /* cap on the memory of all factors; 0 for the machine's own */
+} firk_linear_settings;
+
+enum {
+    FIRK_MAX_SHIFTS = 5, /* one real and four complex, for nine stages */
+    FIRK_FACTOR_SLOTS = 3
+};
+
+/*
+ * Shifts sigma_k = re_k + i im_k that are factored together. At most the first is real. In a block
+ * of right-hand sides a real shift owns one column, and a complex one two: real and imaginary part.
+ */
+typedef struct {
+    int count;
+    double re[FIRK_MAX_SHIFTS], im[FIRK_MAX_SHIFTS];
+} firk_shifts;
+
+/* When an iterative solver may stop. Direct ones ignore it. */
+typedef struct {
+    firk_block weights;
+    double relative; /* once the weighted error of v is this fraction of v, over all columns, */
+    double absolute; /* or its weighted root mean square is below this */
+} firk_accuracy;
+
+/* What the reuse policy needs to know. Complete after the first firk_linear_update. */
+typedef struct {
+    const char *name;    /* the value of the option `linear`, or "user" */
+    bool complex_shifts; /* takes any firk_shifts; otherwise one real shift, in slot 0 */
+    bool iterative;      /* follows the shift for free, so its factors only precondition */
+    bool matrix_free;    /* follows the point for free too */
+    double norm;         /* a bound on the spectral radius of inv(M) J; infinite if unknown */
+} firk_linear_traits;
+
+/* Prices from fill and operation counts, never from a clock, in nanoseconds of a 3 GHz core. */
+typedef struct {
+    double rhs;      /* a guess at one call of f */
+    double jacobian; /* one firk_linear_update */
+    double factor;   /* one firk_linear_factor */
+    double solve;    /* one firk_linear_solve or firk_linear_solve_real */
+    double bytes;    /* the memory of one slot */
+} firk_linear_prices;
+
+typedef struct firk_linear firk_linear;
+
+/* Borrows the model. Refuses what cannot work or cannot fit, before any large allocation. */
+firk_status firk_linear_create(firk_linear **linear, firk_model *model,
+                               const firk_linear_settings *settings);
+void firk_linear_destroy(firk_linear *linear);
+
+/* Forgets all numbers and pivots, so that what follows equals the work of a fresh object. */
+void firk_linear_reset(firk_linear *linear);
+
+const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear);
+
+/* For the shifts of `stages` stages if split, else for one real shift and `stages` columns. */
+firk_linear_prices firk_linear_get_prices(const firk_linear *linear, int stages, bool split);
+
+/*
+ * Takes J at the point, which it copies if it needs it later. Factors made earlier stay usable,
+ * unless the pattern has changed: *factors_lost says so. `doubt` means that the iteration failed
+ * with a fresh Jacobian, so that a pattern used for differences is worth checking.
+ */
+firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool doubt,
+                               bool *factors_lost);
+
+/* Factors sigma_k M - J into a slot, with the latest J. Allocates only for more shifts than ever.
+ */
+firk_status firk_linear_factor(firk_linear *linear, int slot, const firk_shifts *shifts);
+
+/* Frees the memory of a slot. */
+void firk_linear_release(firk_linear *linear, int slot);
+
+/* Moves an iterative solver to a real shift and, if matrix-free, to a point (NULL: stay). */
+firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point);
+
+/* Overwrites each shift's columns of r with its solution. */
+firk_status firk_linear_solve(firk_linear *linear, int slot, firk_block r);
+
+/* Overwrites `count` columns, at most 9, with their solutions for a slot of one real shift. */
+firk_status firk_linear_solve_real(firk_linear *linear, int slot, int count, firk_block r,
+                                   const firk_accuracy *accuracy);
+
+/* As firk_get_linearization. False if there is no point. */
+bool firk_linear_get_point(firk_linear *linear, double *t, N_Vector *y, N_Vector *fy,
+                           double *gamma);
+
+#endif
