@@ -33,9 +33,9 @@ typedef struct {
     bool contiguous;
     bool serial;
     sunindextype n; /* the global length */
-    size_t stride;  /* n rounded up to whole firk_lanes; the padding always holds zeros */
+    size_t stride;  /* at least n, in whole firk_lanes; the padding always holds zeros */
     int threads;    /* the most that a loop may use, at least 1 */
-    N_Vector like;  /* a vector of the user's kind, to clone; without numbers if contiguous */
+    N_Vector like;  /* a vector of the user's kind, to clone; holds no lasting numbers */
     N_Vector shells[FIRK_SHELLS];
 } firk_space;
 

@@ -1,0 +1,134 @@
+#include "base/kernels.h"
+
+#include "base/simd.h"
+
+/* NOLINTBEGIN(readability-non-const-parameter): the kernels share one signature. */
+
+#define AT(pointer) (*(firk_lanes *)(pointer))
+#define TOTAL(v) (((v)[0] + (v)[2]) + ((v)[1] + (v)[3]))
+
+FIRK_VECTORIZED
+static void sum(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    const firk_loop l = *loop;
+
+    (void)sums;
+    for (size_t j = 0, last = l.count * l.stride; j < last; j += l.stride) {
+        if (l.y)
+            for (size_t k = j + begin; k < j + end; k += FIRK_LANES)
+                AT(l.out + k) = l.a * AT(l.x + k) + l.b * AT(l.y + k);
+        else
+            for (size_t k = j + begin; k < j + end; k += FIRK_LANES)
+                AT(l.out + k) = l.a * AT(l.x + k);
+    }
+}
+
+FIRK_VECTORIZED
+static void multiply(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    const firk_loop l = *loop;
+
+    (void)sums;
+    for (size_t j = 0, last = l.count * l.stride; j < last; j += l.stride)
+        for (size_t k = begin; k < end; k += FIRK_LANES)
+            AT(l.out + j + k) = AT(l.y + k) * AT(l.x + j + k);
+}
+
+/* Where `columns` is a constant the inputs stay in registers, and each is read once. */
+FIRK_INLINE void mix_columns(const firk_loop *loop, int columns, size_t begin, size_t end,
+                             double *sums)
+{
+    const firk_loop l = *loop;
+    firk_lanes in[FIRK_MAX_COLUMNS];
+    firk_lanes squares = {0};
+
+    for (size_t k = begin; k < end; k += FIRK_LANES) {
+        for (int j = 0; j < columns; j++)
+            in[j] = AT(l.x + j * l.stride + k);
+        const double *row = l.C.at;
+        for (int i = 0; i < l.C.rows; i++, row += columns) {
+            firk_lanes d = {0};
+            for (int j = 0; j < columns; j++)
+                d += row[j] * in[j];
+            if (l.y)
+                AT(l.out + i * l.stride + k) = AT(l.y + i * l.y_stride + k) + d;
+            else
+                AT(l.out + i * l.stride + k) = d;
+            if (sums) {
+                d *= AT(l.weights + k);
+                squares += d * d;
+            }
+        }
+    }
+    if (sums)
+        sums[0] = TOTAL(squares);
+}
+
+FIRK_INLINE void mix_any(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+#define CASE(columns)                                                                              \
+    case columns:                                                                                  \
+        mix_columns(loop, columns, begin, end, sums);                                              \
+        break
+    switch (loop->C.columns) {
+        CASE(1);
+        CASE(2);
+        CASE(3);
+        CASE(4);
+        CASE(5);
+        CASE(6);
+        CASE(7);
+        CASE(8);
+        CASE(9);
+    default:
+        mix_columns(loop, loop->C.columns, begin, end, sums);
+    }
+#undef CASE
+}
+
+FIRK_VECTORIZED
+static void mix(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    (void)sums;
+    mix_any(loop, begin, end, NULL);
+}
+
+FIRK_VECTORIZED
+static void correct(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    double squares = 0;
+
+    mix_any(loop, begin, end, &squares);
+    sums[0] = squares;
+}
+
+FIRK_VECTORIZED
+static void squares(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    const firk_loop l = *loop;
+
+    for (int j = 0; j < l.count; j++) {
+        firk_lanes total = {0};
+        for (size_t k = begin; k < end; k += FIRK_LANES) {
+            const firk_lanes v = AT(l.weights + k) * AT(l.x + j * l.stride + k);
+            total += v * v;
+        }
+        sums[j] = TOTAL(total);
+    }
+}
+
+FIRK_VECTORIZED
+static void dot(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    const firk_loop l = *loop;
+    firk_lanes total = {0};
+
+    for (size_t j = 0, last = l.count * l.stride; j < last; j += l.stride)
+        for (size_t k = j + begin; k < j + end; k += FIRK_LANES)
+            total += AT(l.x + k) * AT(l.y + k);
+    sums[0] = TOTAL(total);
+}
+
+/* NOLINTEND(readability-non-const-parameter) */
+
+const firk_kernel_table firk_kernels = {sum, multiply, mix, correct, squares, dot};

@@ -1,0 +1,33 @@
+/* The loops behind vector.h, over entries [begin, end) of contiguous columns. */
+#ifndef FIRK_BASE_KERNELS_H
+#define FIRK_BASE_KERNELS_H
+
+#include "base/vector.h"
+
+/* The operands of one loop. Each kernel says which it reads. */
+typedef struct {
+    size_t stride;
+    int count;
+    double *out;
+    const double *x, *y;
+    double a, b;
+    firk_small C;
+    const double *weights;
+    size_t y_stride; /* for the mixing kernels: 0 if y is one column for all rows */
+} firk_loop;
+
+/* begin and end are multiples of FIRK_LANES. A kernel that reduces writes to sums. */
+typedef void (*firk_kernel)(const firk_loop *loop, size_t begin, size_t end, double *sums);
+
+typedef struct {
+    firk_kernel sum;      /* out_j = a x_j + b y_j; a NULL y counts as zero */
+    firk_kernel multiply; /* out_j = y x_j */
+    firk_kernel mix;      /* out_i = y_i + sum_j C_ij x_j; a NULL y counts as zero */
+    firk_kernel correct;  /* out_i += d_i = sum_j C_ij x_j, and sums[0] = |weights d|^2 */
+    firk_kernel squares;  /* sums[j] = |weights x_j|^2 */
+    firk_kernel dot;      /* sums[0] = sum_j <x_j, y_j> */
+} firk_kernel_table;
+
+extern const firk_kernel_table firk_kernels;
+
+#endif

@@ -1,0 +1,243 @@
+#include "base/vector.h"
+
+#include "base/kernels.h"
+#include "base/simd.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    /* Shorter columns stay in one core's cache, where waking a thread costs more than it saves. */
+    LONG_COLUMN = 32768,
+    /* Long ones are always cut into this many pieces, so sums do not depend on the threads. */
+    PIECES = 32
+};
+
+static void run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_loop *loop,
+                          int sum_count, double *sums)
+{
+    const size_t chunks = space->stride / FIRK_LANES;
+    double partial[PIECES][FIRK_MAX_COLUMNS];
+
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(space->threads) if (space->threads > 1)
+#endif
+    for (int p = 0; p < PIECES; p++)
+        kernel(loop, chunks * p / PIECES * FIRK_LANES, chunks * (p + 1) / PIECES * FIRK_LANES,
+               partial[p]);
+    for (int j = 0; j < sum_count; j++) {
+        sums[j] = 0;
+        for (int p = 0; p < PIECES; p++)
+            sums[j] += partial[p][j];
+    }
+}
+
+static inline void run(const firk_space *space, firk_kernel kernel, firk_loop *loop, int sum_count,
+                       double *sums)
+{
+    loop->stride = space->stride;
+    if (space->stride < LONG_COLUMN)
+        kernel(loop, 0, space->stride, sums);
+    else
+        run_in_pieces(space, kernel, loop, sum_count, sums);
+}
+
+void firk_zero(const firk_space *space, int count, firk_block out)
+{
+    if (space->contiguous)
+        memset(out.data, 0, count * space->stride * sizeof(double));
+    else
+        for (int j = 0; j < count; j++)
+            N_VConst(0, out.vectors[j]);
+}
+
+void firk_copy(const firk_space *space, int count, firk_block out, firk_block x)
+{
+    if (space->contiguous)
+        memmove(out.data, x.data, count * space->stride * sizeof(double));
+    else
+        firk_scale(space, count, out, 1, x);
+}
+
+void firk_scale(const firk_space *space, int count, firk_block out, double a, firk_block x)
+{
+    if (space->contiguous)
+        run(space, firk_kernels.sum,
+            &(firk_loop){.count = count, .out = out.data, .a = a, .x = x.data}, 0, NULL);
+    else
+        for (int j = 0; j < count; j++)
+            N_VScale(a, x.vectors[j], out.vectors[j]);
+}
+
+void firk_sum(const firk_space *space, int count, firk_block out, double a, firk_block x, double b,
+              firk_block y)
+{
+    if (space->contiguous)
+        run(space, firk_kernels.sum,
+            &(firk_loop){.count = count, .out = out.data, .a = a, .x = x.data, .b = b, .y = y.data},
+            0, NULL);
+    else
+        for (int j = 0; j < count; j++)
+            N_VLinearSum(a, x.vectors[j], b, y.vectors[j], out.vectors[j]);
+}
+
+void firk_multiply(const firk_space *space, int count, firk_block out, firk_block d, firk_block x)
+{
+    if (space->contiguous)
+        run(space, firk_kernels.multiply,
+            &(firk_loop){.count = count, .out = out.data, .x = x.data, .y = d.data}, 0, NULL);
+    else
+        for (int j = 0; j < count; j++)
+            N_VProd(d.vectors[0], x.vectors[j], out.vectors[j]);
+}
+
+/* out_i = base_(i step) + sum_j C_ij in_j, where base need not exist. */
+static void mix_vectors(firk_block out, firk_block base, int step, firk_small C, firk_block in)
+{
+    for (int i = 0; i < C.rows; i++) {
+        double factors[FIRK_MAX_COLUMNS + 1];
+        N_Vector terms[FIRK_MAX_COLUMNS + 1];
+        int count = 0;
+
+        if (base.vectors) {
+            factors[count] = 1;
+            terms[count++] = base.vectors[(ptrdiff_t)i * step];
+        }
+        for (int j = 0; j < C.columns; j++) {
+            factors[count] = C.at[i * C.columns + j];
+            terms[count] = in.vectors[j];
+            count += factors[count] != 0;
+        }
+        if (count)
+            N_VLinearCombination(count, factors, terms, out.vectors[i]);
+        else
+            N_VConst(0, out.vectors[i]);
+    }
+}
+
+static inline void mix(const firk_space *space, firk_block out, firk_block base, int step,
+                       firk_small C, firk_block in)
+{
+    if (space->contiguous)
+        run(space, firk_kernels.mix,
+            &(firk_loop){.out = out.data,
+                         .x = in.data,
+                         .y = base.data,
+                         .C = C,
+                         .y_stride = step * space->stride},
+            0, NULL);
+    else
+        mix_vectors(out, base, step, C, in);
+}
+
+void firk_mix(const firk_space *space, firk_block out, firk_small C, firk_block in)
+{
+    mix(space, out, (firk_block){0}, 0, C, in);
+}
+
+void firk_mix_add(const firk_space *space, firk_block out, firk_small C, firk_block in)
+{
+    mix(space, out, out, 1, C, in);
+}
+
+void firk_mix_onto(const firk_space *space, firk_block out, firk_block base, firk_small C,
+                   firk_block in)
+{
+    mix(space, out, base, 0, C, in);
+}
+
+double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_block in,
+                    firk_block weights, firk_block scratch)
+{
+    double squares = 0;
+
+    if (!space->contiguous) {
+        firk_mix(space, scratch, C, in);
+        firk_sum(space, C.rows, out, 1, out, 1, scratch);
+        return firk_norm(space, C.rows, scratch, weights);
+    }
+    run(space, firk_kernels.correct,
+        &(firk_loop){.out = out.data,
+                     .x = in.data,
+                     .y = out.data,
+                     .C = C,
+                     .weights = weights.data,
+                     .y_stride = space->stride},
+        1, &squares);
+    return sqrt(squares / ((double)space->n * C.rows));
+}
+
+/* sums[j] = |weights x_j|^2 */
+static void sum_squares(const firk_space *space, int count, firk_block x, firk_block weights,
+                        double *sums)
+{
+    const struct _generic_N_Vector_Ops *ops = space->like->ops;
+
+    if (space->contiguous) {
+        run(space, firk_kernels.squares,
+            &(firk_loop){.count = count, .x = x.data, .weights = weights.data}, count, sums);
+    } else if (ops->nvwsqrsumlocal && ops->nvdotprodmultiallreduce) {
+        for (int j = 0; j < count; j++)
+            sums[j] = N_VWSqrSumLocal(x.vectors[j], weights.vectors[0]);
+        N_VDotProdMultiAllReduce(count, space->like, sums);
+    } else {
+        for (int j = 0; j < count; j++) {
+            const double norm = N_VWrmsNorm(x.vectors[j], weights.vectors[0]);
+            sums[j] = norm * norm * (double)space->n;
+        }
+    }
+}
+
+double firk_norm(const firk_space *space, int count, firk_block x, firk_block weights)
+{
+    double sums[FIRK_MAX_COLUMNS];
+    double total = 0;
+
+    sum_squares(space, count, x, weights, sums);
+    for (int j = 0; j < count; j++)
+        total += sums[j];
+    return sqrt(total / ((double)space->n * count));
+}
+
+void firk_norms(const firk_space *space, int count, firk_block x, firk_block weights, double *norms)
+{
+    const double share = 1 / (double)space->n;
+
+    sum_squares(space, count, x, weights, norms);
+    for (int j = 0; j < count; j++)
+        norms[j] = sqrt(norms[j] * share);
+}
+
+double firk_dot(const firk_space *space, int count, firk_block x, firk_block y)
+{
+    const struct _generic_N_Vector_Ops *ops = space->like->ops;
+    const bool local = ops->nvdotprodlocal && ops->nvdotprodmultiallreduce;
+    double total = 0;
+
+    if (space->contiguous) {
+        run(space, firk_kernels.dot, &(firk_loop){.count = count, .x = x.data, .y = y.data}, 1,
+            &total);
+        return total;
+    }
+    for (int j = 0; j < count; j++)
+        total += (local ? N_VDotProdLocal : N_VDotProd)(x.vectors[j], y.vectors[j]);
+    if (local)
+        N_VDotProdMultiAllReduce(1, space->like, &total);
+    return total;
+}
+
+bool firk_is_finite(const firk_space *space, firk_block x, sunindextype *where)
+{
+    *where = -1;
+    if (!space->contiguous) {
+        /* x - x is 0 for every finite x, however large, and NaN for the others. */
+        N_VLinearSum(1, x.vectors[0], -1, x.vectors[0], space->like);
+        return isfinite(N_VDotProd(space->like, space->like));
+    }
+    for (sunindextype i = 0; i < space->n; i++)
+        if (!isfinite(x.data[i])) {
+            *where = i;
+            return false;
+        }
+    return true;
+}
