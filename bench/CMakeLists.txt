@@ -1,0 +1,26 @@
+find_path(JANSSON_INCLUDE_DIR jansson.h)
+find_library(JANSSON_LIBRARY jansson)
+if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY)
+  message(STATUS "Jansson was not found, so the firk command is left out")
+  return()
+endif()
+
+# Flags, JSON and diagrams: what the subcommands share.
+add_library(firk_cli STATIC cli/arguments.c cli/output.c cli/plot.c)
+firk_compiler_settings(firk_cli)
+target_include_directories(firk_cli PUBLIC .)
+target_include_directories(firk_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
+target_link_libraries(firk_cli PUBLIC firk::firk "${JANSSON_LIBRARY}")
+
+add_executable(firk_command
+  main.c
+)
+firk_compiler_settings(firk_command)
+target_link_libraries(firk_command PRIVATE firk_cli)
+
+file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+set_target_properties(firk_command PROPERTIES
+  OUTPUT_NAME firk
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}"
+  INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+install(TARGETS firk_command)

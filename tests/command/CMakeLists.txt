@@ -1,0 +1,11 @@
+if(NOT TARGET firk_command)
+  return()
+endif()
+
+# Any test of the command links this, and includes "command/command.h".
+add_library(firk_test_command STATIC command.c)
+firk_compiler_settings(firk_test_command)
+target_compile_definitions(firk_test_command PRIVATE FIRK_COMMAND="$<TARGET_FILE:firk_command>")
+target_include_directories(firk_test_command SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
+target_link_libraries(firk_test_command PUBLIC firk_test_support "${JANSSON_LIBRARY}")
+add_dependencies(firk_test_command firk_command)

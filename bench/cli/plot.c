@@ -1,0 +1,169 @@
+#include "cli/plot.h"
+
+#include "cli/output.h"
+
+#include <errno.h>
+#include <math.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+extern char **environ;
+
+/* Okabe and Ito's colours, which readers with colour blindness can tell apart. */
+static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                      "#e69f00", "#56b4e9", "#000000"};
+
+/*
+ * Gnuplot substitutes nothing between single quotes. What might end the string or the line there
+ * is not written at all: a quote becomes a typographic one and a control character a space.
+ */
+static void write_quoted(FILE *script, const char *text)
+{
+    json_t *clean = json_from_text(text ? text : "");
+
+    fputc('\'', script);
+    for (const char *c = json_string_value(clean); c && *c; c++) {
+        if (*c == '\'')
+            fputs("\xe2\x80\x99", script);
+        else
+            fputc((unsigned char)*c < ' ' ? ' ' : *c, script);
+    }
+    fputc('\'', script);
+    json_decref(clean);
+}
+
+static void set_text(FILE *script, const char *what, const char *text, const char *rest)
+{
+    fprintf(script, "set %s ", what);
+    write_quoted(script, text);
+    fprintf(script, " noenhanced %s\n", rest);
+}
+
+static bool is_visible(const plot *diagram, const plot_curve *curve, int i)
+{
+    return isfinite(curve->x[i]) && isfinite(curve->y[i]) && (!diagram->log_x || curve->x[i] > 0) &&
+           (!diagram->log_y || curve->y[i] > 0);
+}
+
+static int visible_points(const plot *diagram, const plot_curve *curve)
+{
+    int count = 0;
+
+    for (int i = 0; i < curve->count; i++)
+        count += is_visible(diagram, curve, i);
+    return count;
+}
+
+static void write_frame(FILE *script, const plot *diagram)
+{
+    fputs("set encoding utf8\n"
+          "set terminal svg size 820,480 dynamic font 'sans-serif,13' background 'white'\n"
+          "set grid linecolor '#c8c8c8'\n"
+          "set key outside right top Left reverse noenhanced\n",
+          script);
+    set_text(script, "title", diagram->title, "");
+    set_text(script, "xlabel", diagram->x_label, "");
+    set_text(script, "ylabel", diagram->y_label, "");
+    if (diagram->note) {
+        set_text(script, "label", diagram->note, "at screen 0.01,0.025 font ',10'");
+        fputs("set bmargin 5\n", script);
+    }
+    if (diagram->log_x)
+        fputs("set logscale x\nset format x '10^{%L}'\n", script);
+    if (diagram->log_y)
+        fputs("set logscale y\nset format y '10^{%L}'\n", script);
+}
+
+/* Returns the number of curves that have something to show. */
+static int write_curves(FILE *script, const plot *diagram)
+{
+    int shown = 0;
+
+    for (int k = 0; k < diagram->curve_count; k++) {
+        const plot_curve *curve = &diagram->curves[k];
+
+        if (!visible_points(diagram, curve))
+            continue;
+        fprintf(script, "%s '-' with %s linewidth 2 linecolor '%s' title ", shown++ ? "," : "plot",
+                curve->dashed ? "lines dashtype 2" : "linespoints",
+                colours[k % (sizeof colours / sizeof colours[0])]);
+        write_quoted(script, curve->label);
+    }
+    fputc('\n', script);
+    for (int k = 0; k < diagram->curve_count; k++) {
+        const plot_curve *curve = &diagram->curves[k];
+
+        for (int i = 0; i < curve->count; i++)
+            if (is_visible(diagram, curve, i))
+                fprintf(script, "%.9g %.9g\n", curve->x[i], curve->y[i]);
+        if (visible_points(diagram, curve))
+            fputs("e\n", script);
+    }
+    return shown;
+}
+
+/* No shell is involved, and gnuplot never sees the path. */
+static bool run_gnuplot(FILE *script, FILE *picture, char *message, size_t size)
+{
+    char name[] = "gnuplot", no_start_up_files[] = "--default-settings";
+    char *words[] = {name, no_start_up_files, NULL};
+    posix_spawn_file_actions_t actions;
+    pid_t child;
+    int status = 0;
+
+    rewind(script);
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, fileno(script), STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, fileno(picture), STDOUT_FILENO);
+
+    const int error = posix_spawnp(&child, name, &actions, NULL, words, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    if (error)
+        snprintf(message, size, "diagrams need gnuplot (Debian: gnuplot-nox): %s", strerror(error));
+    else if (waitpid(child, &status, 0) != child || status != 0)
+        snprintf(message, size, "gnuplot failed");
+    else
+        return true;
+    return false;
+}
+
+static bool save(FILE *picture, const char *path, char *message, size_t size)
+{
+    FILE *file = fopen(path, "w");
+    bool written = file != NULL;
+
+    rewind(picture);
+    for (int c; written && (c = getc(picture)) != EOF;)
+        written = putc(c, file) != EOF;
+    if (file && fclose(file) != 0)
+        written = false;
+    if (!written)
+        snprintf(message, size, "cannot write '%s': %s", path, strerror(errno));
+    return written;
+}
+
+bool draw_plot(const plot *diagram, const char *path, char *message, size_t size)
+{
+    FILE *script = tmpfile();
+    FILE *picture = tmpfile();
+    bool drawn = false;
+
+    if (script && picture) {
+        write_frame(script, diagram);
+        if (write_curves(script, diagram) == 0)
+            snprintf(message, size, "there is no point to draw in '%s'", path);
+        else
+            drawn =
+                run_gnuplot(script, picture, message, size) && save(picture, path, message, size);
+    } else {
+        snprintf(message, size, "cannot make a temporary file: %s", strerror(errno));
+    }
+    if (script)
+        fclose(script);
+    if (picture)
+        fclose(picture);
+    return drawn;
+}

@@ -1,0 +1,27 @@
+/* Line diagrams as SVG, drawn by gnuplot, which is looked for only when one is asked for. */
+#ifndef FIRK_CLI_PLOT_H
+#define FIRK_CLI_PLOT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    const char *label;
+    int count;
+    const double *x, *y; /* points that the axes cannot show are left out */
+    bool dashed;         /* a dashed line without marks, for a bound or a guide */
+} plot_curve;
+
+/* All text is drawn as it stands. Any of it may be NULL. */
+typedef struct {
+    const char *title, *x_label, *y_label;
+    const char *note; /* small print at the foot */
+    bool log_x, log_y;
+    int curve_count;
+    const plot_curve *curves;
+} plot;
+
+/* Returns false, with the cause in message, if the file could not be drawn. */
+bool draw_plot(const plot *diagram, const char *path, char *message, size_t size);
+
+#endif

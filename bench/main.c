@@ -1,0 +1,46 @@
+/* The firk command: picks a subcommand and runs it. */
+#include "cli/output.h"
+#include "subcommands.h"
+
+static const subcommand *const subcommands[] = {
+    NULL,
+};
+
+static void print_usage(FILE *stream)
+{
+    fputs("Usage: firk SUBCOMMAND [FLAGS]\n\n"
+          "Fully implicit Runge-Kutta methods for stiff systems.\n\nSubcommands:\n",
+          stream);
+    for (const subcommand *const *entry = subcommands; *entry; entry++)
+        fprintf(stream, "  %-9s %s\n", (*entry)->name, (*entry)->summary);
+    fputs("\nEach takes --help and --json. firk --version prints the version.\n", stream);
+}
+
+static int dispatch(int count, char **words)
+{
+    if (count == 0) {
+        print_usage(stderr);
+        return EXIT_USAGE;
+    }
+    if (same_name(words[0], "--help") || same_name(words[0], "-h") || same_name(words[0], "help")) {
+        print_usage(stdout);
+        return EXIT_OK;
+    }
+    if (same_name(words[0], "--version")) {
+        printf("firk %s\n", firk_version());
+        return EXIT_OK;
+    }
+    for (const subcommand *const *entry = subcommands; *entry; entry++)
+        if (same_name(words[0], (*entry)->name))
+            return run_subcommand(*entry, count - 1, words + 1);
+    fprintf(stderr, "firk: unknown subcommand '%s'\n\n", words[0]);
+    print_usage(stderr);
+    return EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    const int code = dispatch(argc > 0 ? argc - 1 : 0, argv + 1);
+
+    return close_output(stdout, "the output") || code != EXIT_OK ? code : EXIT_FAILED;
+}

@@ -1,0 +1,7 @@
+/* Each subcommand is defined in the file of its name, and listed in main.c. */
+#ifndef FIRK_SUBCOMMANDS_H
+#define FIRK_SUBCOMMANDS_H
+
+#include "cli/arguments.h"
+
+#endif
