@@ -1,0 +1,89 @@
+#include "analysis/dense.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The trailing sizes are the lengths that Fortran expects for the strings. */
+void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
+            double *w, double *work, const int *lwork, int *info, size_t, size_t);
+void zgeev_(const char *left, const char *right, const int *n, double complex *a, const int *lda,
+            double complex *w, double complex *vl, const int *ldvl, double complex *vr,
+            const int *ldvr, double complex *work, const int *lwork, double *rwork, int *info,
+            size_t, size_t);
+void zgetf2_(const int *m, const int *n, double complex *a, const int *lda, int *pivots, int *info);
+void zgetrs_(const char *transpose, const int *n, const int *count, const double complex *a,
+             const int *lda, const int *pivots, double complex *b, const int *ldb, int *info,
+             size_t);
+
+enum {
+    WORK = 6 * FIRK_MAX_STAGES
+};
+
+/* Products of four such numbers with a few coefficients still fit a double. */
+static const double largest_solution = 1e60;
+
+double firk_least_eigenvalue(int n, double *M)
+{
+    double eigenvalues[2 * FIRK_MAX_STAGES], work[WORK];
+    const int size = WORK;
+    int info = 0;
+
+    dsyev_("N", "L", &n, M, &n, eigenvalues, work, &size, &info, 1, 1);
+    return info == 0 ? eigenvalues[0] : NAN;
+}
+
+void firk_eigenvalues(int n, double complex *M, double complex *eigenvalues)
+{
+    double complex work[WORK];
+    double real_work[WORK];
+    const int size = WORK, one = 1;
+    int info = 0;
+
+    zgeev_("N", "N", &n, M, &n, eigenvalues, NULL, &one, NULL, &one, work, &size, real_work, &info,
+           1, 1);
+    if (info != 0)
+        memset(eigenvalues, 0, (size_t)n * sizeof *eigenvalues);
+}
+
+bool firk_resolvent_factor(firk_resolvent *resolvent, const firk_tableau *tableau,
+                           const double complex *z)
+{
+    const int s = tableau->s;
+    int info = 0;
+
+    resolvent->s = s;
+    for (int j = 0; j < s; j++)
+        for (int i = 0; i < s; i++)
+            resolvent->lu[j * s + i] = (i == j) - tableau->A[i * s + j] * z[j];
+    zgetf2_(&s, &s, resolvent->lu, &s, resolvent->pivots, &info);
+    return info == 0;
+}
+
+static bool solve(const firk_resolvent *resolvent, const char *transpose, double complex *x)
+{
+    const int s = resolvent->s, one = 1;
+    int info = 0;
+
+    zgetrs_(transpose, &s, &one, resolvent->lu, &s, resolvent->pivots, x, &s, &info, 1);
+    for (int i = 0; i < s; i++)
+        if (!isless(fabs(creal(x[i])) + fabs(cimag(x[i])), largest_solution))
+            return false;
+    return true;
+}
+
+bool firk_resolvent_column(const firk_resolvent *resolvent, double complex *x)
+{
+    return solve(resolvent, "N", x);
+}
+
+bool firk_resolvent_row(const firk_resolvent *resolvent, double complex *x)
+{
+    return solve(resolvent, "T", x);
+}
+
+/* A linear congruential generator with Knuth's MMIX constants. */
+double firk_scatter(uint64_t *state)
+{
+    *state = *state * 6364136223846793005U + 1442695040888963407U;
+    return (double)(*state >> 11) * 0x1p-52 - 1;
+}
