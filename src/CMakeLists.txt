@@ -24,10 +24,13 @@ endforeach()
 add_library(firk_internal STATIC EXCLUDE_FROM_ALL)
 target_link_libraries(firk_internal PUBLIC firk_objects)
 
-add_library(firk SHARED)
-add_library(firk::firk ALIAS firk)
+add_library(firk ${FIRK_LIBRARY_TYPE} $<TARGET_OBJECTS:firk_objects>)
+get_target_property(dependencies firk_objects INTERFACE_LINK_LIBRARIES)
 target_include_directories(firk PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
-target_link_libraries(firk PRIVATE firk_objects PUBLIC
-  SUNDIALS::nvecserial SUNDIALS::sunmatrixdense SUNDIALS::sunmatrixband SUNDIALS::sunmatrixsparse m)
+target_link_libraries(firk PRIVATE ${dependencies} PUBLIC
+  SUNDIALS::nvecserial SUNDIALS::sunmatrixdense SUNDIALS::sunmatrixband SUNDIALS::sunmatrixsparse
+  SUNDIALS::sunlinsolspgmr m)
+firk_public_functions(functions)
+firk_public_library(firk firk ${functions})
 
 add_subdirectory(cvode)
