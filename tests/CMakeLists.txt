@@ -6,13 +6,20 @@ firk_compiler_settings(firk_test_support)
 target_include_directories(firk_test_support PUBLIC .)
 target_link_libraries(firk_test_support PUBLIC PkgConfig::CHECK m)
 
-# firk_add_test(name SOURCES file... LIBRARIES target...): one Check program, run by CTest.
+add_custom_target(threaded_tests)
+
+# firk_add_test(name SOURCES file... LIBRARIES target... LABELS label...): one Check program, run by
+# CTest. Instrumented builds skip the label `slow`, and the race detector runs the label `threads`.
 function(firk_add_test name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;LABELS" ${ARGN})
   add_executable(test_${name} ${ARG_SOURCES})
   firk_compiler_settings(test_${name})
   target_link_libraries(test_${name} PRIVATE firk_test_support ${ARG_LIBRARIES})
   add_test(NAME ${name} COMMAND test_${name})
+  set_tests_properties(${name} PROPERTIES LABELS "${ARG_LABELS}")
+  if(threads IN_LIST ARG_LABELS)
+    add_dependencies(threaded_tests test_${name})
+  endif()
 endfunction()
 
 foreach(folder method analysis linear stage solver steady cvode command examples package)
