@@ -1,3 +1,5 @@
+firk_add_test(problems SOURCES problems.c LIBRARIES firk_problems)
+
 if(NOT TARGET firk_command)
   return()
 endif()
