@@ -29,7 +29,7 @@ static const char *missing_operation(const struct _generic_N_Vector_Ops *ops)
                   {ops->nvgetlength, "N_VGetLength"}, {ops->nvlinearsum, "N_VLinearSum"},
                   {ops->nvconst, "N_VConst"},         {ops->nvprod, "N_VProd"},
                   {ops->nvscale, "N_VScale"},         {ops->nvwrmsnorm, "N_VWrmsNorm"},
-                  {ops->nvdotprod, "N_VDotProd"}};
+                  {ops->nvdotprod, "N_VDotProd"},     {ops->nvinv, "N_VInv"}};
 
     for (size_t i = 0; i < sizeof needed / sizeof *needed; i++)
         if (!needed[i].present)

@@ -91,6 +91,15 @@ void firk_multiply(const firk_space *space, int count, firk_block out, firk_bloc
             N_VProd(d.vectors[0], x.vectors[j], out.vectors[j]);
 }
 
+void firk_reciprocal(const firk_space *space, firk_block out, firk_block x)
+{
+    if (space->contiguous)
+        for (sunindextype i = 0; i < space->n; i++)
+            out.data[i] = 1 / x.data[i];
+    else
+        N_VInv(x.vectors[0], out.vectors[0]);
+}
+
 /* out_i = base_(i step) + sum_j C_ij in_j, where base need not exist. */
 static void mix_vectors(firk_block out, firk_block base, int step, firk_small C, firk_block in)
 {

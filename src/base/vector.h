@@ -22,6 +22,9 @@ void firk_sum(const firk_space *space, int count, firk_block out, double a, firk
 /* out_j = d x_j entry by entry, for one column d */
 void firk_multiply(const firk_space *space, int count, firk_block out, firk_block d, firk_block x);
 
+/* out = 1 / x entry by entry, for one column without zeros */
+void firk_reciprocal(const firk_space *space, firk_block out, firk_block x);
+
 /* A small matrix by rows: entry (i, j) is at[i columns + j]. */
 typedef struct {
     int rows, columns;

@@ -24,4 +24,7 @@ void firk_polynomial_free(firk_polynomial *p);
 void firk_polynomial_evaluate(const firk_polynomial *p, const firk_space *space, firk_block u,
                               double t, int k, firk_block out);
 
+/* The k-th derivatives of P_j(2 tau - 1) with respect to tau, for j = 1, ..., degree. */
+void firk_legendre_row(int degree, double tau, int k, double *row);
+
 #endif

@@ -1,0 +1,219 @@
+/*
+ * The error of a step, from the defect f - M p' of its interpolant p. Filtered, the defect gives
+ * the error of p. Without stiffness the result is far more accurate than p, by as much as p's
+ * coefficients decay over the orders in between; in stiff components it is not.
+ */
+#include "solver/stepper_state.h"
+
+#include <math.h>
+
+/* The result's error over smooth decay^(orders gained), with a margin for its accumulation. */
+static const double superconvergence_constant = 10;
+
+/* The result is never trusted to beat the interpolant by more: a kink may hide in a small term. */
+static const double max_superconvergence = 300;
+
+/* The error of the result over the filtered defect, in stiff components. */
+static const double stiff_constant = 2;
+
+/* The error allowed between the steps, in tolerances. Unlike the result's, it does not add up. */
+static const double dense_allowance = 1.5;
+
+/* The decay of the coefficients is measured over this many degrees. */
+static const double decay_span = 3;
+
+/* Gauss carries a stiff remnant along. It is damped above the first and limited to the second. */
+static const double remnant_to_damp = 0.3;
+static const double max_remnant = 10;
+
+/* A remnant counts as stiff where the filter takes off at least this factor. */
+static const double min_remnant_stiffness = 4;
+
+/* Errors below this are as good as zero, and keep the logarithms finite. */
+static const double negligible = 1e-30;
+
+enum { /* columns of the work block */
+    LOW,
+    HIGH,
+    START_LOW,
+    START_HIGH,
+    DEFECT,
+    SCRATCH
+};
+
+/* out = factor M sum_j row_j v_j */
+static firk_status rate_of(firk_stepper *stepper, firk_block out, int count, const double *row,
+                           firk_block v, double factor)
+{
+    firk_model *model = stepper->model;
+    const firk_block plain = model->mass ? firk_work_column(stepper, SCRATCH) : out;
+    double scaled[FIRK_MAX_BUILTIN_STAGES];
+
+    for (int j = 0; j < count; j++)
+        scaled[j] = row[j] * factor;
+    firk_mix(&model->space, plain, (firk_small){1, count, scaled}, v);
+    return model->mass ? firk_mass_apply(model, 1, out, plain) : FIRK_OK;
+}
+
+/* Filters f - M p' into two columns from `column` on, where M p' is rate_of the other arguments. */
+static firk_status filter_defect(firk_stepper *stepper, int column, firk_block f, int count,
+                                 const double *row, firk_block v, double *shift)
+{
+    firk_system *system = &stepper->stage.system;
+    const firk_block defect = firk_work_column(stepper, DEFECT);
+
+    FIRK_TRY(rate_of(stepper, defect, count, row, v, 1 / system->h));
+    firk_sum(&stepper->model->space, 1, defect, 1, f, -1, defect);
+    return system->ops->filter(system, defect, firk_work_column(stepper, column), shift);
+}
+
+static firk_status filter_end(firk_stepper *stepper, int column, int end, double *shift)
+{
+    const firk_scheme *scheme = stepper->in_use->scheme;
+    const int s = scheme->tableau.s;
+
+    return filter_defect(stepper, column, end ? stepper->end_rate : stepper->start_rate, s,
+                         &scheme->end_rates[(ptrdiff_t)end * s], stepper->stage.x, shift);
+}
+
+/* What a very stiff component shows at the start of a step may be the last step's error. */
+static firk_status filter_again(firk_stepper *stepper, double *shift)
+{
+    firk_system *system = &stepper->stage.system;
+    const firk_block defect = firk_work_column(stepper, DEFECT);
+
+    FIRK_TRY(rate_of(stepper, defect, 1, shift, firk_work_column(stepper, LOW), 1));
+    return system->ops->filter(system, defect, firk_work_column(stepper, LOW), shift);
+}
+
+/* Radau IIA and Lobatto IIIC have no defect at the end, where their last slope is M y'. */
+static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *attempt, double *shift)
+{
+    const int s = stepper->in_use->tableau->s;
+    const firk_block last_slope = firk_column(&stepper->model->space, stepper->stage.x, s - 1);
+    double norms[2];
+
+    FIRK_TRY(filter_end(stepper, LOW, 0, shift));
+    if (attempt->error_failures >= 2)
+        FIRK_TRY(filter_again(stepper, shift));
+    firk_norms(&stepper->model->space, 2, stepper->work, stepper->weights, norms);
+    attempt->estimate.smooth = norms[LOW];
+    attempt->estimate.stiff = stiff_constant * norms[HIGH];
+    return rate_of(stepper, stepper->end_rate, 1, &(double){1}, last_slope, 1 / attempt->h);
+}
+
+/*
+ * Gauss and Radau IA see neither end of the step. The stiff error at the end is R(infinity) times
+ * that at the start, which no shorter step would cure, plus this step's own.
+ */
+static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *attempt,
+                                           double *shift)
+{
+    const firk_space *space = &stepper->model->space;
+    const firk_scheme *scheme = stepper->in_use->scheme;
+    const firk_block low = firk_work_column(stepper, LOW);
+    const firk_block high = firk_work_column(stepper, HIGH);
+    const firk_block start_low = firk_work_column(stepper, START_LOW);
+    const firk_block start_high = firk_work_column(stepper, START_HIGH);
+    double norms[DEFECT + 1] = {0};
+
+    FIRK_TRY(firk_model_rhs(stepper->model, attempt->t_end, stepper->result, stepper->end_rate));
+    FIRK_TRY(firk_check_rhs(stepper->model, attempt->t_end, stepper->end_rate));
+    if (scheme->at_infinity != 0)
+        FIRK_TRY(filter_end(stepper, START_LOW, 0, shift));
+    else
+        firk_zero(space, 2, start_low);
+    FIRK_TRY(filter_end(stepper, LOW, 1, shift));
+    if (scheme->tableau.s > 1) { /* with one stage the two filters are the same */
+        firk_sum(space, 1, start_low, 1, start_low, -1, start_high);
+        firk_sum(space, 1, low, 1, low, -fabs(scheme->at_infinity), high);
+    }
+    firk_sum(space, 1, start_high, 1, high, -scheme->at_infinity, start_high);
+    firk_norms(space, START_HIGH + 1, low, stepper->weights, norms);
+
+    attempt->estimate.smooth = fmax(norms[LOW], norms[START_LOW]);
+    attempt->estimate.stiff = fmax(norms[START_HIGH], norms[HIGH] / max_remnant);
+    attempt->wants_damping =
+        norms[HIGH] > remnant_to_damp && norms[HIGH] > min_remnant_stiffness * norms[LOW];
+    return FIRK_OK;
+}
+
+static double measure_decay(const firk_estimate *estimate, const firk_scheme *scheme)
+{
+    const int q = scheme->error_order;
+    const int from = q > decay_span ? q - (int)decay_span : 1;
+    /* The next term stands in if this one vanishes by symmetry. */
+    const double term =
+        estimate->terms[from - 1] + (from < scheme->degree ? estimate->terms[from] : 0);
+
+    if (estimate->smooth >= term)
+        return 1;
+    return fmax(pow(estimate->smooth / term, 1.0 / (q - from)), negligible);
+}
+
+double firk_estimate_room(const firk_estimate *estimate, const firk_scheme *taken,
+                          const firk_scheme *method)
+{
+    const int q = method->error_order;
+    const int gained = method->order + 1 - q;
+    const double decay = log(estimate->decay);
+    const double change = (q - taken->error_order) * decay;
+    const double smooth = log(estimate->smooth + negligible) + change;
+    const double stiff = log(estimate->stiff + negligible) + change;
+
+    /* Each bound, as the logarithm of an error, falls with its own power of h. */
+    const double by_result =
+        (smooth + gained * decay + log(superconvergence_constant)) / (q + gained);
+    const double by_trust = (smooth - log(max_superconvergence)) / q;
+    return exp(-fmax(fmin(smooth / q, fmax(by_result, by_trust)), stiff / q));
+}
+
+/* The defect where p strays most in stiff components, which the ends of the step do not show. */
+static firk_status estimate_dense(firk_stepper *stepper, const firk_attempt *attempt, double *error)
+{
+    const firk_space *space = &stepper->model->space;
+    const firk_polynomial *p = &stepper->draft;
+    const double tau = stepper->in_use->scheme->worst_point;
+    const firk_block y = firk_work_column(stepper, START_LOW);
+    const firk_block f = firk_work_column(stepper, START_HIGH);
+    double row[FIRK_MAX_BUILTIN_STAGES];
+    double shift = 0;
+
+    firk_legendre_row(p->degree, tau, 0, row);
+    for (int k = 0; k < p->degree; k++)
+        row[k] -= 1;
+    firk_mix_onto(space, y, stepper->result, (firk_small){1, p->degree, row}, p->a);
+    const double t = stepper->trajectory->t + tau * attempt->h;
+    FIRK_TRY(firk_model_rhs(stepper->model, t, y, f));
+    FIRK_TRY(firk_check_rhs(stepper->model, t, f));
+
+    firk_legendre_row(p->degree, tau, 1, row);
+    FIRK_TRY(filter_defect(stepper, START_LOW, f, p->degree, row, p->a, &shift));
+    *error = fmax(*error, firk_norm(space, 1, y, stepper->weights));
+    return FIRK_OK;
+}
+
+firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
+{
+    const firk_scheme *scheme = stepper->in_use->scheme;
+    firk_estimate *estimate = &attempt->estimate;
+    double shift = 0;
+
+    stepper->stage.system.accuracy.absolute = 0;
+    FIRK_TRY(scheme->stiffly_accurate ? estimate_from_start(stepper, attempt, &shift)
+                                      : estimate_from_both_ends(stepper, attempt, &shift));
+    if (!isfinite(estimate->smooth + estimate->stiff))
+        return firk_retry(&stepper->model->error, FIRK_ERR_NOT_FINITE,
+                          "the error estimate is not finite");
+    attempt->error_scale = scheme->defect_to_error * shift * attempt->h;
+    estimate->smooth *= attempt->error_scale;
+    estimate->decay = measure_decay(estimate, scheme);
+    attempt->room = firk_estimate_room(estimate, scheme, scheme);
+
+    double dense_error = estimate->smooth;
+    if (attempt->dense && attempt->room >= 1)
+        FIRK_TRY(estimate_dense(stepper, attempt, &dense_error));
+    attempt->dense_room =
+        pow(dense_error / dense_allowance + negligible, -1.0 / scheme->error_order);
+    return FIRK_OK;
+}

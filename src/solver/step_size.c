@@ -1,0 +1,183 @@
+/* The size of the first step, of the next, and of the one that fits the times ahead. */
+#include "solver/stepper_state.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Steps aim at this error, in tolerances: a rejection costs more than a slightly shorter step. */
+static const double target_error = 0.3;
+
+/* Bounds on the change from one step to the next. The first step is a guess, and may be far off. */
+static const double max_growth = 8;
+static const double max_first_growth = 20;
+static const double min_cut = 0.1;
+
+/* How much of a trend in the allowed step is expected to go on, as a power. */
+static const double rising_trend = 0.3;
+static const double falling_trend = 1;
+
+/* After the stage iteration fails, steps stay below this share of the failed one; then it rises. */
+static const double ceiling_share = 0.8;
+static const double ceiling_rise = 1.5;
+
+/* A step may be this much longer than planned, to leave no sliver before a time it must meet. */
+static const double max_stretch = 1.05;
+
+/* Shares of the way to the first output: the probe for y'', the longest first step, a blind one. */
+static const double probe_share = 1e-3;
+static const double max_first_share = 0.1;
+static const double blind_share = 1e-6;
+
+/* The first step aims this far below its rough estimate. */
+static const double first_safety = 0.5;
+
+enum {
+    /* With outputs this many steps apart it costs little to end a step on each. */
+    STEPS_BEFORE_LANDING = 2
+};
+
+static double safety(const firk_stepper *stepper)
+{
+    /* target_error^(1 / (order + 1)), to first order in the exponent */
+    return 1 / (1 - log(target_error) / (stepper->in_use->order + 1));
+}
+
+/*
+ * With the time scale T = |y'| / |y''|, the error of a step is near |y'| T (h / T)^q. An Euler step
+ * that changes y by a hundredth gives y''.
+ */
+firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *request, double *h)
+{
+    const firk_space *space = &stepper->model->space;
+    const firk_trajectory *now = stepper->trajectory;
+    const firk_block rate = firk_work_column(stepper, 0);
+    const firk_block y = firk_work_column(stepper, 1);
+    const firk_block later = firk_work_column(stepper, 2);
+    const double span = fmin(fabs(request->t_out - now->t), fabs(request->t_limit - now->t));
+
+    *h = blind_share * span;
+    if (stepper->singular_mass)
+        return FIRK_OK;
+    firk_copy(space, 1, rate, stepper->start_rate);
+    if (stepper->stage.mass_solver && stepper->method.scheme)
+        FIRK_TRY(firk_mass_solve(stepper->stage.mass_solver, 1, rate));
+    const double speed =
+        firk_norm(space, 1, rate, now->weights) * span; /* per span, like all below */
+    const double probe = fmin(probe_share, 0.01 * fmax(stepper->size, 1) / fmax(speed, 1));
+
+    firk_sum(space, 1, y, 1, now->u, request->direction * probe * span, rate);
+    const firk_status status = firk_stage_derivative(
+        &stepper->stage, now->t + request->direction * probe * span, y, later);
+    if (status != FIRK_OK) {
+        *h = min_cut * probe * span;
+        return status == FIRK_RETRY ? FIRK_OK : status;
+    }
+    firk_sum(space, 1, later, 1, later, -1, rate);
+    const double bend = fmax(firk_norm(space, 1, later, now->weights) * span / probe, DBL_EPSILON);
+    const double scale = speed / bend;
+    const double q = fmax(0.5 * stepper->method.order + 2, 2);
+    const double smooth = speed * scale > 1 ? scale * pow(speed * scale, -1 / q) : 1 / sqrt(bend);
+    const double share = fmin(fmin(first_safety * smooth, 100 * probe), max_first_share);
+    if (share > 0)
+        *h = share * span;
+    return FIRK_OK;
+}
+
+/* Shortens h so that at most two steps, the last no longer than `last`, end exactly `way` on. */
+static double approach(double h, double last, double way)
+{
+    if (way <= max_stretch * last)
+        return way;
+    return way < h + last ? way * (h / (h + last)) : h;
+}
+
+void firk_plan_step(const firk_stepper *stepper, const firk_step_request *request, double h,
+                    firk_attempt *attempt)
+{
+    const firk_history *history = &stepper->history;
+    const firk_step_limits *limits = request->limits;
+    const double t = stepper->trajectory->t;
+    const double to_limit = fabs(request->t_limit - t);
+    const double to_out = fabs(request->t_out - t);
+    const double slack = 8 * DBL_EPSILON * fmax(fabs(t), h);
+    const double longest = limits->max > 0 ? limits->max : INFINITY;
+    const bool retries = attempt->error_failures || attempt->solve_failures;
+    double goal = request->t_limit;
+
+    if (!attempt->fixed) {
+        const double dense = h * (history->dense_share > 0 ? history->dense_share : 1);
+        const bool lands = !request->dense && to_out < to_limit &&
+                           history->t_out == request->t_out &&
+                           history->steps_toward_out >= STEPS_BEFORE_LANDING;
+        goal = lands ? request->t_out : goal;
+        const double way = fabs(goal - t);
+        if (request->dense || (to_out < way && to_out < h))
+            h = dense;
+        h = fmin(fmax(h, limits->min), longest);
+        const double last = to_out <= way ? fmin(h, fmax(dense, limits->min)) : h;
+        const double fitted = approach(h, retries ? last / max_stretch : last, way);
+        h = fmin(fmax(fitted, limits->min), longest);
+    }
+    /* Rounding in t must not leave a sliver after a whole number of fixed or longest steps. */
+    const double crumb = slack + (attempt->fixed || h == longest ? 1e-9 * h : 0);
+    attempt->t_end = fabs(goal - t) <= h + crumb ? goal : t + request->direction * h;
+    attempt->h = attempt->t_end - t;
+    attempt->dense = request->dense || fabs(attempt->h) >= to_out;
+}
+
+/* Gustafsson's idea (1994): the step that the tolerance allows will go on changing as it has. */
+static double trend(const firk_history *history, double allowed)
+{
+    if (history->allowed == 0)
+        return 1;
+    const double change = fmin(fmax(allowed / history->allowed, 0.3), 3);
+    return pow(change, change > 1 ? rising_trend : falling_trend);
+}
+
+double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double planned,
+                      bool had_failures)
+{
+    firk_history *history = &stepper->history;
+    const double h = fabs(attempt->h);
+    const double growth = had_failures ? 1 : history->steps == 0 ? max_first_growth : max_growth;
+    const double allowed = h * attempt->room;
+    const bool was_cut_short = !had_failures && h < 0.5 * planned;
+
+    /* The estimate of a step that was cut short is mostly noise, and no reason to stay short. */
+    if (was_cut_short && attempt->room > 1.5 && !attempt->dense)
+        return planned;
+    double next = safety(stepper) * allowed * (was_cut_short ? 1 : trend(history, allowed));
+    next = fmin(next, growth * fmax(h, was_cut_short ? planned : 0));
+    history->allowed = attempt->room < max_growth && !was_cut_short ? allowed : 0;
+
+    const double dense_share = fmin(safety(stepper) * h * attempt->dense_room / next, 1);
+    /* Only a dense step measures the stiff part; until the next, its finding fades slowly. */
+    history->dense_share = attempt->dense || history->dense_share == 0
+                               ? dense_share
+                               : fmin(dense_share, 1.2 * history->dense_share);
+    if (history->ceiling > 0) {
+        next = fmin(next, history->ceiling);
+        history->ceiling *= ceiling_rise;
+    }
+    return next;
+}
+
+double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *attempt)
+{
+    firk_history *history = &stepper->history;
+    const double h = fabs(attempt->h);
+
+    history->dense_share = 1;
+    if (attempt->room == 0) { /* the stage equations were not solved */
+        const double cut = attempt->report.cut;
+        if (cut == 1)
+            return h;
+        history->ceiling = ceiling_share * h;
+        /* A first step can be wrong by any factor. */
+        return h * (history->steps == 0 && attempt->solve_failures > 1 ? min_cut * cut : cut);
+    }
+    const double room = attempt->dense ? fmin(attempt->room, attempt->dense_room) : attempt->room;
+    /* An error that did not fall as its order says comes from a kink, which has a low order. */
+    const double cut = safety(stepper) * room * (attempt->error_failures > 1 ? 0.5 * room : 1);
+    return h * fmax(cut, history->steps == 0 ? min_cut * min_cut : min_cut);
+}

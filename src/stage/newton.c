@@ -1,0 +1,306 @@
+/*
+ * Simplified Newton iteration on the pair (x, Y), with Y = u + A x kept to rounding. All forms
+ * share it, so that f is never composed with itself, which makes the iteration on (3.18) itself
+ * diverge.
+ */
+#include "stage/form.h"
+#include "stage/stopping.h"
+
+#include <float.h>
+#include <math.h>
+
+/* The rounding of a stage value, relative to the state. */
+static const double rounding = 4 * DBL_EPSILON;
+
+/* A first correction is trusted to shrink by the last solve's rate, but at best by this. */
+static const double best_guessed_rate = 0.05;
+
+/* The result of a form with 'v' stages may differ from the next iterate by this many tolerances. */
+static const double gap_allowance = 0.1;
+
+/* At the rounding floor, by this many: a shorter step would cost more than the noise does harm. */
+static const double floor_allowance = 0.5;
+
+/* stop=residual bounds the solve error by this fraction of the tolerance. */
+static const double certified_fraction = 0.1;
+
+/* An iterative linear solver need not be much more exact than the blended iteration around it. */
+static const double linear_relative = 0.05;
+static const double linear_absolute = 0.05;
+
+/* Step factors after a solve that was too slow or diverged, and after any other trouble. */
+static const double slow_cut = 0.5;
+static const double diverged_cut = 0.4;
+static const double trouble_cut = 0.25;
+
+enum {
+    PERSISTENT_RENEWALS = 60 /* enough for Newton's method to halve its way down from 1 / eps */
+};
+
+typedef struct {
+    firk_stage *stage;
+    const firk_stage_task *task;
+    firk_stage_report *report;
+    firk_model *model;
+    int s;
+    bool certifies;
+    double allowed_bound; /* for gain ||r|| */
+    double gap;           /* between the form's result and the next iterate's */
+    firk_progress progress;
+} newton;
+
+static firk_small weights_row(const newton *it)
+{
+    return (firk_small){1, it->s, it->stage->system.tableau->b};
+}
+
+/* An injected r is Y - u - A x on 'v' stages; see Lemma 3.1 of Hundsdorfer and Spijker. */
+static void lift(newton *it)
+{
+    const firk_space *space = &it->model->space;
+    firk_stage *stage = it->stage;
+
+    firk_mix_onto(space, stage->Y, it->task->u,
+                  (firk_small){it->s, it->s, stage->system.tableau->A}, stage->x);
+    for (int i = 0; firk_block_exists(it->task->injected) && i < it->s; i++) {
+        const firk_block Y = firk_column(space, stage->Y, i);
+        if (firk_is_value_stage(stage, i))
+            firk_sum(space, 1, Y, 1, Y, 1, firk_column(space, it->task->injected, i));
+    }
+}
+
+static firk_status evaluate(newton *it)
+{
+    const firk_space *space = &it->model->space;
+    const double *c = it->stage->system.tableau->c;
+
+    for (int i = 0; i < it->s; i++)
+        FIRK_TRY(firk_model_rhs(it->model, it->task->t + c[i] * it->task->h,
+                                firk_column(space, it->stage->Y, i),
+                                firk_column(space, it->stage->f, i)));
+    return FIRK_OK;
+}
+
+/* Overwrites f with g = f - M (x - r) / h, where r is what is injected on 's' stages. */
+static firk_status form_defect(newton *it)
+{
+    const firk_space *space = &it->model->space;
+    firk_stage *stage = it->stage;
+    firk_block x = stage->x;
+
+    if (firk_block_exists(it->task->injected)) {
+        x = firk_column(space, stage->system.work, it->s);
+        for (int i = 0; i < it->s; i++)
+            firk_sum(space, 1, firk_column(space, x, i), 1, firk_column(space, stage->x, i),
+                     firk_is_value_stage(stage, i) ? 0 : -1,
+                     firk_column(space, it->task->injected, i));
+    }
+    if (it->model->mass) {
+        FIRK_TRY(firk_mass_apply(it->model, it->s, stage->system.work, x));
+        x = stage->system.work;
+    }
+    firk_sum(space, it->s, stage->f, 1, stage->f, -1 / it->task->h, x);
+    return FIRK_OK;
+}
+
+/* One correction of the pair. *size is its norm in the stage values. */
+static firk_status correct(newton *it, double *size)
+{
+    const firk_space *space = &it->model->space;
+    firk_stage *stage = it->stage;
+    firk_correction d;
+
+    FIRK_TRY(form_defect(it));
+    FIRK_TRY(stage->system.ops->correct(&stage->system, stage->f, &d));
+    if (d.to_slopes.at)
+        firk_mix_add(space, stage->x, d.to_slopes, d.w);
+    else
+        firk_sum(space, it->s, stage->x, 1, stage->x, 1, d.w);
+    if (d.to_values.at) {
+        *size = firk_correct(space, stage->Y, d.to_values, d.w, it->task->weights,
+                             firk_column(space, stage->system.work, it->s));
+    } else {
+        firk_sum(space, it->s, stage->Y, 1, stage->Y, 1, d.w);
+        *size = firk_norm(space, it->s, d.w, it->task->weights);
+    }
+    it->model->counts[FIRK_ITERATIONS]++;
+    it->report->iterations++;
+    return FIRK_OK;
+}
+
+/*
+ * A 'v' stage multiplies the iteration error by h J on its way into the result, so the corrections
+ * alone prove nothing: the result must also agree with that of the next iterate.
+ */
+static double excess(newton *it, firk_block result)
+{
+    const firk_space *space = &it->model->space;
+    const firk_stage_task *task = it->task;
+    const firk_block next = it->stage->scratch;
+
+    firk_mix_onto(space, next, task->u, weights_row(it), it->stage->x);
+    firk_sum(space, 1, next, 1, next, -1, result);
+    it->gap = firk_norm(space, 1, next, task->weights);
+
+    const double allowed = fmax(fmin(gap_allowance, 10 * task->tolerance), it->progress.rounding);
+    const double over = it->gap / fmax(allowed, DBL_MIN);
+    return it->certifies ? fmax(over, it->report->bound / it->allowed_bound) : over;
+}
+
+static firk_status iterate(newton *it, firk_block result, firk_verdict *verdict)
+{
+    double size = 0;
+
+    if (it->report->lags)
+        FIRK_TRY(firk_form_result(it->stage, it->task, result));
+    if (it->certifies) {
+        FIRK_TRY(firk_form_residual(it->stage, it->task, &it->report->bound));
+        it->report->bound *= it->task->gain;
+    }
+    FIRK_TRY(correct(it, &size));
+    /* A large correction brings rounding of its own, as from a state of zeros. */
+    if (it->report->iterations == 1 && isfinite(size))
+        it->progress.rounding = rounding * (it->task->size + size);
+    *verdict = firk_judge(&it->progress, size, it->report->lags ? excess(it, result) : 0);
+    return FIRK_OK;
+}
+
+/* Iterates with one Newton matrix until there is a verdict. */
+static firk_status run(newton *it, firk_block result, firk_verdict *verdict)
+{
+    firk_stage *stage = it->stage;
+    const firk_iterate at = {it->task->t, stage->Y, stage->f, it->task->weights};
+
+    FIRK_TRY(evaluate(it));
+    FIRK_TRY(firk_reuse_prepare(&stage->reuse, &stage->system, &at));
+
+    /* A stale Jacobian can make corrections small without making them right: it must show a rate.
+     */
+    const bool trusted = stage->reuse.jacobian_is_fresh && stage->rate > 0 && !it->task->persistent;
+    it->progress.rate = trusted ? fmax(stage->rate, best_guessed_rate) : 1;
+    it->progress.limit = (stage->system.ops->patience + it->s) * (it->task->persistent ? 3 : 1);
+    it->progress.count = 0;
+    for (;;) {
+        FIRK_TRY(iterate(it, result, verdict));
+        if (*verdict != FIRK_ITERATE)
+            return FIRK_OK;
+        FIRK_TRY(evaluate(it));
+    }
+}
+
+/* Goes on with a new Jacobian as long as that, and not a shorter step, is the remedy. */
+static firk_status run_with_renewals(newton *it, firk_block result, firk_verdict *verdict)
+{
+    firk_reuse *reuse = &it->stage->reuse;
+
+    for (int renewals = 0;; renewals++) {
+        FIRK_TRY(run(it, result, verdict));
+        if (*verdict != FIRK_TOO_SLOW && *verdict != FIRK_DIVERGED)
+            return FIRK_OK;
+
+        const bool was_fresh = reuse->jacobian_is_fresh;
+        reuse->renew = true;
+        reuse->failures += was_fresh;
+        if (it->task->persistent ? renewals == PERSISTENT_RENEWALS : was_fresh)
+            return FIRK_OK;
+        if (*verdict == FIRK_DIVERGED && (!was_fresh || !isfinite(it->progress.size))) {
+            it->report->cut = was_fresh ? diverged_cut : 1;
+            return FIRK_OK;
+        }
+    }
+}
+
+/* NaN in f shows up anywhere downstream, so it is looked for only once something has failed. */
+static firk_status blame_rhs(newton *it)
+{
+    const firk_space *space = &it->model->space;
+    const double *c = it->stage->system.tableau->c;
+
+    for (int i = 0; i < it->s; i++) {
+        const firk_block Y = firk_column(space, it->stage->Y, i);
+        const double t = it->task->t + c[i] * it->task->h;
+        sunindextype where = 0;
+        if (!firk_is_finite(space, Y, &where))
+            firk_copy(space, 1, Y, it->task->u);
+        FIRK_TRY(firk_model_rhs(it->model, t, Y, it->stage->f));
+        FIRK_TRY(firk_check_rhs(it->model, t, it->stage->f));
+    }
+    return FIRK_OK;
+}
+
+static firk_status give_up(newton *it, firk_verdict verdict)
+{
+    firk_error *error = &it->model->error;
+
+    if (verdict == FIRK_AT_ROUNDING) {
+        it->report->cut = fmax(0.1, 0.5 * floor_allowance / it->gap);
+        return firk_retry(
+            error, FIRK_ERR_CONVERGENCE,
+            "this form magnifies rounding beyond the tolerance (form=slopes does not)");
+    }
+    if (it->report->cut < 1)
+        it->report->cut = verdict == FIRK_TOO_SLOW ? slow_cut : diverged_cut;
+    if (!isfinite(it->progress.size))
+        FIRK_TRY(blame_rhs(it));
+    return firk_retry(error, FIRK_ERR_CONVERGENCE,
+                      verdict == FIRK_TOO_SLOW ? "the stage iteration converged too slowly"
+                                               : "the stage iteration diverged");
+}
+
+/* The tolerance in the certified norm is that of the vector of all components' tolerances. */
+static firk_status find_allowed_bound(newton *it)
+{
+    firk_reciprocal(&it->model->space, it->stage->scratch, it->task->weights);
+    FIRK_TRY(firk_certified_norm(it->stage, 1, it->stage->scratch, &it->allowed_bound));
+    it->allowed_bound *= certified_fraction;
+    return FIRK_OK;
+}
+
+static void finish(newton *it, firk_block result)
+{
+    firk_stage *stage = it->stage;
+    firk_stage_report *report = it->report;
+
+    if (!report->lags)
+        firk_mix_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
+    report->certified = it->certifies && report->bound <= it->allowed_bound;
+    if (it->progress.count > 1 && it->progress.size > it->progress.rounding)
+        stage->rate = fmax(it->progress.rate, DBL_MIN);
+    else
+        stage->rate = fmin(2 * fmax(stage->rate, DBL_EPSILON), 0.5); /* it ages until measured */
+    report->rate = stage->rate;
+    firk_reuse_succeeded(&stage->reuse, &stage->system, it->progress.count, stage->rate);
+}
+
+firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, firk_block result,
+                             firk_stage_report *report)
+{
+    firk_system *system = &stage->system;
+    newton it = {
+        stage, task, report, system->model, system->tableau->s, .certifies = task->gain > 0};
+    firk_verdict verdict = FIRK_ITERATE;
+
+    *report = (firk_stage_report){
+        .lags = stage->marks || it.certifies, .bound = INFINITY, .cut = trouble_cut};
+    it.progress.tolerance = task->tolerance;
+    system->h = task->h;
+    system->accuracy = (firk_accuracy){task->weights, linear_relative,
+                                       report->lags ? 0 : linear_absolute * task->tolerance};
+    if (it.certifies)
+        FIRK_TRY(find_allowed_bound(&it));
+    lift(&it);
+
+    const firk_status status = run_with_renewals(&it, result, &verdict);
+    if (status != FIRK_OK) {
+        stage->reuse.renew = true;
+        if (status == FIRK_RETRY && system->model->error.cause != FIRK_ERR_RHS_REPEATED)
+            FIRK_TRY(blame_rhs(&it));
+        return status;
+    }
+    if (verdict == FIRK_AT_ROUNDING && (task->persistent || it.gap <= floor_allowance))
+        verdict = FIRK_CONVERGED;
+    if (verdict != FIRK_CONVERGED)
+        return give_up(&it, verdict);
+    finish(&it, result);
+    return FIRK_OK;
+}

@@ -1,0 +1,110 @@
+/*
+ * The blended iteration of Brugnano and Magherini, with one real matrix W = sigma M - J. It is
+ * exact where h J is zero or infinite, whatever sigma is, so its factors outlive changes of step
+ * and order.
+ */
+#include "stage/system.h"
+
+#include <math.h>
+
+/* Each power of the high-pass filter costs a solve; this many tell stiff errors from the rest. */
+static const double high_pass_order = 2;
+
+/* The eigenvalue of inv(A) farthest from the real axis converges slowest: sigma is its modulus. */
+double firk_single_shift(const firk_scheme *scheme, double h)
+{
+    const int last = scheme->shifts - 1;
+
+    return sqrt(scheme->re[last] * scheme->re[last] + scheme->im[last] * scheme->im[last]) / h;
+}
+
+static firk_status factor(firk_system *system, double h)
+{
+    const firk_shifts shifts = {.count = 1, .re = {firk_single_shift(system->scheme, h)}};
+
+    FIRK_TRY(firk_linear_factor(system->linear, 0, &shifts));
+    system->sigma = shifts.re[0];
+    return FIRK_OK;
+}
+
+static double fitted_step(const firk_system *system)
+{
+    return system->sigma != 0 ? firk_single_shift(system->scheme, system->sigma) : 0;
+}
+
+/* An iterative solver has been moved to the best shift; a direct one stays where it was factored.
+ */
+static double present_shift(const firk_system *system)
+{
+    if (firk_linear_get_traits(system->linear)->iterative)
+        return firk_single_shift(system->scheme, system->h);
+    return system->sigma;
+}
+
+static firk_status solve(firk_system *system, int count, firk_block r)
+{
+    return firk_linear_solve_real(system->linear, 0, count, r, &system->accuracy);
+}
+
+/* out = keep out + sigma M v, where v lies in the first half of the work block. */
+static firk_status add_shifted(firk_system *system, int count, firk_block out, double keep,
+                               firk_block v)
+{
+    firk_model *model = system->model;
+
+    if (model->mass) {
+        const firk_block Mv = firk_column(&model->space, system->work, count);
+        FIRK_TRY(firk_mass_apply(model, count, Mv, v));
+        v = Mv;
+    }
+    firk_sum(&model->space, count, out, keep, out, present_shift(system), v);
+    return FIRK_OK;
+}
+
+/* dY = inv(W) (g + sigma M inv(W) (sigma h A - I) g) */
+static firk_status correct(firk_system *system, firk_block g, firk_correction *correction)
+{
+    const firk_scheme *scheme = system->scheme;
+    const int s = scheme->tableau.s;
+    const double sigma_h = present_shift(system) * system->h;
+    double blend[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
+
+    for (int i = 0; i < s; i++)
+        for (int j = 0; j < s; j++)
+            blend[i * s + j] = sigma_h * scheme->tableau.A[i * s + j] - (i == j);
+    firk_mix(&system->model->space, system->work, (firk_small){s, s, blend}, g);
+    FIRK_TRY(solve(system, s, system->work));
+    FIRK_TRY(add_shifted(system, s, g, 1, system->work));
+    *correction = (firk_correction){g, {s, s, scheme->A_inverse}, {s, s, NULL}};
+    return solve(system, s, g);
+}
+
+/* low = inv(W) d, and high = (I - inv(W) sigma M)^k low. */
+static firk_status filter(firk_system *system, firk_block d, firk_block out, double *shift)
+{
+    const firk_space *space = &system->model->space;
+    const firk_block high = firk_column(space, out, 1);
+    const firk_block smooth = firk_column(space, system->work, 2);
+
+    *shift = present_shift(system);
+    firk_copy(space, 1, out, d);
+    FIRK_TRY(solve(system, 1, out));
+    firk_copy(space, 1, high, out);
+    for (int k = 0; k < high_pass_order && k + 1 < system->tableau->s; k++) {
+        firk_zero(space, 1, smooth);
+        FIRK_TRY(add_shifted(system, 1, smooth, 0, high));
+        FIRK_TRY(solve(system, 1, smooth));
+        firk_sum(space, 1, high, 1, high, -1, smooth);
+    }
+    return FIRK_OK;
+}
+
+const firk_system_ops firk_single_system = {
+    .name = "single",
+    .drift = 2.5, /* where the worst rate on the negative axis has about doubled */
+    .patience = 16,
+    .factor = factor,
+    .fitted_step = fitted_step,
+    .correct = correct,
+    .filter = filter,
+};

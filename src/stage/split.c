@@ -1,0 +1,52 @@
+/* In the eigenvectors of A the Newton matrix falls apart into (lambda_k / h) M - J. */
+#include "stage/system.h"
+
+static firk_status factor(firk_system *system, double h)
+{
+    const firk_scheme *scheme = system->scheme;
+    const double per_step = 1 / h;
+    firk_shifts shifts = {.count = scheme->shifts};
+
+    for (int k = 0; k < shifts.count; k++) {
+        shifts.re[k] = scheme->re[k] * per_step;
+        shifts.im[k] = scheme->im[k] * per_step;
+    }
+    FIRK_TRY(firk_linear_factor(system->linear, 0, &shifts));
+    system->factored_tableau = system->tableau;
+    system->factored_step = h;
+    return FIRK_OK;
+}
+
+/* dY = T inv(L / h (x) M - I (x) J) inv(T) g */
+static firk_status correct(firk_system *system, firk_block g, firk_correction *correction)
+{
+    const firk_scheme *scheme = system->scheme;
+    const int s = scheme->tableau.s;
+
+    firk_mix(&system->model->space, system->work, (firk_small){s, s, scheme->T_inverse}, g);
+    *correction = (firk_correction){system->work, {s, s, scheme->T_slopes}, {s, s, scheme->T}};
+    return firk_linear_solve(system->linear, 0, system->work);
+}
+
+static firk_status filter(firk_system *system, firk_block d, firk_block out, double *shift)
+{
+    const firk_space *space = &system->model->space;
+    const firk_scheme *scheme = system->scheme;
+    const int s = scheme->tableau.s;
+
+    firk_mix(space, system->work, (firk_small){s, 1, scheme->spread}, d);
+    FIRK_TRY(firk_linear_solve(system->linear, 0, system->work));
+    firk_mix(space, out, (firk_small){2, s, scheme->filters}, system->work);
+    *shift = scheme->re[0] / system->factored_step;
+    return FIRK_OK;
+}
+
+const firk_system_ops firk_split_system = {
+    .name = "split",
+    .drift = 1.02, /* a mismatch adds itself to the rate of convergence */
+    .patience = 6,
+    .factor = factor,
+    .fitted_step = firk_system_factored_step,
+    .correct = correct,
+    .filter = filter,
+};

@@ -1,0 +1,58 @@
+#include "stage/stopping.h"
+
+#include <math.h>
+#include <stdbool.h>
+
+/* The Newton matrix is far from normal, so one correction may exceed the last by this much. */
+static const double max_ratio = 2;
+
+/* Corrections this many times the rounding of the state can be noise in an ill-conditioned solve.
+ */
+static const double noise_margin = 100;
+
+/* An excess that falls by less than this, once the corrections are noise, has met its floor. */
+static const double stall_ratio = 0.7;
+
+static void measure_rate(firk_progress *p, double size)
+{
+    if (p->count > 1) {
+        const double ratio = p->size > 0 ? size / p->size : 0;
+        /* The geometric mean of the last two evens out oscillation, but never flatters the last. */
+        p->rate = p->count > 2 ? fmax(ratio, sqrt(ratio * p->ratio)) : ratio;
+        if (ratio >= 1 && ratio < max_ratio && p->count > 2)
+            p->rate = sqrt(ratio * p->ratio);
+        p->ratio = ratio;
+    }
+    p->size = size;
+}
+
+firk_verdict firk_judge(firk_progress *p, double size, double excess)
+{
+    const double last_excess = p->excess;
+
+    p->count++;
+    p->excess = excess;
+    if (!isfinite(size) || isnan(excess))
+        return FIRK_DIVERGED;
+    measure_rate(p, size);
+
+    const bool is_noise = size <= p->rounding || (p->count > 1 && p->ratio > stall_ratio &&
+                                                  size <= noise_margin * p->rounding);
+    /* The corrections still to come add up to size rate / (1 - rate). */
+    const double allowed = p->tolerance * (1 - p->rate);
+    if (excess <= 1 && (is_noise || size * p->rate <= allowed))
+        return FIRK_CONVERGED;
+    if (p->count == 1)
+        return FIRK_ITERATE;
+    if (is_noise)
+        return excess > stall_ratio * last_excess ? FIRK_AT_ROUNDING : FIRK_ITERATE;
+    if (p->rate >= 1)
+        return p->count == 2 && p->rate < max_ratio ? FIRK_ITERATE : FIRK_DIVERGED;
+
+    const int left = p->limit - p->count;
+    if (size * p->rate <= allowed) /* only the form's test is left, which may take as long again */
+        return left > -p->limit ? FIRK_ITERATE : FIRK_TOO_SLOW;
+    if (left <= 0 || (p->count > 2 && size * pow(p->rate, left + 1) > fmax(allowed, p->rounding)))
+        return FIRK_TOO_SLOW;
+    return FIRK_ITERATE;
+}

@@ -1,0 +1,82 @@
+/*
+ * The Newton matrix I (x) M - h A (x) J of the stage equations, in three arrangements. With the
+ * defect g = f(Y) - M x / h, the correction of the slopes solves (I (x) M - h A (x) J) dx = h g.
+ */
+#ifndef FIRK_STAGE_SYSTEM_H
+#define FIRK_STAGE_SYSTEM_H
+
+#include "base/vector.h"
+#include "linear/kronecker.h"
+#include "method/scheme.h"
+#include "stage/settings.h"
+
+typedef struct firk_system firk_system;
+
+/* dx = to_slopes w and dY = to_values w. A matrix without entries is the identity. */
+typedef struct {
+    firk_block w;
+    firk_small to_slopes, to_values;
+} firk_correction;
+
+typedef struct {
+    const char *name;
+    /* Factors serve steps up to this many times longer or shorter than the one they fit. */
+    double drift;
+    /* The iterations after which a solve counts as too slow, plus one for each stage. */
+    int patience;
+
+    /* Makes factors that fit the step h, from the latest Jacobian. */
+    firk_status (*factor)(firk_system *system, double h);
+    /* The step that the factors fit with the present method; 0 if there are none for it. */
+    double (*fitted_step)(const firk_system *system);
+    /* Overwrites the s columns of g. */
+    firk_status (*correct)(firk_system *system, firk_block g, firk_correction *correction);
+    /*
+     * Filters one column d. Both results tend to -inv(J) d for stiff components. For the others
+     * the first is inv(*shift M) d, and the second vanishes. Needs a built-in method.
+     */
+    firk_status (*filter)(firk_system *system, firk_block d, firk_block out, double *shift);
+} firk_system_ops;
+
+extern const firk_system_ops firk_split_system, firk_single_system, firk_coupled_system;
+
+struct firk_system {
+    firk_model *model;
+    const firk_stage_settings *settings;
+    const firk_system_ops *ops; /* NULL until there is a Jacobian to choose by */
+    firk_block work;            /* two columns for each stage, and at least four */
+
+    const firk_tableau *tableau;
+    const firk_scheme *scheme; /* NULL for a user's tableau */
+    double h;                  /* of the step in hand */
+    firk_accuracy accuracy;
+
+    /* Split and single. */
+    firk_linear *linear;
+    double sigma; /* the shift of single; 0 if it has no factors */
+
+    /* Coupled: one matrix for the method, and one for Gauss's damping steps. */
+    struct {
+        const firk_tableau *tableau;
+        firk_kronecker *matrix;
+    } coupled[2];
+    firk_kronecker *kronecker; /* the one in use */
+
+    /* Split and coupled: what the factors are for. */
+    const firk_tableau *factored_tableau;
+    double factored_step;
+};
+
+/* fitted_step for factors that serve one tableau only. */
+static inline double firk_system_factored_step(const firk_system *system)
+{
+    return system->factored_tableau == system->tableau ? system->factored_step : 0;
+}
+
+/* Points system->kronecker at a matrix for the present tableau. */
+firk_status firk_coupled_select(firk_system *system);
+
+/* The shift at which the single system converges fastest for the step h. */
+double firk_single_shift(const firk_scheme *scheme, double h);
+
+#endif
