@@ -17,16 +17,20 @@
 enum {
     MAX_VARIABLES = 2 * FIRK_MAX_STAGES + 1, /* e comes last */
     MAX_TERMS = 8 * FIRK_MAX_STAGES,
-    ROUNDS = 9,        /* the weight of the cost is 1, 10, ..., which leaves a gap near 1e-8 */
-    NEWTON_STEPS = 60, /* in one round; about six are usual */
+    NEWTON_STEPS = 1500, /* for one programme; about a hundred are usual */
+    EASY_ROUND = 7,      /* the Newton steps of a round after which prices may rise faster */
     HALVINGS = 40
 };
 
 /* The least e: it covers the rounding of the coefficients to doubles. */
 static const double least_relaxation = 1e-14;
 
-/* The price of e, relative to the cost, is this many times the weight of the cost. */
-static const double relaxation_price = 100;
+/* The final price of e, relative to the cost, and the gap to the optimum that is left. */
+static const double relaxation_price = 1e11;
+static const double final_gap = 1e-7;
+
+/* The factors by which a price may rise from one round to the next. */
+static const double slowest_rise = 1.25, fastest_rise = 10;
 
 /* A slight cost on every variable keeps those that nothing else limits from running off. */
 static const double drift_price = 0.01;
@@ -49,6 +53,7 @@ typedef struct {
 
 struct firk_lmi {
     int n, variables, forms, terms;
+    int steps; /* Newton steps taken */
     term term[MAX_TERMS];
     double cost[MAX_VARIABLES];
     wide *form, *constant; /* the forms by rows, and F_0 */
@@ -251,7 +256,7 @@ static void centre(firk_lmi *lmi, wide *y, const wide *price)
     wide step[MAX_VARIABLES] = {0}, trial[MAX_VARIABLES] = {0};
     double value = barrier(lmi, y);
 
-    for (int iteration = 0; iteration < NEWTON_STEPS; iteration++) {
+    while (++lmi->steps < NEWTON_STEPS) {
         const double decrement = newton_step(lmi, y, price, step);
         double length = 1, next = INFINITY;
         int halvings = 0;
@@ -281,26 +286,61 @@ static double cost_scale(const firk_lmi *lmi, const wide *y)
     return fmax(cost, 1);
 }
 
-bool firk_lmi_solve(firk_lmi *lmi, double *y, double *doubt)
+/* One round: minimises weight (cost / scale + e_price e) + barrier. Returns the scale. */
+static double follow_path(firk_lmi *lmi, wide *y, double weight, double e_price)
 {
     const int e = lmi->variables - 1;
-    wide point[MAX_VARIABLES] = {0}, price[MAX_VARIABLES] = {0};
-    double weight = 1, scale = 1;
+    const double scale = cost_scale(lmi, y);
+    wide price[MAX_VARIABLES] = {0};
+
+    for (int k = 0; k < e; k++)
+        price[k] = (weight * lmi->cost[k] + drift_price) / scale;
+    price[e] = weight * e_price;
+    centre(lmi, y, price);
+    return scale;
+}
+
+/*
+ * Raises the price of e while the path is still far from the boundary. Where the optimum moves
+ * along a curved boundary, a steep rise would leave Newton's method crawling there.
+ */
+static bool reach_feasibility(firk_lmi *lmi, wide *y, double weight)
+{
+    const int e = lmi->variables - 1;
+    double rise = 2;
 
     for (int k = 0; k <= e; k++)
-        point[k] = 0.5;
-    while (isinf(barrier(lmi, point)))
-        point[e] *= 4;
+        y[k] = 0.5;
+    while (isinf(barrier(lmi, y)))
+        y[e] *= 4;
 
-    for (int round = 0; round < ROUNDS; round++) {
-        weight = pow(10, round);
-        scale = cost_scale(lmi, point);
-        if (scale > largest_cost)
+    double e_price = 1 / (weight * (double)y[e]);
+    for (lmi->steps = 0; e_price < relaxation_price;) {
+        const int before = lmi->steps;
+
+        e_price = fmin(e_price * rise, relaxation_price);
+        if (follow_path(lmi, y, weight, e_price) > largest_cost || lmi->steps >= NEWTON_STEPS)
             return false;
-        for (int k = 0; k < e; k++)
-            price[k] = (weight * lmi->cost[k] + drift_price) / scale;
-        price[e] = relaxation_price * weight * weight;
-        centre(lmi, point, price);
+        rise = lmi->steps - before <= EASY_ROUND ? fmin(1.5 * rise, fastest_rise)
+                                                 : fmax(sqrt(rise), slowest_rise);
+    }
+    return true;
+}
+
+bool firk_lmi_solve(firk_lmi *lmi, double *y, double *doubt)
+{
+    const int e = lmi->variables - 1, constraints = lmi->n + lmi->variables;
+    wide point[MAX_VARIABLES] = {0};
+    double weight = constraints, scale = 1;
+
+    if (!reach_feasibility(lmi, point, weight))
+        return false;
+    /* The gap to the optimum is constraints / weight, and so is the most that e should cost. */
+    while (constraints > final_gap * weight) {
+        if (relaxation_price * point[e] > constraints / weight + settled)
+            return false;
+        weight *= fastest_rise;
+        scale = follow_path(lmi, point, weight, relaxation_price);
     }
 
     /*
