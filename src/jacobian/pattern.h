@@ -1,0 +1,68 @@
+/* Where the entries of a square matrix are. */
+#ifndef FIRK_JACOBIAN_PATTERN_H
+#define FIRK_JACOBIAN_PATTERN_H
+
+#include "base/error.h"
+
+#include <limits.h>
+#include <stdbool.h>
+
+/* Indices have 32 bits, which halves the memory traffic of sparse kernels. */
+enum {
+    FIRK_MAX_ENTRIES = INT_MAX - 1
+};
+
+/* Column j holds row[start[j]], ..., row[start[j + 1] - 1], which increase. */
+typedef struct {
+    int n;
+    int *start, *row;
+} firk_pattern;
+
+/* Positions in any order, repeats allowed. Starts zeroed; a failure to grow is remembered. */
+typedef struct {
+    size_t count, room;
+    struct firk_position {
+        int row, column;
+    } * at;
+    bool failed;
+} firk_positions;
+
+/* Refuses `what` if it needs more than `cap` bytes (0: no cap) or than the machine has. */
+firk_status firk_check_memory(double bytes, double cap, const char *what, firk_error *error);
+
+/* Refuses a matrix whose entries cannot be indexed or held. */
+firk_status firk_check_entries(double entries, firk_error *error);
+
+void firk_positions_add(firk_positions *positions, int row, int column);
+void firk_positions_add_pattern(firk_positions *positions, const firk_pattern *pattern);
+
+/* These three fill a zeroed pattern, and leave it zeroed if they fail. */
+
+/* Empties `positions`, even if it fails. */
+firk_status firk_pattern_gather(firk_pattern *pattern, int n, firk_positions *positions,
+                                firk_error *error);
+firk_status firk_pattern_band(firk_pattern *pattern, int n, int lower, int upper,
+                              firk_error *error);
+/* source, if not NULL, gets each entry's place in the original. */
+firk_status firk_pattern_transpose(firk_pattern *transpose, const firk_pattern *pattern,
+                                   int *source, firk_error *error);
+
+void firk_pattern_free(firk_pattern *pattern);
+
+static inline int firk_pattern_size(const firk_pattern *pattern)
+{
+    return pattern->start[pattern->n];
+}
+
+static inline bool firk_pattern_is_full(const firk_pattern *pattern)
+{
+    return (size_t)firk_pattern_size(pattern) == (size_t)pattern->n * (size_t)pattern->n;
+}
+
+/* The place of an entry, or -1. */
+int firk_pattern_find(const firk_pattern *pattern, int row, int column);
+
+bool firk_pattern_equal(const firk_pattern *a, const firk_pattern *b);
+void firk_pattern_bandwidths(const firk_pattern *pattern, int *lower, int *upper);
+
+#endif

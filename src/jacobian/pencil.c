@@ -1,0 +1,53 @@
+#include "jacobian/pencil.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+firk_status firk_pencil_init(firk_pencil *pencil, firk_pattern *pattern, firk_error *error)
+{
+    const size_t size = (size_t)firk_pattern_size(pattern);
+    double *values = calloc(2 * size, sizeof *values);
+
+    if (!values) {
+        firk_pattern_free(pattern);
+        return firk_no_memory(error, "the Jacobian");
+    }
+    *pencil = (firk_pencil){*pattern, values, values + size};
+    *pattern = (firk_pattern){0};
+    return FIRK_OK;
+}
+
+void firk_pencil_free(firk_pencil *pencil)
+{
+    firk_pattern_free(&pencil->pattern);
+    free(pencil->J);
+    *pencil = (firk_pencil){0};
+}
+
+void firk_pencil_set_mass(firk_pencil *pencil, const firk_pattern *part, const double *values)
+{
+    const firk_pattern *whole = &pencil->pattern;
+
+    for (int j = 0; j < whole->n; j++) {
+        int q = part ? part->start[j] : 0;
+
+        for (int p = whole->start[j]; p < whole->start[j + 1]; p++)
+            if (!part)
+                pencil->M[p] = whole->row[p] == j;
+            else if (q < part->start[j + 1] && part->row[q] == whole->row[p])
+                pencil->M[p] = values[q++];
+    }
+}
+
+bool firk_values_are_finite(const firk_pattern *pattern, const double *values, int *row,
+                            int *column)
+{
+    for (int j = 0; j < pattern->n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
+            if (!isfinite(values[p])) {
+                *row = pattern->row[p];
+                *column = j;
+                return false;
+            }
+    return true;
+}

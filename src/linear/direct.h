@@ -1,0 +1,40 @@
+/* Factors of one pencil at several sets of shifts, from whichever back end suits it. */
+#ifndef FIRK_LINEAR_DIRECT_H
+#define FIRK_LINEAR_DIRECT_H
+
+#include "jacobian/pencil.h"
+#include "linear/linear.h"
+
+typedef struct firk_direct firk_direct;
+
+/* From firk_direct_create alone: FIRK_ERR_MEMORY for factors that cannot fit. */
+#define FIRK_TOO_LARGE ((firk_status)-100)
+
+/*
+ * Borrows the pencil, whose values may change but not its pattern, and `error`. Refuses factors
+ * that cannot fit before it allocates them. *direct is NULL after a failure.
+ */
+firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
+                               const firk_linear_settings *settings, firk_error *error);
+void firk_direct_destroy(firk_direct *direct);
+
+/* Refuses a kind that cannot fit n unknowns, whatever the pattern. */
+firk_status firk_direct_check_size(double n, const firk_linear_settings *settings,
+                                   firk_error *error);
+
+const char *firk_direct_name(const firk_direct *direct);
+
+/* Fills in the prices of factor, solve and bytes. */
+void firk_direct_price(const firk_direct *direct, int stages, bool split, int threads,
+                       firk_linear_prices *prices);
+
+/* These are as their namesakes in linear.h. Column j of r starts at r + j stride. */
+void firk_direct_reset(firk_direct *direct);
+void firk_direct_release(firk_direct *direct, int slot);
+firk_status firk_direct_factor(firk_direct *direct, int slot, const firk_shifts *shifts,
+                               int threads);
+/* Returns the number of shifts. */
+int firk_direct_solve(firk_direct *direct, int slot, double *r, size_t stride, int threads);
+void firk_direct_solve_real(firk_direct *direct, int slot, int count, double *r, size_t stride);
+
+#endif

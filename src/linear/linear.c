@@ -1,0 +1,283 @@
+#include "linear/linear.h"
+
+#include "linear/choice.h"
+#include "linear/direct.h"
+#include "linear/route.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Either `direct` serves, from the first update on, or a route does. */
+struct firk_linear {
+    firk_context context;
+    firk_direct *direct;
+    int revision; /* of the pattern that it was made for */
+    const firk_route *route;
+    void *state;
+    bool started; /* an update has succeeded, so the traits are final */
+};
+
+static firk_status take_route(firk_linear *self, const firk_route *route, const char *name)
+{
+    self->context.traits = (firk_linear_traits){.name = name, .norm = HUGE_VAL};
+
+    const firk_status status = route->create(&self->state, &self->context);
+
+    if (status == FIRK_OK)
+        self->route = route;
+    else
+        route->destroy(self->state);
+    return status;
+}
+
+static firk_status take_krylov(firk_linear *self)
+{
+    return take_route(self, &firk_route_sundials, firk_linear_kind_name(FIRK_LINEAR_KRYLOV));
+}
+
+/* Creates the pencil's keeper, or fails with what `purpose` needs, or without one does nothing. */
+static firk_status keep_pencil(firk_linear *self, const char *purpose)
+{
+    firk_context *context = &self->context;
+    const char *obstacle = NULL;
+
+    FIRK_TRY(firk_jacobian_is_possible(context->model, &obstacle));
+    if (!obstacle)
+        return firk_jacobian_create(&context->jacobian, context->model,
+                                    context->settings.detect_pattern);
+    if (!purpose)
+        return FIRK_OK;
+    return firk_fail(&context->model->error, FIRK_ERR_UNSUPPORTED,
+                     "linear=%s needs %s; linear=krylov does not", purpose, obstacle);
+}
+
+static firk_status start_user_solver(firk_linear *self)
+{
+    firk_model *model = self->context.model;
+    const firk_linear_kind kind = self->context.settings.kind;
+
+    if (kind != FIRK_LINEAR_AUTO)
+        return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,
+                         "linear=%s cannot go with the user's own linear solver",
+                         firk_linear_kind_name(kind));
+    if (!model->linear_solver->ops->gettype || !model->linear_solver->ops->solve)
+        return firk_fail(&model->error, FIRK_ERR_ARGUMENT,
+                         "the linear solver lacks the operation gettype or solve");
+    if (model->matrix && SUNLinSolGetType(model->linear_solver) != SUNLINEARSOLVER_MATRIX_EMBEDDED)
+        FIRK_TRY(keep_pencil(self, NULL));
+    return take_route(self, &firk_route_sundials, "user");
+}
+
+static firk_status start(firk_linear *self)
+{
+    const firk_model *model = self->context.model;
+    const firk_linear_settings *settings = &self->context.settings;
+    const bool has_pattern = model->matrix || settings->detect_pattern;
+    const bool wants_krylov = settings->kind == FIRK_LINEAR_KRYLOV ||
+                              (settings->kind == FIRK_LINEAR_AUTO &&
+                               (model->prec_solve || (model->jtimes && !has_pattern)));
+
+    if (model->linear_solver)
+        return start_user_solver(self);
+    if (settings->kind == FIRK_LINEAR_NONE)
+        return take_route(self, &firk_route_none, firk_linear_kind_name(FIRK_LINEAR_NONE));
+    if (wants_krylov) {
+        if (has_pattern && !(model->prec_solve && model->jtimes))
+            FIRK_TRY(keep_pencil(self, NULL));
+        return take_krylov(self);
+    }
+
+    const char *name = firk_linear_kind_name(settings->kind);
+
+    FIRK_TRY(firk_direct_check_size((double)model->space.n, settings, &self->context.model->error));
+    FIRK_TRY(keep_pencil(self, settings->kind == FIRK_LINEAR_AUTO ? NULL : name));
+    if (!self->context.jacobian)
+        return take_krylov(self);
+    self->context.traits =
+        (firk_linear_traits){.name = name, .complex_shifts = true, .norm = HUGE_VAL};
+    return FIRK_OK;
+}
+
+firk_status firk_linear_create(firk_linear **linear, firk_model *model,
+                               const firk_linear_settings *settings)
+{
+    firk_linear *self = calloc(1, sizeof *self);
+
+    *linear = NULL;
+    if (!self)
+        return firk_no_memory(&model->error, "the linear solver");
+    self->context.model = model;
+    self->context.settings = *settings;
+
+    const firk_status status = start(self);
+
+    if (status == FIRK_OK)
+        *linear = self;
+    else
+        firk_linear_destroy(self);
+    return status;
+}
+
+void firk_linear_destroy(firk_linear *linear)
+{
+    if (!linear)
+        return;
+    if (linear->route)
+        linear->route->destroy(linear->state);
+    firk_direct_destroy(linear->direct);
+    firk_jacobian_destroy(linear->context.jacobian);
+    free(linear);
+}
+
+void firk_linear_reset(firk_linear *linear)
+{
+    if (linear->context.jacobian)
+        firk_jacobian_reset(linear->context.jacobian);
+    if (linear->direct)
+        firk_direct_reset(linear->direct);
+    if (linear->route && linear->route->reset)
+        linear->route->reset(linear->state);
+    linear->context.traits.norm = HUGE_VAL;
+}
+
+const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear)
+{
+    return &linear->context.traits;
+}
+
+firk_linear_prices firk_linear_get_prices(const firk_linear *linear, int stages, bool split)
+{
+    const firk_model *model = linear->context.model;
+    const firk_jacobian *jacobian = linear->context.jacobian;
+    const firk_pencil *pencil = jacobian ? firk_jacobian_pencil(jacobian) : NULL;
+    const double n = (double)model->space.n;
+    const double entries = pencil && pencil->J ? firk_pattern_size(&pencil->pattern) : 7 * n;
+    firk_linear_prices prices = {.rhs = 8 + n + 0.4 * entries};
+
+    if (jacobian)
+        prices.jacobian = 30 + 4 * entries + firk_jacobian_evaluations(jacobian) * (prices.rhs + n);
+    if (linear->direct)
+        firk_direct_price(linear->direct, stages, split, model->space.threads, &prices);
+    else if (linear->route)
+        linear->route->price(linear->state, stages, &prices);
+    return prices;
+}
+
+/* Where the user left the choice open, a problem too large for factors goes to GMRES. */
+static bool may_turn_to_krylov(const firk_linear *self)
+{
+    const firk_linear_kind kind = self->context.settings.kind;
+
+    return !self->started && !self->route && kind == FIRK_LINEAR_AUTO;
+}
+
+static firk_status renew_direct(firk_linear *self)
+{
+    firk_context *context = &self->context;
+    firk_error *error = &context->model->error;
+    const firk_error before = *error;
+
+    const firk_status status = firk_direct_create(
+        &self->direct, firk_jacobian_pencil(context->jacobian), &context->settings, error);
+
+    if (status == FIRK_OK)
+        context->traits.name = firk_direct_name(self->direct);
+    if (status != FIRK_TOO_LARGE)
+        return status;
+    if (!may_turn_to_krylov(self))
+        return FIRK_ERR_MEMORY;
+    *error = before;
+    return take_krylov(self);
+}
+
+static firk_status update_pencil(firk_linear *self, const firk_point *point, bool doubt,
+                                 bool *factors_lost)
+{
+    firk_context *context = &self->context;
+    const firk_status status = firk_jacobian_update(context->jacobian, point, doubt);
+    const int revision = firk_jacobian_revision(context->jacobian);
+
+    if (revision != self->revision) {
+        firk_direct_destroy(self->direct);
+        self->direct = NULL;
+        self->revision = revision;
+        *factors_lost = true;
+    }
+    if (status != FIRK_OK) {
+        if (!firk_jacobian_is_too_dense(context->jacobian) || !may_turn_to_krylov(self))
+            return status;
+        firk_jacobian_destroy(context->jacobian);
+        context->jacobian = NULL;
+        context->model->error = (firk_error){0};
+        return take_krylov(self);
+    }
+    if (!self->route && !self->direct) {
+        *factors_lost = true;
+        FIRK_TRY(renew_direct(self));
+    }
+    context->traits.norm = firk_jacobian_norm(context->jacobian);
+    return FIRK_OK;
+}
+
+firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool doubt,
+                               bool *factors_lost)
+{
+    *factors_lost = false;
+    if (linear->context.jacobian)
+        FIRK_TRY(update_pencil(linear, point, doubt, factors_lost));
+    if (linear->route && linear->route->update)
+        FIRK_TRY(linear->route->update(linear->state, point));
+    linear->started = true;
+    return FIRK_OK;
+}
+
+firk_status firk_linear_factor(firk_linear *linear, int slot, const firk_shifts *shifts)
+{
+    firk_model *model = linear->context.model;
+
+    model->counts[FIRK_LINEAR_SETUPS]++;
+    if (linear->route)
+        return linear->route->factor(linear->state, shifts->re[0]);
+    model->counts[FIRK_FACTORIZATIONS] += shifts->count;
+    return firk_direct_factor(linear->direct, slot, shifts, model->space.threads);
+}
+
+void firk_linear_release(firk_linear *linear, int slot)
+{
+    if (linear->direct)
+        firk_direct_release(linear->direct, slot);
+}
+
+firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point)
+{
+    return linear->route ? linear->route->follow(linear->state, sigma, point) : FIRK_OK;
+}
+
+firk_status firk_linear_solve(firk_linear *linear, int slot, firk_block r)
+{
+    firk_model *model = linear->context.model;
+
+    if (linear->route)
+        return firk_linear_solve_real(linear, slot, 1, r, NULL);
+    model->counts[FIRK_LINEAR_SOLVES] +=
+        firk_direct_solve(linear->direct, slot, r.data, model->space.stride, model->space.threads);
+    return FIRK_OK;
+}
+
+firk_status firk_linear_solve_real(firk_linear *linear, int slot, int count, firk_block r,
+                                   const firk_accuracy *accuracy)
+{
+    firk_model *model = linear->context.model;
+
+    model->counts[FIRK_LINEAR_SOLVES] += count;
+    if (linear->route)
+        return linear->route->solve(linear->state, count, r, accuracy);
+    firk_direct_solve_real(linear->direct, slot, count, r.data, model->space.stride);
+    return FIRK_OK;
+}
+
+bool firk_linear_get_point(firk_linear *linear, double *t, N_Vector *y, N_Vector *fy, double *gamma)
+{
+    return linear->route && linear->route->get_point &&
+           linear->route->get_point(linear->state, t, y, fy, gamma);
+}

@@ -1,0 +1,318 @@
+/*
+ * Works on the equilibrated matrix R M C, whose condition says whether M is singular. Uses its
+ * factors where they are cheap, and otherwise GMRES, as mass matrices are well conditioned.
+ */
+#include "linear/mass_solver.h"
+
+#include "base/vector.h"
+#include "jacobian/mass.h"
+#include "jacobian/probe.h"
+#include "linear/direct.h"
+#include "linear/gmres.h"
+
+#include <klu.h>
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    MOST_SWEEPS = 60, /* each halves the exponents that are left */
+    RESTARTS = 100
+};
+
+static const double singular_condition = 1e13;
+static const double rounding = 64 * DBL_EPSILON;
+
+/* Factors that cost more than this many nanoseconds an entry of M lose to GMRES. */
+static const double dear_factors = 2000;
+
+struct firk_mass_solver {
+    firk_model *model;
+    bool singular, diagonal;
+    firk_block work; /* the columns below */
+    firk_pencil scaled;
+    firk_direct *direct;
+    firk_gmres *gmres;
+};
+
+enum {
+    ROW_SCALE,
+    COLUMN_SCALE,
+    SCRATCH,
+    SOLUTION,
+    COLUMNS
+};
+
+static firk_block work(const firk_mass_solver *self, int j)
+{
+    return firk_column(&self->model->space, self->work, j);
+}
+
+/* One sweep of Ruiz's iteration, in powers of two. Returns whether it changed anything. */
+static bool sweep(firk_mass_solver *self)
+{
+    const firk_pattern *pattern = &self->scaled.pattern;
+    double *a = self->scaled.M;
+    double *rows = work(self, SCRATCH).data;
+    double *columns = work(self, SOLUTION).data;
+    bool changed = false;
+
+    firk_zero(&self->model->space, 2, work(self, SCRATCH));
+    for (int j = 0; j < pattern->n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
+            rows[pattern->row[p]] = fmax(rows[pattern->row[p]], fabs(a[p]));
+            columns[j] = fmax(columns[j], fabs(a[p]));
+        }
+    for (int i = 0; i < pattern->n; i++) {
+        if (rows[i] == 0 || columns[i] == 0) {
+            self->singular = true;
+            return false;
+        }
+        rows[i] = ldexp(1, -ilogb(rows[i]) / 2);
+        columns[i] = ldexp(1, -ilogb(columns[i]) / 2);
+        work(self, ROW_SCALE).data[i] *= rows[i];
+        work(self, COLUMN_SCALE).data[i] *= columns[i];
+        changed = changed || rows[i] != 1 || columns[i] != 1;
+    }
+    for (int j = 0; j < pattern->n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
+            a[p] = a[p] * rows[pattern->row[p]] * columns[j];
+    return changed;
+}
+
+static firk_status equilibrate(firk_mass_solver *self)
+{
+    const firk_mass *mass = self->model->mass;
+    const int n = mass->pattern.n;
+    firk_positions positions = {0};
+    firk_pattern pattern = {0};
+
+    firk_positions_add_pattern(&positions, &mass->pattern);
+    for (int i = 0; i < n; i++) {
+        firk_positions_add(&positions, i, i);
+        work(self, ROW_SCALE).data[i] = work(self, COLUMN_SCALE).data[i] = 1;
+    }
+    FIRK_TRY(firk_pattern_gather(&pattern, n, &positions, &self->model->error));
+    FIRK_TRY(firk_pencil_init(&self->scaled, &pattern, &self->model->error));
+    firk_pencil_set_mass(&self->scaled, &mass->pattern, mass->values);
+    self->diagonal = firk_pattern_size(&self->scaled.pattern) == n;
+    for (int k = 0; k < MOST_SWEEPS && sweep(self); k++)
+        continue;
+    return FIRK_OK;
+}
+
+static firk_status apply(void *handle, firk_block out, firk_block in)
+{
+    firk_mass_solver *self = handle;
+    const firk_space *space = &self->model->space;
+
+    if (!self->scaled.M)
+        return firk_mass_apply(self->model, 1, out, in);
+    firk_multiply(space, 1, work(self, SCRATCH), work(self, COLUMN_SCALE), in);
+    FIRK_TRY(firk_mass_apply(self->model, 1, out, work(self, SCRATCH)));
+    firk_multiply(space, 1, out, work(self, ROW_SCALE), out);
+    return FIRK_OK;
+}
+
+/* Overwrites one column with its solution for the equilibrated matrix. */
+static firk_status iterate(firk_mass_solver *self, firk_block r, bool *converged)
+{
+    const firk_space *space = &self->model->space;
+    const double size = sqrt(firk_dot(space, 1, r, r) / (double)space->n);
+    firk_gmres_report report = {0};
+
+    *converged = true;
+    if (size == 0 || !isfinite(size))
+        return FIRK_OK;
+    FIRK_TRY(firk_gmres_solve(self->gmres, work(self, SOLUTION), r, (firk_block){0},
+                              DBL_EPSILON * size, RESTARTS, &report));
+    firk_copy(space, 1, r, work(self, SOLUTION));
+    *converged = islessequal(report.residual, rounding * size);
+    return FIRK_OK;
+}
+
+/* Leaves self->direct NULL if the factors are not worth having. */
+static firk_status factor(firk_mass_solver *self)
+{
+    const firk_linear_settings settings = {FIRK_LINEAR_AUTO, false, 0};
+    const firk_shifts one = {.count = 1, .re = {1}};
+    firk_error error = {0};
+    firk_linear_prices prices = {0};
+    firk_status status = firk_direct_create(&self->direct, &self->scaled, &settings, &error);
+
+    if (status == FIRK_OK) {
+        firk_direct_price(self->direct, 1, false, 1, &prices);
+        status = prices.factor > dear_factors * firk_pattern_size(&self->scaled.pattern)
+                     ? FIRK_TOO_LARGE
+                     : firk_direct_factor(self->direct, 0, &one, 1);
+    }
+    if (status == FIRK_OK)
+        return FIRK_OK;
+    firk_direct_destroy(self->direct);
+    self->direct = NULL;
+    self->singular = status == FIRK_RETRY;
+    return status == FIRK_ERR_MEMORY ? firk_no_memory(&self->model->error, "the mass matrix")
+                                     : FIRK_OK;
+}
+
+/* Inverse iteration from an irregular vector, whose growth is the condition number. */
+static firk_status test_condition(firk_mass_solver *self)
+{
+    const firk_space *space = &self->model->space;
+    firk_block x = {0};
+    firk_status status = FIRK_OK;
+
+    FIRK_TRY(firk_block_alloc(space, 1, &x, &self->model->error));
+    for (int i = 0; i < space->n; i++)
+        x.data[i] = firk_probe_scatter(i) - 1.5;
+    for (int round = 0; round < 2 && status == FIRK_OK && !self->singular; round++) {
+        bool converged = true;
+
+        firk_scale(space, 1, x, 1 / sqrt(firk_dot(space, 1, x, x)), x);
+        if (self->direct)
+            firk_direct_solve_real(self->direct, 0, 1, x.data, space->stride);
+        else
+            status = iterate(self, x, &converged);
+        self->singular = !converged || !isless(sqrt(firk_dot(space, 1, x, x)), singular_condition);
+    }
+    firk_block_free(&x);
+    return status;
+}
+
+static firk_status start(firk_mass_solver *self)
+{
+    firk_model *model = self->model;
+
+    self->singular = model->mass->singular;
+    if (self->singular)
+        return FIRK_OK;
+    FIRK_TRY(firk_mass_find_entries(model));
+    FIRK_TRY(firk_block_alloc(&model->space, COLUMNS, &self->work, &model->error));
+    if (model->mass->values) {
+        FIRK_TRY(equilibrate(self));
+        if (self->singular || self->diagonal)
+            return FIRK_OK;
+        FIRK_TRY(factor(self));
+    }
+    if (!self->singular && !self->direct)
+        FIRK_TRY(firk_gmres_create(&self->gmres, &model->space, apply, self, &model->error));
+    return self->singular || !self->scaled.M ? FIRK_OK : test_condition(self);
+}
+
+firk_status firk_mass_solver_create(firk_mass_solver **solver, firk_model *model)
+{
+    firk_mass_solver *self = calloc(1, sizeof *self);
+
+    *solver = NULL;
+    if (!self)
+        return firk_no_memory(&model->error, "the mass matrix");
+    self->model = model;
+
+    const firk_status status = start(self);
+
+    if (status == FIRK_OK)
+        *solver = self;
+    else
+        firk_mass_solver_destroy(self);
+    return status;
+}
+
+void firk_mass_solver_destroy(firk_mass_solver *solver)
+{
+    if (!solver)
+        return;
+    firk_gmres_destroy(solver->gmres);
+    firk_direct_destroy(solver->direct);
+    firk_pencil_free(&solver->scaled);
+    firk_block_free(&solver->work);
+    free(solver);
+}
+
+bool firk_mass_is_singular(const firk_mass_solver *solver)
+{
+    return solver->singular;
+}
+
+/* Whether M is symmetric to rounding, with a positive diagonal. */
+static bool could_be_definite(const firk_mass *mass, double *root)
+{
+    const firk_pattern *pattern = &mass->pattern;
+
+    for (int j = 0; j < pattern->n; j++) {
+        const int p = firk_pattern_find(pattern, j, j);
+
+        if (p < 0 || mass->values[p] < 0)
+            return false;
+        root[j] = sqrt(mass->values[p]);
+    }
+    for (int j = 0; j < pattern->n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
+            const int i = pattern->row[p];
+            const int q = firk_pattern_find(pattern, j, i);
+
+            if (fabs(mass->values[p] - (q < 0 ? 0 : mass->values[q])) >
+                rounding * root[i] * root[j])
+                return false;
+        }
+    return true;
+}
+
+/* A symmetric matrix is definite if elimination along its diagonal meets only positive pivots. */
+static firk_status has_positive_pivots(firk_model *model, bool *positive)
+{
+    const firk_pattern *pattern = &model->mass->pattern;
+    klu_common common;
+
+    klu_defaults(&common);
+    common.btf = 0;
+    common.tol = DBL_MIN;
+
+    klu_symbolic *symbolic = klu_analyze(pattern->n, pattern->start, pattern->row, &common);
+    klu_numeric *numeric =
+        symbolic ? klu_factor(pattern->start, pattern->row, model->mass->values, symbolic, &common)
+                 : NULL;
+    const bool answered = numeric || common.status == KLU_SINGULAR;
+
+    *positive = numeric != NULL;
+    for (int k = 0; *positive && k < pattern->n; k++)
+        *positive = numeric->Pnum[k] == symbolic->Q[k] && ((double *)numeric->Udiag)[k] > 0;
+    klu_free_numeric(&numeric, &common);
+    klu_free_symbolic(&symbolic, &common);
+    return answered ? FIRK_OK : firk_no_memory(&model->error, "the factors of the mass matrix");
+}
+
+firk_status firk_mass_is_definite(firk_mass_solver *solver, bool *definite)
+{
+    const firk_mass *mass = solver->model->mass;
+
+    *definite =
+        !solver->singular && mass->values && could_be_definite(mass, work(solver, SCRATCH).data);
+    return *definite && !solver->diagonal ? has_positive_pivots(solver->model, definite) : FIRK_OK;
+}
+
+firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
+{
+    const firk_space *space = &solver->model->space;
+    bool converged = true;
+
+    if (solver->diagonal) {
+        for (int j = 0; j < count; j++)
+            for (int i = 0; i < space->n; i++)
+                firk_column(space, r, j).data[i] /= solver->model->mass->values[i];
+        return FIRK_OK;
+    }
+    if (solver->scaled.M)
+        firk_multiply(space, count, r, work(solver, ROW_SCALE), r);
+    if (solver->direct)
+        firk_direct_solve_real(solver->direct, 0, count, r.data, space->stride);
+    for (int j = 0; solver->gmres && converged && j < count; j++)
+        FIRK_TRY(iterate(solver, firk_column(space, r, j), &converged));
+    if (solver->scaled.M)
+        firk_multiply(space, count, r, work(solver, COLUMN_SCALE), r);
+    if (converged)
+        return FIRK_OK;
+    return firk_fail(&solver->model->error, FIRK_ERR_MASS,
+                     "GMRES could not invert the mass operator: it is singular, and must be "
+                     "declared so, or badly conditioned");
+}

@@ -1,0 +1,79 @@
+/* The Newton matrix without a Jacobian: sigma M. */
+#include "linear/route.h"
+
+#include "base/vector.h"
+#include "linear/mass_solver.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    firk_model *model;
+    firk_mass_solver *mass;
+    double sigma;
+} state;
+
+static firk_status create(void **handle, firk_context *context)
+{
+    firk_model *model = context->model;
+    state *self = calloc(1, sizeof *self);
+
+    *handle = self;
+    if (!self)
+        return firk_no_memory(&model->error, "the linear solver");
+    self->model = model;
+    context->traits.iterative = true;
+    if (!model->mass)
+        return FIRK_OK;
+    FIRK_TRY(firk_mass_solver_create(&self->mass, model));
+    if (firk_mass_is_singular(self->mass))
+        return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,
+                         "linear=none cannot solve the algebraic equations of a singular mass "
+                         "matrix");
+    return FIRK_OK;
+}
+
+static void destroy(void *handle)
+{
+    state *self = handle;
+
+    if (self)
+        firk_mass_solver_destroy(self->mass);
+    free(self);
+}
+
+static void price(const void *handle, int columns, firk_linear_prices *prices)
+{
+    const state *self = handle;
+
+    prices->solve = (self->mass ? 20 : 0.5) * (double)self->model->space.n * columns;
+}
+
+static firk_status factor(void *handle, double sigma)
+{
+    state *self = handle;
+
+    self->sigma = sigma;
+    return FIRK_OK;
+}
+
+static firk_status follow(void *handle, double sigma, const firk_point *point)
+{
+    (void)point;
+    return factor(handle, sigma);
+}
+
+static firk_status solve(void *handle, int count, firk_block r, const firk_accuracy *accuracy)
+{
+    state *self = handle;
+
+    (void)accuracy;
+    firk_scale(&self->model->space, count, r, 1 / self->sigma, r);
+    return self->mass ? firk_mass_solve(self->mass, count, r) : FIRK_OK;
+}
+
+const firk_route firk_route_none = {.create = create,
+                                    .destroy = destroy,
+                                    .price = price,
+                                    .factor = factor,
+                                    .follow = follow,
+                                    .solve = solve};
