@@ -1,0 +1,234 @@
+/* Takes steps, and returns outputs and events in the order of time. */
+#include "solver/solver.h"
+
+#include <float.h>
+#include <math.h>
+
+typedef struct {
+    double t_out;
+    bool one_step;
+} objective;
+
+static bool lies_ahead(const firk_solver *solver, double t)
+{
+    return solver->direction > 0 ? t > solver->trajectory.t : t < solver->trajectory.t;
+}
+
+/* Callers compute the ends of a step for themselves, so these get room for a few roundings. */
+static bool in_last_step(const firk_solver *solver, double t)
+{
+    const double t_end = solver->trajectory.t, h = fabs(solver->trajectory.last.h);
+    const double slack = h > 0 ? DBL_EPSILON * (4 * fabs(t_end) + 100 * h) : 0;
+    const double behind = solver->direction * (t_end - t);
+
+    return behind >= -slack && behind <= h + slack;
+}
+
+static firk_status refuse_time(firk_solver *solver, const char *name, double t)
+{
+    const firk_trajectory *trajectory = &solver->trajectory;
+
+    return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT,
+                     "%s = %.17g is outside the last step, which went from %.17g to %.17g", name, t,
+                     trajectory->t - trajectory->last.h, trajectory->t);
+}
+
+void firk_state_at(firk_solver *solver, double t, firk_block out)
+{
+    const firk_trajectory *trajectory = &solver->trajectory;
+
+    if (t == trajectory->t || trajectory->last.h == 0) {
+        firk_copy(&solver->model.space, 1, out, trajectory->u);
+        return;
+    }
+    firk_polynomial_evaluate(&trajectory->last, &solver->model.space, trajectory->u, t, 0, out);
+    firk_clip(solver, out);
+}
+
+static void export_state(firk_solver *solver, double t, N_Vector y)
+{
+    const bool inside = t != solver->trajectory.t;
+
+    if (inside)
+        firk_state_at(solver, t, solver->output);
+    firk_export(&solver->model.space, y, inside ? solver->output : solver->trajectory.u);
+}
+
+/* Everything that must hold before a step. All of it is rare, but for the weights. */
+static firk_status prepare_step(firk_solver *solver, int segment)
+{
+    const bool jumped = solver->first_step != 0 && (solver->jumped || segment != solver->segment);
+
+    FIRK_TRY(firk_update_weights(solver));
+    if (!solver->constraints.checked)
+        FIRK_TRY(firk_check_constraints(solver));
+    FIRK_TRY(firk_need_stepper(solver));
+    if (jumped)
+        firk_stepper_break(solver->stepper);
+    if (solver->model.mass && (jumped || !solver->consistent))
+        FIRK_TRY(firk_settle_state(solver, jumped && solver->consistent));
+    solver->segment = segment;
+    solver->jumped = false;
+    return solver->roots ? firk_roots_prepare(solver) : FIRK_OK;
+}
+
+/* A single step has no output time. It gets one only as the scale for a first step. */
+static double aim(const firk_solver *solver, objective goal)
+{
+    const firk_trajectory *trajectory = &solver->trajectory;
+
+    if (!goal.one_step || (trajectory->h_next == 0 && lies_ahead(solver, goal.t_out)))
+        return goal.t_out;
+    if (trajectory->h_next == 0 && lies_ahead(solver, trajectory->t + trajectory->last.h))
+        return trajectory->t + trajectory->last.h;
+    return solver->direction * INFINITY;
+}
+
+static firk_status notify_monitor(firk_solver *solver)
+{
+    const double t = solver->trajectory.t;
+
+    solver->phase = FIRK_MONITORING;
+    const int flag =
+        solver->monitor(t, firk_view(&solver->model.space, solver->trajectory.u, FIRK_SHELL_Y),
+                        solver->monitor_data);
+    solver->phase = FIRK_WORKING;
+    solver->interrupted = flag > 0;
+    if (flag >= 0)
+        return FIRK_OK;
+    return firk_callback_failed(&solver->model.error, FIRK_ERR_MONITOR, "the monitor", flag, t);
+}
+
+static firk_status take_step(firk_solver *solver, objective goal)
+{
+    const firk_trajectory *trajectory = &solver->trajectory;
+    const firk_window window =
+        firk_schedule_open(&solver->schedule, trajectory->t, solver->direction, &solver->model);
+
+    FIRK_TRY(prepare_step(solver, window.segment));
+
+    const bool reviewed = solver->project || firk_block_exists(solver->constraints.signs);
+    const firk_step_request request = {.direction = solver->direction,
+                                       .t_limit = window.t_limit,
+                                       .t_out = aim(solver, goal),
+                                       .dense = goal.one_step || solver->roots,
+                                       .limits = &solver->settings.limits,
+                                       .review = reviewed ? firk_review_result : NULL,
+                                       .review_context = solver};
+    FIRK_TRY(firk_stepper_step(solver->stepper, &request));
+
+    solver->tolerances.current = false;
+    if (solver->first_step == 0)
+        solver->first_step = trajectory->last.h;
+    if (trajectory->certified)
+        solver->bound_sum += trajectory->bound;
+    return solver->monitor ? notify_monitor(solver) : FIRK_OK;
+}
+
+/* Steps until there is something to return, and leaves its time in *t. */
+static firk_status march(firk_solver *solver, objective goal, double *t)
+{
+    firk_schedule *schedule = &solver->schedule;
+
+    for (long steps = 0;; steps++) {
+        const bool arrived = !goal.one_step && !lies_ahead(solver, goal.t_out);
+
+        *t = arrived ? goal.t_out : solver->trajectory.t;
+        if (solver->roots)
+            FIRK_TRY(firk_roots_search(solver, t));
+        if (solver->interrupted && !arrived) {
+            solver->interrupted = false;
+            return FIRK_INTERRUPTED;
+        }
+        if (schedule->stops && *t == schedule->t_stop) {
+            schedule->stops = false;
+            return arrived ? FIRK_OK : FIRK_STOP_TIME;
+        }
+        if (arrived || (goal.one_step && (steps > 0 || *t != solver->t_returned)))
+            return FIRK_OK;
+        if (steps > 0 && steps >= solver->settings.max_steps && solver->settings.max_steps > 0)
+            return firk_fail(&solver->model.error, FIRK_ERR_MAX_STEPS,
+                             "max_steps = %ld steps reached only t = %.17g on the way to %.17g; "
+                             "the last had size %.3g",
+                             steps, *t, goal.t_out, solver->trajectory.last.h);
+        FIRK_TRY(take_step(solver, goal));
+    }
+}
+
+/* Until there is a step, the goal sets the direction of time. */
+static firk_status check_goal(firk_solver *solver, objective goal)
+{
+    firk_error *error = &solver->model.error;
+    const char *name = goal.one_step ? "t_toward" : "t_out";
+    const double t = solver->trajectory.t, t_stop = solver->schedule.t_stop;
+
+    if (!isfinite(goal.t_out))
+        return firk_fail(error, FIRK_ERR_ARGUMENT, "%s is %g", name, goal.t_out);
+    if (solver->first_step != 0) {
+        if (goal.one_step || lies_ahead(solver, goal.t_out) || in_last_step(solver, goal.t_out))
+            return FIRK_OK;
+        return refuse_time(solver, name, goal.t_out);
+    }
+    if (goal.t_out == t)
+        return goal.one_step ? firk_fail(error, FIRK_ERR_ARGUMENT,
+                                         "t_toward equals t0, and so gives no direction")
+                             : FIRK_OK;
+    solver->direction = goal.t_out > t ? 1 : -1;
+    if (solver->schedule.stops && t_stop != t && !lies_ahead(solver, t_stop))
+        return firk_fail(error, FIRK_ERR_ARGUMENT,
+                         "the stop time %.17g is behind t0 = %.17g on the way to %.17g", t_stop, t,
+                         goal.t_out);
+    return FIRK_OK;
+}
+
+static firk_status integrate(firk_solver *solver, objective goal, N_Vector y, double *t)
+{
+    FIRK_TRY(firk_admit(solver, FIRK_IDLE));
+    if (t)
+        *t = solver->trajectory.t;
+    FIRK_TRY(firk_space_check(&solver->model.space, y, "y", &solver->model.error));
+
+    double reached = solver->trajectory.t;
+    firk_status status = check_goal(solver, goal);
+    if (status == FIRK_OK) {
+        solver->phase = FIRK_WORKING;
+        status = firk_leave(solver, march(solver, goal, &reached));
+        solver->t_returned = reached = status < FIRK_OK ? solver->trajectory.t : reached;
+    }
+    export_state(solver, reached, y);
+    if (t)
+        *t = reached;
+    return status;
+}
+
+firk_status firk_advance(firk_solver *solver, double t_out, N_Vector y, double *t)
+{
+    return integrate(solver, (objective){t_out, false}, y, t);
+}
+
+firk_status firk_step(firk_solver *solver, double t_toward, N_Vector y, double *t)
+{
+    return integrate(solver, (objective){t_toward, true}, y, t);
+}
+
+firk_status firk_interpolate(firk_solver *solver, double t, int k, N_Vector y)
+{
+    FIRK_TRY(firk_admit(solver, FIRK_WORKING));
+    FIRK_TRY(firk_space_check(&solver->model.space, y, "y", &solver->model.error));
+
+    const firk_trajectory *trajectory = &solver->trajectory;
+    const long degree = firk_get_count(solver, FIRK_DEGREE);
+    if (k < 0 || k > degree)
+        return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT,
+                         "there is no derivative %d: the interpolant has degree %ld", k, degree);
+    if (!isfinite(t) || !in_last_step(solver, t))
+        return refuse_time(solver, "t", t);
+    if (k == 0) {
+        export_state(solver, t, y);
+        return FIRK_OK;
+    }
+    firk_polynomial_evaluate(&trajectory->last, &solver->model.space, trajectory->u, t, k,
+                             solver->output);
+    firk_export(&solver->model.space, y, solver->output);
+    return FIRK_OK;
+}

@@ -1,0 +1,380 @@
+/*
+ * Consistent states for a singular M.
+ *
+ * With R = inv(sigma M - J), the vector R f is Newton's correction along the null space of M plus a
+ * piece of the motion, about y' / sigma. For index 1, I - sigma R M keeps that null space and
+ * scales each mode lambda of the motion by lambda / (lambda - sigma). So once sigma is above all
+ * modes, a few products leave the correction alone. No basis of the null space is needed, so M may
+ * be sparse, not diagonal, or only an operator.
+ */
+#include "solver/solver.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Sizes of corrections, in tolerances. */
+static const double negligible = 1e-3;
+static const double acceptable = 10; /* times what one tolerance in y can cause */
+
+/* The first shift over the guess |J| / |M|, and the factor by which a shift is changed. */
+static const double first_margin = 100, shift_ratio = 1e3;
+/* A product that leaves more than this of the motion has met a mode near or above the shift. */
+static const double slow_decay = 0.25;
+/* So little motion, relative to the correction, is the error of a direct or an iterative solve. */
+static const double direct_noise = 1e-10, iterative_noise = 1e-6;
+/* Corrections of higher index that agree so well for two shifts have reached their limit. */
+static const double agreement = 0.1;
+
+enum {
+    MOST_SHIFTS = 6,
+    MOST_PRODUCTS = 30,
+    MOST_ITERATIONS = 50,
+    MOST_HALVINGS = 30
+};
+
+enum {
+    ITERATE,
+    SLOPE, /* f at the iterate */
+    WEIGHTS,
+    CORRECTION,
+    TRIAL,
+    TRIAL_CORRECTION,
+    RESPONSE, /* of f to one tolerance in y */
+    MOTION,
+    COLUMNS
+};
+
+typedef struct {
+    firk_solver *solver;
+    firk_model *model;
+    const firk_space *space;
+    firk_linear *linear;
+    firk_block at[COLUMNS];
+    double sigma;
+    bool separated; /* the last correction came out free of the motion */
+} projector;
+
+static double size_of(const projector *p, int column)
+{
+    return firk_norm(p->space, 1, p->at[column], p->at[WEIGHTS]);
+}
+
+static firk_status evaluate(projector *p, int y, int f)
+{
+    const double t = p->solver->trajectory.t;
+    char place[FIRK_PLACE_SIZE];
+    sunindextype where = -1;
+
+    FIRK_TRY(firk_model_rhs(p->model, t, p->at[y], p->at[f]));
+    if (firk_is_finite(p->space, p->at[f], &where))
+        return FIRK_OK;
+    return firk_retry(&p->model->error, FIRK_ERR_NOT_FINITE,
+                      "the right-hand side is NaN or infinite in %s at t = %.17g",
+                      firk_place(place, where), t);
+}
+
+static firk_status factor(projector *p, double sigma)
+{
+    p->sigma = sigma;
+    return firk_linear_factor(p->linear, 0, &(firk_shifts){.count = 1, .re = {sigma}});
+}
+
+/* Overwrites a column with R times it. */
+static firk_status solve(projector *p, int column)
+{
+    const firk_accuracy accuracy = {.weights = p->at[WEIGHTS], .relative = iterative_noise / 100};
+
+    FIRK_TRY(firk_linear_solve_real(p->linear, 0, 1, p->at[column], &accuracy));
+    if (isfinite(size_of(p, column)))
+        return FIRK_OK;
+    return firk_retry(&p->model->error, FIRK_ERR_SINGULAR,
+                      "the Jacobian of the algebraic equations is singular");
+}
+
+/* Guesses the shift from the response of f and of M to one tolerance in y. */
+static firk_status choose_shift(projector *p)
+{
+    firk_nudge(p->solver, p->at[TRIAL]);
+    FIRK_TRY(firk_mass_apply(p->model, 1, p->at[MOTION], p->at[TRIAL]));
+    firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[TRIAL], 1, p->at[ITERATE]);
+    firk_clip(p->solver, p->at[TRIAL]);
+
+    const firk_status status = evaluate(p, TRIAL, RESPONSE);
+    if (status == FIRK_RETRY)
+        firk_copy(p->space, 1, p->at[RESPONSE], p->at[SLOPE]);
+    else
+        FIRK_TRY(status);
+    firk_sum(p->space, 1, p->at[RESPONSE], 1, p->at[RESPONSE], -1, p->at[SLOPE]);
+
+    const double of_f = size_of(p, RESPONSE), of_mass = size_of(p, MOTION);
+    const bool usable = isnormal(of_f) && isnormal(of_mass) && isnormal(of_f / of_mass);
+    p->sigma = first_margin * (usable ? of_f / of_mass : 1);
+    return FIRK_OK;
+}
+
+/* Takes J at the iterate and factors. Too large a shift drowns J in the rounding of sigma M. */
+static firk_status linearize(projector *p)
+{
+    const firk_point point = {.t = p->solver->trajectory.t,
+                              .h = p->solver->direction / p->sigma,
+                              .y = p->at[ITERATE],
+                              .f = p->at[SLOPE],
+                              .weights = p->at[WEIGHTS]};
+    bool factors_lost = false;
+
+    FIRK_TRY(firk_linear_update(p->linear, &point, false, &factors_lost));
+    firk_status status = factor(p, p->sigma);
+    for (int k = 1; status == FIRK_RETRY && k < MOST_SHIFTS / 2; k++)
+        status = factor(p, p->sigma / shift_ratio);
+    return status;
+}
+
+/* Turns a column that holds a value of f into its correction, at the present shift. */
+static firk_status separate(projector *p, int column)
+{
+    const bool iterative = firk_linear_get_traits(p->linear)->iterative;
+    const double noise = iterative ? iterative_noise : direct_noise;
+    double motion = INFINITY;
+
+    FIRK_TRY(solve(p, column));
+    double size = size_of(p, column);
+    for (int k = 0; k < MOST_PRODUCTS && size > negligible && motion > DBL_EPSILON * size; k++) {
+        const double earlier = motion;
+
+        FIRK_TRY(firk_mass_apply(p->model, 1, p->at[MOTION], p->at[column]));
+        FIRK_TRY(solve(p, MOTION));
+        firk_sum(p->space, 1, p->at[column], 1, p->at[column], -p->sigma, p->at[MOTION]);
+        motion = p->sigma * size_of(p, MOTION);
+        size = size_of(p, column);
+        if (motion > slow_decay * earlier)
+            break;
+    }
+    p->separated = size <= negligible || motion <= noise * size;
+    return FIRK_OK;
+}
+
+/* Newton's correction at the iterate. Raises the shift until it is above all modes. */
+static firk_status find_correction(projector *p)
+{
+    FIRK_TRY(linearize(p));
+    for (int k = 1;; k++) {
+        firk_copy(p->space, 1, p->at[CORRECTION], p->at[SLOPE]);
+        FIRK_TRY(separate(p, CORRECTION));
+        if (p->separated)
+            return FIRK_OK;
+        if (k == MOST_SHIFTS)
+            return firk_retry(&p->model->error, FIRK_ERR_INCONSISTENT,
+                              "the algebraic equations do not fix the variables in the null space "
+                              "of M: the index seems to be above 1");
+        FIRK_TRY(factor(p, p->sigma * shift_ratio));
+    }
+}
+
+/* Moves by as much of the correction as makes the next one, with the same factors, smaller. */
+static firk_status damped_move(projector *p, double size)
+{
+    for (int k = 0; k < MOST_HALVINGS; k++) {
+        const double share = ldexp(1, -k);
+
+        firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[ITERATE], share, p->at[CORRECTION]);
+        firk_status status = evaluate(p, TRIAL, SLOPE);
+        if (status == FIRK_OK) {
+            firk_copy(p->space, 1, p->at[TRIAL_CORRECTION], p->at[SLOPE]);
+            status = separate(p, TRIAL_CORRECTION);
+        }
+        if (status == FIRK_OK && size_of(p, TRIAL_CORRECTION) <= (1 - share / 4) * size) {
+            firk_copy(p->space, 1, p->at[ITERATE], p->at[TRIAL]);
+            return firk_weights_at(p->solver, p->at[ITERATE], p->at[WEIGHTS]);
+        }
+        if (status != FIRK_RETRY)
+            FIRK_TRY(status);
+    }
+    return FIRK_RETRY;
+}
+
+/* Newton's method, from the iterate and its correction. */
+static firk_status converge(projector *p)
+{
+    double size = size_of(p, CORRECTION);
+
+    for (int k = 0; k < MOST_ITERATIONS && size > negligible; k++) {
+        const firk_status status = damped_move(p, size);
+
+        if (status == FIRK_RETRY)
+            break;
+        FIRK_TRY(status);
+        FIRK_TRY(find_correction(p));
+        size = size_of(p, CORRECTION);
+    }
+    if (size <= 1) /* where rounding allows no better */
+        return FIRK_OK;
+    return firk_retry(&p->model->error, FIRK_ERR_INCONSISTENT,
+                      "found no consistent state near the given one: Newton's method stalled %.3g "
+                      "tolerances from a solution of the algebraic equations",
+                      size);
+}
+
+/* Makes the converged iterate the solver's state. The last step does not end there. */
+static firk_status move_state(projector *p)
+{
+    firk_trajectory *trajectory = &p->solver->trajectory;
+
+    if (size_of(p, CORRECTION) <= negligible)
+        return FIRK_OK;
+    FIRK_TRY(converge(p));
+    firk_clip(p->solver, p->at[ITERATE]);
+    firk_copy(p->space, 1, trajectory->u, p->at[ITERATE]);
+    trajectory->last.h = 0;
+    p->solver->tolerances.current = false;
+    return firk_update_weights(p->solver);
+}
+
+static firk_status refuse(projector *p, const char *advice)
+{
+    const sunindextype worst = firk_largest(p->space, p->at[CORRECTION], p->at[WEIGHTS]);
+    char place[FIRK_PLACE_SIZE];
+
+    return firk_fail(&p->model->error, FIRK_ERR_INCONSISTENT,
+                     "the state at t = %.17g misses the algebraic equations by %.3g tolerances, "
+                     "most of all in %s; %s",
+                     p->solver->trajectory.t, size_of(p, CORRECTION), firk_place(place, worst),
+                     advice);
+}
+
+/* An error of one tolerance in a large variable may be many tolerances of a small one. */
+static firk_status check_index_one(projector *p)
+{
+    FIRK_TRY(find_correction(p));
+
+    const double size = size_of(p, CORRECTION);
+    if (size > acceptable) {
+        FIRK_TRY(separate(p, RESPONSE));
+        if (size > acceptable * size_of(p, RESPONSE))
+            return refuse(p, "firk_make_consistent can correct it");
+    }
+    return move_state(p);
+}
+
+/*
+ * As sigma grows, R f tends in the variables of index 1 to a move onto the constraints that f
+ * states. The other variables, and so the hidden constraints, have no such limit and go unchecked.
+ */
+static firk_status check_higher_index(projector *p)
+{
+    double size = 0, earlier = 0;
+
+    FIRK_TRY(linearize(p));
+    N_Vector mask = firk_view(p->space, p->at[MOTION], FIRK_SHELL_A);
+    N_VCompare(2, firk_view(p->space, p->solver->settings.method.index, FIRK_SHELL_B), mask);
+    N_VScale(-1, mask, mask);
+    N_VAddConst(mask, 1, mask);
+    for (int k = 0; k <= MOST_SHIFTS / 2; k++) {
+        if (k > 0)
+            FIRK_TRY(factor(p, p->sigma * shift_ratio));
+        firk_copy(p->space, 1, p->at[CORRECTION], p->at[SLOPE]);
+        FIRK_TRY(solve(p, CORRECTION));
+        firk_multiply(p->space, 1, p->at[CORRECTION], p->at[MOTION], p->at[CORRECTION]);
+        earlier = size;
+        size = size_of(p, CORRECTION);
+        if (size <= acceptable)
+            return FIRK_OK;
+    }
+    FIRK_TRY(solve(p, RESPONSE));
+    firk_multiply(p->space, 1, p->at[RESPONSE], p->at[MOTION], p->at[RESPONSE]);
+    if (fabs(size - earlier) > agreement * size || size <= acceptable * size_of(p, RESPONSE))
+        return FIRK_OK;
+    return refuse(p, "for index 2 and 3 the initial values must meet the constraints");
+}
+
+static firk_status project_state(projector *p)
+{
+    FIRK_TRY(find_correction(p));
+    return move_state(p);
+}
+
+static firk_status begin(projector *p)
+{
+    firk_solver *solver = p->solver;
+
+    if (!firk_block_exists(solver->algebraic))
+        FIRK_TRY(firk_block_alloc(p->space, COLUMNS, &solver->algebraic, &p->model->error));
+    for (int j = 0; j < COLUMNS; j++)
+        p->at[j] = firk_column(p->space, solver->algebraic, j);
+    firk_copy(p->space, 1, p->at[ITERATE], solver->trajectory.u);
+    firk_copy(p->space, 1, p->at[WEIGHTS], solver->trajectory.weights);
+    FIRK_TRY(evaluate(p, ITERATE, SLOPE));
+    return choose_shift(p);
+}
+
+/* Runs a job on the stepper's linear solver, which is then as good as new. */
+static firk_status run(firk_solver *solver, firk_status (*job)(projector *))
+{
+    projector p = {.solver = solver,
+                   .model = &solver->model,
+                   .space = &solver->model.space,
+                   .linear = firk_stepper_linear(solver->stepper)};
+
+    if (!firk_stepper_choices(solver->stepper).singular_mass)
+        return FIRK_OK;
+    if (!p.linear)
+        return firk_retry(&p.model->error, FIRK_ERR_UNSUPPORTED,
+                          "consistent values need a linear solver");
+
+    firk_status status = begin(&p);
+    if (status == FIRK_OK)
+        status = job(&p);
+    firk_stepper_reset(solver->stepper);
+    return status;
+}
+
+firk_status firk_settle_state(firk_solver *solver, bool after_jump)
+{
+    firk_status status = FIRK_OK;
+
+    if (!firk_block_exists(solver->settings.method.index))
+        status = run(solver, after_jump ? project_state : check_index_one);
+    else if (!after_jump)
+        status = run(solver, check_higher_index);
+
+    /* What cannot be decided here is left to the step, which has its own remedies and reasons. */
+    if (status != FIRK_RETRY)
+        FIRK_TRY(status);
+    solver->consistent = true;
+    return firk_update_weights(solver);
+}
+
+static firk_status make_consistent(firk_solver *solver)
+{
+    const firk_schedule *schedule = &solver->schedule;
+    const double t = solver->trajectory.t;
+
+    solver->direction = schedule->stops && schedule->t_stop < t ? -1 : 1;
+    firk_schedule_open(schedule, t, solver->direction, &solver->model);
+    firk_roots_restart(solver->roots, t);
+    FIRK_TRY(firk_update_weights(solver));
+    FIRK_TRY(firk_need_stepper(solver));
+    return run(solver, project_state);
+}
+
+firk_status firk_make_consistent(firk_solver *solver, N_Vector y)
+{
+    FIRK_TRY(firk_admit(solver, FIRK_IDLE));
+
+    firk_error *error = &solver->model.error;
+    if (y)
+        FIRK_TRY(firk_space_check(&solver->model.space, y, "y", error));
+    if (solver->first_step != 0)
+        return firk_fail(error, FIRK_ERR_ARGUMENT,
+                         "only an initial state can be made consistent; restart the solver first");
+    if (firk_block_exists(solver->settings.method.index))
+        return firk_fail(error, FIRK_ERR_UNSUPPORTED,
+                         "consistent values are computed for index 1 only, and a higher index is "
+                         "declared");
+    if (solver->model.mass) {
+        solver->phase = FIRK_WORKING;
+        FIRK_TRY(firk_leave(solver, make_consistent(solver)));
+    }
+    if (y)
+        firk_export(&solver->model.space, y, solver->trajectory.u);
+    return FIRK_OK;
+}

@@ -1,0 +1,164 @@
+/* The life of a solver and of its stepper. */
+#include "solver/solver.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+static const firk_tolerances default_tolerances = {.rtol = 1e-6, .atol = 1e-9};
+
+static firk_status check_operations(const firk_space *space, firk_error *error)
+{
+    const struct _generic_N_Vector_Ops *ops = space->like->ops;
+
+    if (ops->nvabs && ops->nvinv && ops->nvaddconst && ops->nvmin && ops->nvmaxnorm)
+        return FIRK_OK;
+    return firk_fail(error, FIRK_ERR_ARGUMENT,
+                     "y0 is a kind of vector without one of N_VAbs, N_VInv, N_VAddConst, N_VMin "
+                     "and N_VMaxNorm");
+}
+
+static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
+{
+    const firk_space *space = &solver->model.space;
+    firk_trajectory *trajectory = &solver->trajectory;
+
+    if (!isfinite(t0))
+        return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT, "t0 is %g", t0);
+    FIRK_TRY(firk_read_vector(solver, solver->scratch, y0, "y0"));
+
+    firk_copy(space, 1, trajectory->u, solver->scratch);
+    firk_zero(space, 1, trajectory->local_error);
+    trajectory->t = solver->t_returned = t0;
+    trajectory->last.h = trajectory->h_next = 0;
+    trajectory->last.degree = trajectory->stages = trajectory->order = 0;
+    trajectory->bound = INFINITY;
+    trajectory->certified = false;
+
+    memset(solver->model.counts, 0, sizeof solver->model.counts);
+    solver->model.error.message[0] = '\0';
+    solver->direction = 1;
+    solver->first_step = solver->bound_sum = 0;
+    solver->jumped = solver->consistent = solver->interrupted = false;
+    solver->tolerances.current = false;
+    solver->constraints = (firk_constraints){.signs = solver->constraints.signs};
+    firk_roots_restart(solver->roots, t0);
+    if (solver->stepper)
+        firk_stepper_reset(solver->stepper);
+    return FIRK_OK;
+}
+
+static firk_status build(firk_solver *solver, double t0, N_Vector y0)
+{
+    firk_space *space = &solver->model.space;
+    firk_error *error = &solver->model.error;
+    firk_trajectory *trajectory = &solver->trajectory;
+
+    if (!solver->model.rhs)
+        return firk_fail(error, FIRK_ERR_ARGUMENT, "the right-hand side is NULL");
+    FIRK_TRY(firk_space_init(space, y0, error));
+    FIRK_TRY(check_operations(space, error));
+    FIRK_TRY(firk_block_alloc(space, 1, &trajectory->u, error));
+    FIRK_TRY(firk_block_alloc(space, 1, &trajectory->weights, error));
+    FIRK_TRY(firk_block_alloc(space, 1, &trajectory->local_error, error));
+    FIRK_TRY(firk_block_alloc(space, 2, &solver->scratch, error));
+    solver->output = firk_column(space, solver->scratch, 1);
+    return start_at(solver, t0, y0);
+}
+
+firk_status firk_create(firk_solver **solver, firk_rhs_fn rhs, void *user_data, double t0,
+                        N_Vector y0)
+{
+    if (!solver)
+        return FIRK_ERR_ARGUMENT;
+    firk_solver *made = *solver = calloc(1, sizeof *made);
+    if (!made)
+        return FIRK_ERR_MEMORY;
+
+    made->model.rhs = rhs;
+    made->model.user_data = user_data;
+    made->model.t_low = -INFINITY;
+    made->model.t_high = INFINITY;
+    made->settings = firk_default_settings;
+    made->tolerances = default_tolerances;
+    const firk_status status = build(made, t0, y0);
+    made->phase = status == FIRK_OK ? FIRK_IDLE : FIRK_UNUSABLE;
+    return status;
+}
+
+void firk_destroy(firk_solver *solver)
+{
+    if (!solver)
+        return;
+    firk_drop_stepper(solver);
+    firk_tableau_destroy(solver->tableau);
+    firk_roots_destroy(solver->roots);
+    free(solver->schedule.jumps);
+    firk_polynomial_free(&solver->trajectory.last);
+    firk_block_free(&solver->trajectory.u);
+    firk_block_free(&solver->trajectory.weights);
+    firk_block_free(&solver->trajectory.local_error);
+    firk_block_free(&solver->settings.method.index);
+    firk_block_free(&solver->settings.method.stage.inner_product);
+    firk_block_free(&solver->tolerances.atol_vector);
+    firk_block_free(&solver->constraints.signs);
+    firk_block_free(&solver->scratch);
+    firk_block_free(&solver->algebraic);
+    firk_model_free(&solver->model);
+    free(solver);
+}
+
+const char *firk_message(const firk_solver *solver)
+{
+    return solver ? solver->model.error.message : "there is no solver";
+}
+
+firk_status firk_restart(firk_solver *solver, double t0, N_Vector y0)
+{
+    FIRK_TRY(firk_admit(solver, FIRK_IDLE));
+    return start_at(solver, t0, y0);
+}
+
+static int thread_count(int asked)
+{
+#ifdef _OPENMP
+    return asked ? asked : omp_in_parallel() ? 1 : omp_get_max_threads();
+#else
+    (void)asked;
+    return 1;
+#endif
+}
+
+firk_status firk_need_stepper(firk_solver *solver)
+{
+    if (solver->stepper)
+        return FIRK_OK;
+    solver->model.space.threads = thread_count(solver->settings.threads);
+
+    const firk_status status = firk_stepper_create(&solver->stepper, &solver->model,
+                                                   &solver->settings.method, &solver->trajectory);
+    if (status != FIRK_OK)
+        firk_drop_stepper(solver);
+    return status;
+}
+
+void firk_drop_stepper(firk_solver *solver)
+{
+    if (solver->stepper)
+        firk_stepper_destroy(solver->stepper);
+    solver->stepper = NULL;
+}
+
+firk_status firk_leave(firk_solver *solver, firk_status status)
+{
+    solver->phase = FIRK_IDLE;
+    if (status == FIRK_RETRY)
+        return solver->model.error.cause;
+    if (status >= FIRK_OK)
+        solver->model.error.message[0] = '\0'; /* left by failures that a retry cured */
+    return status;
+}

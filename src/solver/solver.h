@@ -1,0 +1,155 @@
+/* The solver behind firk.h, and what the files that implement it share. */
+#ifndef FIRK_SOLVER_SOLVER_H
+#define FIRK_SOLVER_SOLVER_H
+
+#include "base/vector.h"
+#include "solver/options.h"
+#include "solver/schedule.h"
+
+typedef struct {
+    double rtol, atol;        /* with a vector, atol is its least entry */
+    firk_block atol_vector;   /* if it exists */
+    firk_weights_fn callback; /* replaces all the above, unless NULL */
+    bool current;             /* the trajectory's weights belong to its state and to these */
+} firk_tolerances;
+
+typedef struct {
+    firk_block signs; /* if it exists, the columns that constraints.c names */
+    bool checked;     /* the state is known to keep them */
+    int rejections;   /* of steps, since the solution began to press against a bound */
+    int calm_steps;   /* since the last of those */
+} firk_constraints;
+
+typedef struct firk_roots firk_roots;
+
+/* A callback may read the solver, and the monitor may change its settings too. */
+typedef enum {
+    FIRK_IDLE,
+    FIRK_MONITORING,
+    FIRK_WORKING,
+    FIRK_UNUSABLE /* firk_create failed */
+} firk_phase;
+
+struct firk_solver {
+    firk_model model;
+    firk_trajectory trajectory;
+    firk_settings settings;
+    firk_stepper *stepper; /* NULL until a step needs it */
+    firk_tableau *tableau; /* the copy that the settings point to, or NULL */
+    firk_phase phase;
+
+    firk_tolerances tolerances;
+    firk_schedule schedule;
+    firk_constraints constraints;
+    firk_roots *roots; /* or NULL */
+    firk_projection_fn project;
+    firk_monitor_fn monitor;
+    void *monitor_data;
+
+    firk_block scratch;   /* one column, free between callbacks */
+    firk_block output;    /* one column, for what a callback may ask of the solver */
+    firk_block algebraic; /* the work space of consistent.c, once it is needed */
+
+    double direction;  /* +1 or -1; the first step fixes it */
+    double t_returned; /* by the last call */
+    int segment;       /* of the schedule, in the last step */
+    bool jumped;       /* f has changed since the last step */
+    bool consistent;   /* the state is known to meet the algebraic equations */
+    bool interrupted;  /* the monitor asked to stop, and no call has said so yet */
+    double first_step, bound_sum;
+    char option_text[FIRK_OPTION_SIZE];
+};
+
+/* Refuses a solver that is NULL or further from idle than `latest`. */
+static inline firk_status firk_admit(firk_solver *solver, firk_phase latest)
+{
+    if (solver && solver->phase <= latest)
+        return FIRK_OK;
+    if (solver && solver->phase != FIRK_UNUSABLE)
+        firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT,
+                  "that function cannot be called from inside this callback");
+    return FIRK_ERR_ARGUMENT;
+}
+
+/* solver.c */
+
+/* Makes the stepper if there is none. */
+firk_status firk_need_stepper(firk_solver *solver);
+void firk_drop_stepper(firk_solver *solver);
+
+/* Ends a call that ran callbacks, with a status that the user may see. */
+firk_status firk_leave(firk_solver *solver, firk_status status);
+
+/* inputs.c */
+
+enum {
+    FIRK_PLACE_SIZE = 48
+};
+
+/* Writes "component i", or "a component" for a negative i, and returns the text. */
+const char *firk_place(char text[FIRK_PLACE_SIZE], sunindextype i);
+
+/* Checks a user's vector for kind, length and finite entries, and copies it to out. */
+firk_status firk_read_vector(firk_solver *solver, firk_block out, N_Vector in, const char *name);
+
+/* The same into the scratch column, for entries that must be whole numbers from low to high. */
+firk_status firk_read_levels(firk_solver *solver, N_Vector in, const char *name, int low, int high);
+
+/* The least entry of a column without NaN. *where is its index, or -1 if that is unknown. */
+double firk_least(const firk_space *space, firk_block x, sunindextype *where);
+
+/* The index of the largest |weights_i x_i|, or -1 if that is unknown. */
+sunindextype firk_largest(const firk_space *space, firk_block x, firk_block weights);
+
+/* Copies the scratch column to a column of the solver's, which it allocates if need be. */
+firk_status firk_keep_scratch(firk_solver *solver, firk_block *kept);
+
+/* weights.c */
+
+/* The error weights at y, into another column. */
+firk_status firk_weights_at(firk_solver *solver, firk_block y, firk_block weights);
+
+/* Makes the trajectory's weights current. They stay as they were after a failure. */
+firk_status firk_update_weights(firk_solver *solver);
+
+/* out = a displacement of about one tolerance in each component, uneven so that little cancels. */
+void firk_nudge(const firk_solver *solver, firk_block out);
+
+/* advance.c */
+
+/* The solution at a time in the last step, within the sign constraints. */
+void firk_state_at(firk_solver *solver, double t, firk_block out);
+
+/* constraints.c */
+
+/* Refuses a state that breaks the sign constraints. */
+firk_status firk_check_constraints(firk_solver *solver);
+
+/* Moves y the least way into the sign constraints, if there are any. */
+void firk_clip(firk_solver *solver, firk_block y);
+
+/* The stepper's review: applies the projection and the sign constraints. */
+firk_status firk_review_result(void *context, double t, firk_block result, double *cut);
+
+/* roots.c */
+
+void firk_roots_destroy(firk_roots *roots);
+
+/* Has the search begin anew at t. Accepts NULL. */
+void firk_roots_restart(firk_roots *roots, double t);
+
+/* Takes the values at the start of the search, if they are not known yet. */
+firk_status firk_roots_prepare(firk_solver *solver);
+
+/* Searches the last step up to *t. Returns FIRK_ROOT with the first root's time in *t. */
+firk_status firk_roots_search(firk_solver *solver, double *t);
+
+/* consistent.c */
+
+/*
+ * For a singular M, refuses a state that is far from the algebraic equations, and moves a near one
+ * onto them. After a jump in f, any state is moved. Needs the stepper and current weights.
+ */
+firk_status firk_settle_state(firk_solver *solver, bool after_jump);
+
+#endif
