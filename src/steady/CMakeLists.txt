@@ -1,0 +1,1 @@
+target_sources(firk_objects PRIVATE march.c steady.c)
