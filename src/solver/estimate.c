@@ -22,8 +22,7 @@ static const double dense_allowance = 1.5;
 /* The decay of the coefficients is measured over this many degrees. */
 static const double decay_span = 3;
 
-/* Gauss carries a stiff remnant along. It is damped above the first and limited to the second. */
-static const double remnant_to_damp = 0.3;
+/* Gauss carries a stiff remnant along. Undamped, it may grow to this many tolerances. */
 static const double max_remnant = 10;
 
 /* A remnant counts as stiff where the filter takes off at least this factor. */
@@ -94,7 +93,7 @@ static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *atte
     double norms[2];
 
     FIRK_TRY(filter_end(stepper, LOW, 0, shift));
-    if (attempt->error_failures >= 2)
+    if (attempt->error_failures >= 2 || stepper->in_use == &stepper->damper)
         FIRK_TRY(filter_again(stepper, shift));
     firk_norms(&stepper->model->space, 2, stepper->work, stepper->weights, norms);
     attempt->estimate.smooth = norms[LOW];
@@ -132,9 +131,11 @@ static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *
     firk_norms(space, START_HIGH + 1, low, stepper->weights, norms);
 
     attempt->estimate.smooth = fmax(norms[LOW], norms[START_LOW]);
-    attempt->estimate.stiff = fmax(norms[START_HIGH], norms[HIGH] / max_remnant);
-    attempt->wants_damping =
-        norms[HIGH] > remnant_to_damp && norms[HIGH] > min_remnant_stiffness * norms[LOW];
+    attempt->estimate.stiff = norms[START_HIGH];
+    if (!stepper->damper.tableau)
+        attempt->estimate.stiff = fmax(norms[START_HIGH], norms[HIGH] / max_remnant);
+    if (scheme->at_infinity != 0 && norms[HIGH] > min_remnant_stiffness * norms[LOW])
+        attempt->estimate.remnant = norms[HIGH];
     return FIRK_OK;
 }
 
@@ -189,7 +190,7 @@ static firk_status estimate_dense(firk_stepper *stepper, const firk_attempt *att
 
     firk_legendre_row(p->degree, tau, 1, row);
     FIRK_TRY(filter_defect(stepper, START_LOW, f, p->degree, row, p->a, &shift));
-    *error = fmax(*error, firk_norm(space, 1, y, stepper->weights));
+    *error = fmax(*error, firk_norm(space, 1, y, stepper->weights) - attempt->estimate.remnant);
     return FIRK_OK;
 }
 
@@ -199,6 +200,7 @@ firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
     firk_estimate *estimate = &attempt->estimate;
     double shift = 0;
 
+    estimate->remnant = 0;
     stepper->stage.system.accuracy.absolute = 0;
     FIRK_TRY(scheme->stiffly_accurate ? estimate_from_start(stepper, attempt, &shift)
                                       : estimate_from_both_ends(stepper, attempt, &shift));

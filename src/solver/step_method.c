@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* The solve error allowed in a step, in tolerances. It adds up over the steps, unlike noise. */
-static const double stage_tolerance = 0.02;
+static const double solve_tolerance = 0.02;
 
 enum {
     DEFAULT_STAGES = 3 /* the most for which every family has a form with a finite gain */
@@ -193,6 +193,6 @@ firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_blo
                               .u = u,
                               .weights = stepper->weights,
                               .size = stepper->size,
-                              .tolerance = asked > 0 ? asked : stage_tolerance};
+                              .tolerance = asked > 0 ? asked : solve_tolerance};
     return stepper->in_use->gains ? find_gain(stepper, h, &task->gain) : FIRK_OK;
 }

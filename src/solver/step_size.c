@@ -33,7 +33,10 @@ static const double first_safety = 0.5;
 
 enum {
     /* With outputs this many steps apart it costs little to end a step on each. */
-    STEPS_BEFORE_LANDING = 2
+    STEPS_BEFORE_LANDING = 2,
+    /* An error that survives this many cuts is in a stiff component, and needs far shorter steps.
+     */
+    STUBBORN_FAILURES = 5
 };
 
 static double safety(const firk_stepper *stepper)
@@ -179,5 +182,7 @@ double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *atte
     const double room = attempt->dense ? fmin(attempt->room, attempt->dense_room) : attempt->room;
     /* An error that did not fall as its order says comes from a kink, which has a low order. */
     const double cut = safety(stepper) * room * (attempt->error_failures > 1 ? 0.5 * room : 1);
+    if (attempt->error_failures >= STUBBORN_FAILURES)
+        return h * min_cut;
     return h * fmax(cut, history->steps == 0 ? min_cut * min_cut : min_cut);
 }

@@ -10,6 +10,9 @@ enum {
     STEPS_PER_DAMPING = 10 /* so that a damped run stays a Gauss run */
 };
 
+/* In tolerances; below this, a remnant does not show in the error estimate. */
+static const double remnant_to_damp = 0.3;
+
 /* A step of fewer units in the last place of t cannot tell its stages apart. */
 static const double min_step_in_roundoffs = 4;
 
@@ -135,6 +138,23 @@ static firk_status evaluate_start_rate(firk_stepper *stepper)
     return status == FIRK_RETRY ? model->error.cause : status;
 }
 
+/*
+ * A remnant near the tolerance is damped by one step of Radau IIA. Until such a step is due, the
+ * steps shrink with the remnant, so that little time passes in which it could do more harm.
+ */
+static void choose_damping(firk_stepper *stepper, double *h)
+{
+    const long *counts = stepper->model->counts;
+    const double remnant = stepper->damper.tableau ? stepper->history.estimate.remnant : 0;
+    const bool is_due =
+        counts[FIRK_STEPS] + 1 >= STEPS_PER_DAMPING * (counts[FIRK_DAMPING_STEPS] + 1);
+
+    firk_method_use(stepper,
+                    remnant > remnant_to_damp && is_due ? &stepper->damper : &stepper->method);
+    if (remnant > 1 && !is_due)
+        *h = fmin(*h, fabs(stepper->trajectory->last.h) / fmin(remnant, 2));
+}
+
 static firk_status prepare(firk_stepper *stepper, const firk_step_request *request, double *h)
 {
     const firk_step_limits *limits = request->limits;
@@ -145,11 +165,8 @@ static firk_status prepare(firk_stepper *stepper, const firk_step_request *reque
     if (history->steps == 0 && stepper->varies_order)
         FIRK_TRY(firk_method_set_stages(stepper,
                                         limits->fixed > 0 ? 3 : firk_first_stage_count(stepper)));
-    const bool damps = stepper->damper.tableau && history->wants_damping &&
-                       history->steps_since_damping + 1 >= STEPS_PER_DAMPING;
-    firk_method_use(stepper, damps ? &stepper->damper : &stepper->method);
-
     *h = limits->fixed > 0 ? limits->fixed : fabs(now->h_next);
+    choose_damping(stepper, h);
     if ((!history->has_rate || *h > max_rate_reuse * fabs(now->last.h)) &&
         (limits->fixed == 0 || !stepper->method.scheme))
         FIRK_TRY(evaluate_start_rate(stepper));
@@ -244,8 +261,7 @@ static void remember(firk_stepper *stepper, const firk_step_request *request,
     history->steps_toward_out =
         history->t_out == request->t_out ? history->steps_toward_out + 1 : 1;
     history->t_out = request->t_out;
-    history->steps_since_damping = damped ? 0 : history->steps_since_damping + 1;
-    history->wants_damping = attempt->wants_damping;
+
     stepper->model->counts[FIRK_DAMPING_STEPS] += damped;
 }
 

@@ -17,9 +17,10 @@ typedef struct {
 
 /* What is known of a step's error, as weighted norms: 1 is the tolerance. */
 typedef struct {
-    double smooth; /* the interpolant's error in the components that are not stiff */
-    double decay;  /* the factor by which that falls with each further degree */
-    double stiff;  /* the result's error in the stiff components */
+    double smooth;  /* the interpolant's error in the components that are not stiff */
+    double decay;   /* the factor by which that falls with each further degree */
+    double stiff;   /* the result's error in the stiff components */
+    double remnant; /* the part of that which Gauss has carried along undamped */
     double terms[FIRK_MAX_BUILTIN_STAGES]; /* the interpolant's Legendre coefficients */
 } firk_estimate;
 
@@ -34,7 +35,6 @@ typedef struct {
     firk_estimate estimate;
     double error_scale; /* turns the first work column into the local error */
     double room, dense_room;
-    bool wants_damping;
 } firk_attempt;
 
 /* The past steps, as far as they steer the next. Zeroed at a start and after a jump in f. */
@@ -48,8 +48,7 @@ typedef struct {
     double t_out;           /* the last output time, and the steps taken toward it */
     int steps_toward_out;
     int steps_at_order;
-    int steps_since_damping;
-    bool wants_damping;
+
     bool has_rate; /* start_rate is current */
 } firk_history;
 

@@ -10,7 +10,7 @@
 #include <math.h>
 
 /* The rounding of a stage value, relative to the state. */
-static const double rounding = 4 * DBL_EPSILON;
+static const double relative_rounding = 4 * DBL_EPSILON;
 
 /* A first correction is trusted to shrink by the last solve's rate, but at best by this. */
 static const double best_guessed_rate = 0.05;
@@ -160,7 +160,7 @@ static firk_status iterate(newton *it, firk_block result, firk_verdict *verdict)
     FIRK_TRY(correct(it, &size));
     /* A large correction brings rounding of its own, as from a state of zeros. */
     if (it->report->iterations == 1 && isfinite(size))
-        it->progress.rounding = rounding * (it->task->size + size);
+        it->progress.rounding = relative_rounding * (it->task->size + size);
     *verdict = firk_judge(&it->progress, size, it->report->lags ? excess(it, result) : 0);
     return FIRK_OK;
 }

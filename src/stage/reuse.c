@@ -144,7 +144,7 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iter
         reuse->jacobian_regret = 0;
     }
     system->ops = firk_reuse_work(reuse, system, system->tableau->s)->ops;
-    system->model->counts[FIRK_LINEAR_SETUPS]++;
+
     FIRK_TRY(system->ops->factor(system, reuse->renew ? system->h : step_to_fit(system, ratio)));
     reuse->factors_are_fresh = true;
     reuse->renew = false;

@@ -1,0 +1,2 @@
+firk_add_test(forms SOURCES forms.c fixture.c LIBRARIES firk::firk)
+firk_add_test(accuracy SOURCES accuracy.c fixture.c LIBRARIES firk::firk)
