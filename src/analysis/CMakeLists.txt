@@ -1,4 +1,5 @@
-target_sources(firk_objects PRIVATE certificate.c dense.c gains.c lmi.c order.c rounding.c)
+target_sources(firk_objects PRIVATE analysis.c certificate.c dense.c forms.c gains.c lmi.c order.c
+  rounding.c solvability.c stability.c structure.c witness.c)
 
 # The gains of the built-in methods are computed once, by the same code, when the library is built.
 add_executable(firk_generate_gains generate_gains.c certificate.c dense.c lmi.c

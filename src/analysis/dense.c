@@ -20,7 +20,9 @@ enum {
 };
 
 /* Products of four such numbers with a few coefficients still fit a double. */
-static const double largest_solution = 1e60;
+static const double largest_solution = 1e50;
+
+static const double singular_distance = 1e-9;
 
 double firk_least_eigenvalue(int n, double *M)
 {
@@ -32,7 +34,7 @@ double firk_least_eigenvalue(int n, double *M)
     return info == 0 ? eigenvalues[0] : NAN;
 }
 
-void firk_eigenvalues(int n, double complex *M, double complex *eigenvalues)
+static void find_eigenvalues(int n, double complex *M, double complex *eigenvalues)
 {
     double complex work[WORK];
     double real_work[WORK];
@@ -43,6 +45,30 @@ void firk_eigenvalues(int n, double complex *M, double complex *eigenvalues)
            1, 1);
     if (info != 0)
         memset(eigenvalues, 0, (size_t)n * sizeof *eigenvalues);
+}
+
+void firk_spectrum(const firk_tableau *tableau, double weight, double complex *eigenvalues)
+{
+    const int s = tableau->s;
+    double complex M[FIRK_MAX_STAGES * FIRK_MAX_STAGES];
+
+    for (int k = 0; k < s * s; k++)
+        M[k] = tableau->A[k] - weight * tableau->b[k % s];
+    find_eigenvalues(s, M, eigenvalues);
+}
+
+bool firk_is_singular(const firk_tableau *tableau, const double complex *z)
+{
+    const int s = tableau->s;
+    double complex M[FIRK_MAX_STAGES * FIRK_MAX_STAGES], eigenvalues[FIRK_MAX_STAGES];
+
+    for (int k = 0; k < s * s; k++)
+        M[k] = tableau->A[k] * z[k % s];
+    find_eigenvalues(s, M, eigenvalues);
+    for (int i = 0; i < s; i++)
+        if (cabs(eigenvalues[i] - 1) < singular_distance)
+            return true;
+    return false;
 }
 
 bool firk_resolvent_factor(firk_resolvent *resolvent, const firk_tableau *tableau,

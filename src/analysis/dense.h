@@ -9,8 +9,11 @@
 /* The least eigenvalue of a symmetric M of order n <= 2 FIRK_MAX_STAGES, or NaN. Destroys M. */
 double firk_least_eigenvalue(int n, double *M);
 
-/* The eigenvalues of M, of order n <= FIRK_MAX_STAGES; all 0 if LAPACK fails. Destroys M. */
-void firk_eigenvalues(int n, double complex *M, double complex *eigenvalues);
+/* The eigenvalues of A - weight 1 b'; all 0 if LAPACK fails. */
+void firk_spectrum(const firk_tableau *tableau, double weight, double complex *eigenvalues);
+
+/* Whether A Z has the eigenvalue 1, to about nine digits. */
+bool firk_is_singular(const firk_tableau *tableau, const double complex *z);
 
 /* The factors of I - A Z for a diagonal Z. */
 typedef struct {

@@ -1,3 +1,3 @@
-target_sources(firk_objects PRIVATE form.c tableau.c)
+target_sources(firk_objects PRIVATE form.c tableau.c tableau_file.c text.c)
 add_subdirectory(generate)
 target_sources(firk_objects PRIVATE builtin.c)

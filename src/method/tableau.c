@@ -1,12 +1,9 @@
 /* The tableaux that users hold: built-in ones, which are static, and copies of their own. */
-#include "method/tableau.h"
+#include "method/tableau_file.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* No method comes near this, and below it products of coefficients stay finite. */
-static const double largest_coefficient = 1e8;
 
 typedef struct {
     firk_tableau tableau;
@@ -49,10 +46,10 @@ firk_status firk_tableau_builtin(firk_tableau **tableau, firk_family family, int
 static bool all_in_range(const char *name, const double *x, int count, char *message, size_t size)
 {
     for (int k = 0; x && k < count; k++) {
-        if (!isfinite(x[k]) || fabs(x[k]) > largest_coefficient) {
+        if (!isfinite(x[k]) || fabs(x[k]) > FIRK_LARGEST_COEFFICIENT) {
             firk_format(message, size,
                         "%s[%d] is %g; a coefficient must be finite and at most %g in size", name,
-                        k, x[k], largest_coefficient);
+                        k, x[k], FIRK_LARGEST_COEFFICIENT);
             return false;
         }
     }

@@ -1,0 +1,14 @@
+/* Tableaux typed as text: rows "c | A", an optional rule, and a last row "| b". */
+#ifndef FIRK_METHOD_TABLEAU_FILE_H
+#define FIRK_METHOD_TABLEAU_FILE_H
+
+#include "method/tableau.h"
+
+/* No method comes near this, and below it products of coefficients stay finite. */
+#define FIRK_LARGEST_COEFFICIENT 1e8
+
+/* What firk_tableau_read does with the bytes of a file. On failure *tableau is NULL. */
+firk_status firk_tableau_parse(firk_tableau **tableau, const unsigned char *bytes, size_t size,
+                               firk_error *error);
+
+#endif
