@@ -41,7 +41,7 @@ typedef enum {
     FIRK_NO = 0,
     FIRK_YES = 1,
     FIRK_UNKNOWN = 2 /* neither a certificate nor a counterexample was found */
-} firk_verdict;
+} firk_answer;
 
 /* The last five are for dissipative f. */
 typedef enum {
@@ -59,7 +59,7 @@ typedef enum {
 } firk_property;
 
 /* FIRK_UNKNOWN also for a NULL analysis or an unknown property. */
-FIRK_API firk_verdict firk_analysis_verdict(const firk_analysis *analysis, firk_property which);
+FIRK_API firk_answer firk_analysis_answer(const firk_analysis *analysis, firk_property which);
 
 typedef enum {
     FIRK_CLASSICAL_ORDER = 0,

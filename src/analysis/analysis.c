@@ -11,12 +11,12 @@
 /* Wider than any physical scale, and narrow enough that searches over h cannot overflow. */
 static const double largest_scale = 1e100;
 
-static firk_verdict verdict_of(bool holds)
+static firk_answer answer_of(bool holds)
 {
     return holds ? FIRK_YES : FIRK_NO;
 }
 
-static firk_verdict unless_refuted(bool refuted)
+static firk_answer unless_refuted(bool refuted)
 {
     return refuted ? FIRK_NO : FIRK_UNKNOWN;
 }
@@ -33,7 +33,7 @@ static bool consistency_needs_stability(const firk_tableau *tableau)
     return true;
 }
 
-static firk_verdict consistency(const firk_tableau *tableau, firk_verdict stable)
+static firk_answer consistency(const firk_tableau *tableau, firk_answer stable)
 {
     return stable == FIRK_NO ? unless_refuted(consistency_needs_stability(tableau)) : stable;
 }
@@ -43,28 +43,28 @@ static void judge_stiff_behaviour(firk_analysis *analysis)
     const firk_tableau *tableau = analysis->tableau;
     const firk_marks values = firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, tableau->s);
     const firk_class dissipative = {0, 0};
-    firk_verdict *verdict = analysis->verdict;
+    firk_answer *answer = analysis->answer;
     double complex z[FIRK_MAX_STAGES];
 
     firk_certify_solvability(analysis->lmi, tableau, &analysis->solvability);
-    verdict[FIRK_UNIQUELY_SOLVABLE] =
+    answer[FIRK_UNIQUELY_SOLVABLE] =
         analysis->solvability.found ? FIRK_YES : unless_refuted(firk_has_singular_stages(tableau));
-    verdict[FIRK_BS_STABLE] =
+    answer[FIRK_BS_STABLE] =
         isfinite(firk_certify_gain(analysis->lmi, tableau, values, dissipative, NULL))
             ? FIRK_YES
             : unless_refuted(isinf(firk_find_growth(tableau, values, dissipative, z)));
-    verdict[FIRK_BSI_STABLE] = isfinite(firk_certify_stage_gain(analysis->lmi, tableau, dissipative))
+    answer[FIRK_BSI_STABLE] = isfinite(firk_certify_stage_gain(analysis->lmi, tableau, dissipative))
                                    ? FIRK_YES
                                    : unless_refuted(firk_stage_gain_grows(tableau));
-    verdict[FIRK_B_CONSISTENT] = consistency(tableau, verdict[FIRK_BS_STABLE]);
-    verdict[FIRK_BI_CONSISTENT] = consistency(tableau, verdict[FIRK_BSI_STABLE]);
+    answer[FIRK_B_CONSISTENT] = consistency(tableau, answer[FIRK_BS_STABLE]);
+    answer[FIRK_BI_CONSISTENT] = consistency(tableau, answer[FIRK_BSI_STABLE]);
 }
 
 static firk_status analyse(firk_analysis *analysis)
 {
     const firk_tableau *builtin = firk_matching_builtin(analysis->copy);
     const firk_tableau *tableau = analysis->tableau = builtin ? builtin : analysis->copy;
-    firk_verdict *verdict = analysis->verdict;
+    firk_answer *answer = analysis->answer;
 
     FIRK_TRY(firk_find_orders(tableau, &analysis->orders, &analysis->error));
 
@@ -74,12 +74,12 @@ static firk_status analyse(firk_analysis *analysis)
     firk_find_linear_stability(tableau, rounding, &analysis->linear);
 
     const bool a_stable = analysis->linear.a_stable;
-    verdict[FIRK_A_STABLE] = verdict_of(a_stable);
-    verdict[FIRK_L_STABLE] = verdict_of(a_stable && analysis->linear.at_infinity == 0);
-    verdict[FIRK_ALGEBRAICALLY_STABLE] = verdict_of(isinf(analysis->radius));
-    verdict[FIRK_HAS_UNUSED_STAGES] = verdict_of(firk_has_unused_stages(tableau));
-    verdict[FIRK_HAS_EQUAL_STAGES] = verdict_of(firk_has_equal_stages(tableau, rounding));
-    verdict[FIRK_ORDER_IS_EXACT] = analysis->orders.exact ? FIRK_YES : FIRK_UNKNOWN;
+    answer[FIRK_A_STABLE] = answer_of(a_stable);
+    answer[FIRK_L_STABLE] = answer_of(a_stable && analysis->linear.at_infinity == 0);
+    answer[FIRK_ALGEBRAICALLY_STABLE] = answer_of(isinf(analysis->radius));
+    answer[FIRK_HAS_UNUSED_STAGES] = answer_of(firk_has_unused_stages(tableau));
+    answer[FIRK_HAS_EQUAL_STAGES] = answer_of(firk_has_equal_stages(tableau, rounding));
+    answer[FIRK_ORDER_IS_EXACT] = analysis->orders.exact ? FIRK_YES : FIRK_UNKNOWN;
     judge_stiff_behaviour(analysis);
     return FIRK_OK;
 }
@@ -127,9 +127,9 @@ const char *firk_analysis_family(const firk_analysis *analysis)
                                                   : NULL;
 }
 
-firk_verdict firk_analysis_verdict(const firk_analysis *analysis, firk_property which)
+firk_answer firk_analysis_answer(const firk_analysis *analysis, firk_property which)
 {
-    return analysis && (unsigned)which < FIRK_PROPERTIES ? analysis->verdict[which] : FIRK_UNKNOWN;
+    return analysis && (unsigned)which < FIRK_PROPERTIES ? analysis->answer[which] : FIRK_UNKNOWN;
 }
 
 double firk_analysis_figure(const firk_analysis *analysis, firk_figure which)
@@ -227,7 +227,7 @@ firk_status firk_solvable_steps(firk_analysis *analysis, double alpha, double be
 
     /* Hundsdorfer and Spijker, Example 2.6: algebraic stability covers strictly dissipative f. */
     const bool algebraic = isinf(analysis->radius) && alpha + beta < 0 &&
-                           analysis->verdict[FIRK_HAS_UNUSED_STAGES] == FIRK_NO;
+                           analysis->answer[FIRK_HAS_UNUSED_STAGES] == FIRK_NO;
     if (alpha <= 0 && beta <= 0 && (analysis->solvability.found || algebraic)) {
         *h_min = 0;
         *h_max = INFINITY;

@@ -21,7 +21,7 @@ struct firk_analysis {
     firk_linear_stability linear;
     double radius;
     firk_solvability solvability;
-    firk_verdict verdict[FIRK_PROPERTIES];
+    firk_answer answer[FIRK_PROPERTIES];
     char best_form[FIRK_MAX_STAGES + 1];
     firk_error error;
 };
