@@ -13,7 +13,10 @@ target_include_directories(firk_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
 target_link_libraries(firk_cli PUBLIC firk::firk "${JANSSON_LIBRARY}")
 
 add_executable(firk_command
+  analyze.c
+  chosen_method.c
   main.c
+  perturb.c
 )
 firk_compiler_settings(firk_command)
 target_link_libraries(firk_command PRIVATE firk_cli)

@@ -3,6 +3,8 @@
 #include "subcommands.h"
 
 static const subcommand *const subcommands[] = {
+    &analyze_command,
+    &perturb_command,
     NULL,
 };
 

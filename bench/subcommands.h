@@ -4,4 +4,7 @@
 
 #include "cli/arguments.h"
 
+extern const subcommand analyze_command;
+extern const subcommand perturb_command;
+
 #endif

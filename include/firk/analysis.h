@@ -80,8 +80,8 @@ FIRK_API firk_status firk_contractive_step(firk_analysis *analysis, double alpha
 
 /*
  * Writes the s diagonal entries each of D, S, T >= 0 with S + T > 0 and D A + A' D - S - A' T A
- * positive semidefinite. Unless *by_blocks is 0, A there is reduced to the blocks of stages that are
- * solved one after another. Fails with FIRK_ERR_UNSUPPORTED if no certificate was found.
+ * positive semidefinite. Unless *by_blocks is 0, A there is reduced to the blocks of stages that
+ * are solved one after another. Fails with FIRK_ERR_UNSUPPORTED if no certificate was found.
  */
 FIRK_API firk_status firk_solvability_certificate(firk_analysis *analysis, double *D, double *S,
                                                   double *T, int *by_blocks);
@@ -98,7 +98,8 @@ FIRK_API firk_status firk_solvable_steps(firk_analysis *analysis, double alpha, 
  * a step h > 0 and every f of the class. For dissipative f it does not depend on h.
  */
 
-/* Writes an upper bound, infinite if none was found; for a finite one, D (or NULL) gets its proof. */
+/* Writes an upper bound, infinite if none was found; for a finite one, D (or NULL) gets its proof.
+ */
 FIRK_API firk_status firk_gain_certificate(firk_analysis *analysis, const char *form, double alpha,
                                            double beta, double h, double *upper, double *D);
 
@@ -112,8 +113,9 @@ FIRK_API firk_status firk_gain_witness(firk_analysis *analysis, const char *form
                                        double *Z);
 
 /*
- * Writes how much the problem with these s complex Z amplifies a residual, and to residual (or NULL)
- * the s complex entries of the worst one of unit size. Fails with FIRK_ERR_SINGULAR if I - A Z is.
+ * Writes how much the problem with these s complex Z amplifies a residual, and to residual (or
+ * NULL) the s complex entries of the worst one of unit size. Fails with FIRK_ERR_SINGULAR if I - A
+ * Z is.
  */
 FIRK_API firk_status firk_amplification(firk_analysis *analysis, const char *form, const double *Z,
                                         double *amplification, double *residual);

@@ -46,30 +46,39 @@ static void judge_stiff_behaviour(firk_analysis *analysis)
     firk_answer *answer = analysis->answer;
     double complex z[FIRK_MAX_STAGES];
 
-    firk_certify_solvability(analysis->lmi, tableau, &analysis->solvability);
+    firk_certify_solvability(analysis->prover->lmi, tableau, &analysis->solvability);
     answer[FIRK_UNIQUELY_SOLVABLE] =
         analysis->solvability.found ? FIRK_YES : unless_refuted(firk_has_singular_stages(tableau));
     answer[FIRK_BS_STABLE] =
-        isfinite(firk_certify_gain(analysis->lmi, tableau, values, dissipative, NULL))
+        isfinite(firk_certify_gain(analysis->prover, values, dissipative, NULL))
             ? FIRK_YES
             : unless_refuted(isinf(firk_find_growth(tableau, values, dissipative, z)));
-    answer[FIRK_BSI_STABLE] = isfinite(firk_certify_stage_gain(analysis->lmi, tableau, dissipative))
-                                   ? FIRK_YES
-                                   : unless_refuted(firk_stage_gain_grows(tableau));
+    answer[FIRK_BSI_STABLE] = isfinite(firk_certify_stage_gain(analysis->prover, dissipative))
+                                  ? FIRK_YES
+                                  : unless_refuted(firk_stage_gain_grows(tableau));
     answer[FIRK_B_CONSISTENT] = consistency(tableau, answer[FIRK_BS_STABLE]);
     answer[FIRK_BI_CONSISTENT] = consistency(tableau, answer[FIRK_BSI_STABLE]);
 }
 
-static firk_status analyse(firk_analysis *analysis)
+/* Rounding would spoil the delicate properties, such as the finite gain of Lobatto IIIC. */
+static const firk_tableau *choose_subject(firk_analysis *analysis)
 {
     const firk_tableau *builtin = firk_matching_builtin(analysis->copy);
-    const firk_tableau *tableau = analysis->tableau = builtin ? builtin : analysis->copy;
+
+    analysis->tableau = builtin ? builtin : analysis->copy;
+    return analysis->tableau;
+}
+
+static firk_status analyse(firk_analysis *analysis)
+{
+    const firk_tableau *tableau = analysis->tableau;
     firk_answer *answer = analysis->answer;
 
     FIRK_TRY(firk_find_orders(tableau, &analysis->orders, &analysis->error));
 
     const firk_rounding rounding = analysis->orders.rounding;
-    analysis->typed_places = (builtin ? firk_apparent_rounding(analysis->copy) : rounding).places;
+    analysis->typed_places =
+        (tableau->builtin ? firk_apparent_rounding(analysis->copy) : rounding).places;
     analysis->radius = firk_algebraic_radius(tableau, rounding);
     firk_find_linear_stability(tableau, rounding, &analysis->linear);
 
@@ -97,8 +106,8 @@ firk_status firk_analysis_create(firk_analysis **analysis, const firk_tableau *t
     firk_analysis *made = calloc(1, sizeof *made);
     if (made && firk_tableau_create(&made->copy, tableau->s, tableau->A, tableau->b, tableau->c,
                                     NULL, 0) == FIRK_OK)
-        made->lmi = firk_lmi_create(tableau->s);
-    if (!made || !made->lmi || analyse(made) != FIRK_OK) {
+        made->prover = firk_prover_create(choose_subject(made));
+    if (!made || !made->prover || analyse(made) != FIRK_OK) {
         firk_analysis_destroy(made);
         firk_format(message, size, "out of memory for the analysis");
         return FIRK_ERR_MEMORY;
@@ -112,7 +121,7 @@ void firk_analysis_destroy(firk_analysis *analysis)
     if (!analysis)
         return;
     firk_tableau_destroy(analysis->copy);
-    free(analysis->lmi);
+    firk_prover_destroy(analysis->prover);
     free(analysis);
 }
 
@@ -232,7 +241,7 @@ firk_status firk_solvable_steps(firk_analysis *analysis, double alpha, double be
         *h_min = 0;
         *h_max = INFINITY;
     } else {
-        firk_certify_steps(analysis->lmi, analysis->tableau, alpha, beta, h_min, h_max);
+        firk_certify_steps(analysis->prover->lmi, analysis->tableau, alpha, beta, h_min, h_max);
     }
     return FIRK_OK;
 }

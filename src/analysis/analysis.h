@@ -15,7 +15,7 @@ enum {
 struct firk_analysis {
     firk_tableau *copy;
     const firk_tableau *tableau; /* the copy, or the built-in method that it stands for */
-    firk_lmi *lmi;
+    firk_prover *prover;
     int typed_places;
     firk_orders orders;
     firk_linear_stability linear;

@@ -1,6 +1,8 @@
 #include "analysis/certificate.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* Each further stage doubles the forms; 32 of them take a few hundredths of a second. */
 static const int most_stages_for_all_forms = 5;
@@ -83,19 +85,69 @@ static double certify(firk_lmi *lmi, const firk_tableau *tableau, firk_marks mar
     return sqrt(y[s]);
 }
 
-double firk_certify_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_marks marks,
-                         firk_class class, double *D)
+firk_prover *firk_prover_create(const firk_tableau *tableau)
 {
-    double result[2 * FIRK_MAX_STAGES];
+    firk_prover *prover = malloc(sizeof *prover);
 
-    firk_lmi_begin(lmi, 2 * tableau->s, tableau->s + 1);
-    slope_form(tableau, marks, tableau->b, result);
-    firk_lmi_add_constant(lmi, -1, result);
-    return certify(lmi, tableau, marks, class, D);
+    if (!prover)
+        return NULL;
+    prover->tableau = tableau;
+    prover->count = prover->next = 0;
+    prover->lmi = firk_lmi_create(tableau->s);
+    if (prover->lmi)
+        return prover;
+    free(prover);
+    return NULL;
 }
 
-double firk_certify_stage_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_class class)
+void firk_prover_destroy(firk_prover *prover)
 {
+    if (prover)
+        free(prover->lmi);
+    free(prover);
+}
+
+void firk_prover_remember(firk_prover *prover, const firk_certificate *certificate)
+{
+    prover->known[prover->next] = *certificate;
+    prover->next = (prover->next + 1) % FIRK_REMEMBERED;
+    prover->count += prover->count < FIRK_REMEMBERED;
+}
+
+static const firk_certificate *recall(const firk_prover *prover, firk_marks marks, firk_class class)
+{
+    for (const firk_certificate *c = prover->known; c < prover->known + prover->count; c++)
+        if (c->marks == marks && c->class.a == class.a && c->class.b == class.b)
+            return c;
+    return NULL;
+}
+
+double firk_certify_gain(firk_prover *prover, firk_marks marks, firk_class class, double *D)
+{
+    const firk_tableau *tableau = prover->tableau;
+    const firk_certificate *known = recall(prover, marks, class);
+    firk_certificate found;
+
+    if (!known) {
+        double result[2 * FIRK_MAX_STAGES];
+
+        firk_lmi_begin(prover->lmi, 2 * tableau->s, tableau->s + 1);
+        slope_form(tableau, marks, tableau->b, result);
+        firk_lmi_add_constant(prover->lmi, -1, result);
+        found = (firk_certificate){.marks = marks, .class = class};
+        found.gain = certify(prover->lmi, tableau, marks, class, found.D);
+        firk_prover_remember(prover, &found);
+        known = &found;
+    }
+    if (D && isfinite(known->gain))
+        memcpy(D, known->D, (size_t)tableau->s * sizeof *D);
+    return known->gain;
+}
+
+double firk_certify_stage_gain(firk_prover *prover, firk_class class)
+{
+    const firk_tableau *tableau = prover->tableau;
+    firk_lmi *lmi = prover->lmi;
     const firk_marks values = firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, tableau->s);
     double stage[2 * FIRK_MAX_STAGES];
 
@@ -107,10 +159,9 @@ double firk_certify_stage_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_
     return certify(lmi, tableau, values, class, NULL);
 }
 
-double firk_least_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_class class,
-                       firk_marks *marks)
+double firk_least_gain(firk_prover *prover, firk_class class, firk_marks *marks)
 {
-    const int s = tableau->s;
+    const int s = prover->tableau->s;
     const firk_marks named[] = {0, firk_form_marks((firk_form){.kind = FIRK_FORM_MIXED}, s),
                                 firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, s)};
     const int others = s <= most_stages_for_all_forms ? (1 << s) - 2 : 0;
@@ -119,7 +170,7 @@ double firk_least_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_class cl
     *marks = 0;
     for (int k = 0; k < 3 + others; k++) {
         const firk_marks candidate = k < 3 ? named[k] : (firk_marks)(k - 2);
-        const double gain = firk_certify_gain(lmi, tableau, candidate, class, NULL);
+        const double gain = firk_certify_gain(prover, candidate, class, NULL);
 
         if (gain < least * (1 - equal_gains)) {
             least = gain;
@@ -129,12 +180,12 @@ double firk_least_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_class cl
     return least;
 }
 
-firk_marks firk_automatic_marks(firk_lmi *lmi, const firk_tableau *tableau)
+firk_marks firk_automatic_marks(firk_prover *prover)
 {
     const firk_class dissipative = {0, 0};
     firk_marks marks = 0;
 
-    if (isinf(firk_certify_gain(lmi, tableau, 0, dissipative, NULL)))
-        firk_least_gain(lmi, tableau, dissipative, &marks);
+    if (isinf(firk_certify_gain(prover, 0, dissipative, NULL)))
+        firk_least_gain(prover, dissipative, &marks);
     return marks;
 }

@@ -18,6 +18,31 @@ firk_class firk_class_of_step(double alpha, double beta, double h);
 /* Adds y_k 2 (v w - a v^2 - b w^2) u for the forms v and w, and returns the scale u. */
 double firk_add_class_terms(firk_lmi *lmi, int k, firk_class class, int v, int w);
 
+enum {
+    FIRK_REMEMBERED = 32 /* step sizes drift, so the latest certificates are the useful ones */
+};
+
+typedef struct {
+    firk_marks marks;
+    firk_class class;
+    double gain, D[FIRK_MAX_STAGES];
+} firk_certificate;
+
+/* Finds the certificates of one tableau, and remembers them. */
+typedef struct {
+    const firk_tableau *tableau;
+    firk_lmi *lmi;
+    int count, next;
+    firk_certificate known[FIRK_REMEMBERED];
+} firk_prover;
+
+/* Borrows the tableau. NULL if out of memory; nothing else about a prover allocates. */
+firk_prover *firk_prover_create(const firk_tableau *tableau);
+void firk_prover_destroy(firk_prover *prover);
+
+/* Adds a certificate that was found before. */
+void firk_prover_remember(firk_prover *prover, const firk_certificate *certificate);
+
 /*
  * The least g, or infinity, for which some diagonal D >= 0 makes
  *
@@ -26,17 +51,15 @@ double firk_add_class_terms(firk_lmi *lmi, int k, firk_class class, int v, int w
  * positive semidefinite. The sum is never positive for an F of the class, so |b' x| <= g ||r||.
  * D, unless NULL, receives the s multipliers.
  */
-double firk_certify_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_marks marks,
-                         firk_class class, double *D);
+double firk_certify_gain(firk_prover *prover, firk_marks marks, firk_class class, double *D);
 
 /* The same for the stage values of the values form: a bound on ||inv(I - A Z)||. */
-double firk_certify_stage_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_class class);
+double firk_certify_stage_gain(firk_prover *prover, firk_class class);
 
 /* The form with the least proven gain, of all up to 5 stages and else of the three named ones. */
-double firk_least_gain(firk_lmi *lmi, const firk_tableau *tableau, firk_class class,
-                       firk_marks *marks);
+double firk_least_gain(firk_prover *prover, firk_class class, firk_marks *marks);
 
 /* Slopes, unless only another form has a proven gain for dissipative f. */
-firk_marks firk_automatic_marks(firk_lmi *lmi, const firk_tableau *tableau);
+firk_marks firk_automatic_marks(firk_prover *prover);
 
 #endif

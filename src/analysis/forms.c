@@ -44,7 +44,7 @@ firk_status firk_gain_certificate(firk_analysis *analysis, const char *form, dou
     FIRK_TRY(firk_check_query(analysis, form && upper));
     FIRK_TRY(read_form(analysis, form, &marks));
     FIRK_TRY(read_class(analysis, alpha, beta, h, &class));
-    *upper = firk_certify_gain(analysis->lmi, analysis->tableau, marks, class, D);
+    *upper = firk_certify_gain(analysis->prover, marks, class, D);
     return FIRK_OK;
 }
 
@@ -66,7 +66,7 @@ firk_status firk_gain_witness(firk_analysis *analysis, const char *form, double 
     const firk_tableau *tableau = analysis->tableau;
     if (stiffness > 0)
         *lower = firk_find_witness(tableau, marks, class, stiffness, z);
-    else if (isfinite(firk_certify_gain(analysis->lmi, tableau, marks, class, NULL)))
+    else if (isfinite(firk_certify_gain(analysis->prover, marks, class, NULL)))
         *lower = firk_find_witness(tableau, marks, class, firk_ample_stiffness(class), z);
     else
         *lower = firk_find_growth(tableau, marks, class, z);
@@ -113,7 +113,7 @@ firk_status firk_best_form(firk_analysis *analysis, double alpha, double beta, d
     FIRK_TRY(firk_check_query(analysis, form));
     FIRK_TRY(read_class(analysis, alpha, beta, h, &class));
 
-    const double gain = firk_least_gain(analysis->lmi, analysis->tableau, class, &marks);
+    const double gain = firk_least_gain(analysis->prover, class, &marks);
     firk_marks_name(marks, analysis->tableau->s, analysis->best_form);
     *form = isfinite(gain) ? analysis->best_form : NULL;
     return FIRK_OK;

@@ -13,7 +13,7 @@ firk_status firk_classical_order(const firk_tableau *tableau, int *order, firk_e
  */
 firk_status firk_best_marks(const firk_tableau *tableau, firk_marks *marks, firk_error *error);
 
-/* Proven gains of one form, for steps of changing size. */
+/* Proven gains of one form, for steps of changing size. They borrow the tableau. */
 typedef struct firk_gains firk_gains;
 
 firk_status firk_gains_create(firk_gains **gains, const firk_tableau *tableau, firk_marks marks,

@@ -19,6 +19,7 @@ enum {
     MAX_TERMS = 8 * FIRK_MAX_STAGES,
     NEWTON_STEPS = 1500, /* for one programme; about a hundred are usual */
     EASY_ROUND = 7,      /* the Newton steps of a round after which prices may rise faster */
+    LONGEST_ROUND = 40,
     HALVINGS = 40
 };
 
@@ -40,6 +41,9 @@ static const double settled = 1e-5;
 
 /* A cost beyond this has no digits left against the least relaxation. */
 static const double largest_cost = 1e14;
+
+/* If e is worth this many times the cost and still does not yield, it never will. */
+static const double hopeless = 1e7;
 
 /* The squared Newton decrement at which a point counts as central. */
 static const double centred = 0.01;
@@ -143,13 +147,16 @@ static void assemble(firk_lmi *lmi, const wide *y)
     }
 }
 
+/* Two sums, because each addition has to wait for the one before. */
 static wide dot(int n, const wide *a, const wide *b)
 {
-    wide sum = 0;
+    wide even = n % 2 ? a[n - 1] * b[n - 1] : 0, odd = 0;
 
-    for (int i = 0; i < n; i++)
-        sum += a[i] * b[i];
-    return sum;
+    for (int i = 1; i < n; i += 2) {
+        even += a[i - 1] * b[i - 1];
+        odd += a[i] * b[i];
+    }
+    return even + odd;
 }
 
 /* Overwrites the lower triangle of M with L, M = L L'. False unless M is positive definite. */
@@ -170,11 +177,16 @@ static bool cholesky(int n, wide *M)
     return true;
 }
 
-/* x = inv(L) b. */
-static void forward(int n, const wide *L, const wide *b, wide *x)
+/* x = inv(L) b. Returns the number of leading zeros, which need no work. */
+static int forward(int n, const wide *L, const wide *b, wide *x)
 {
-    for (int i = 0; i < n; i++, L += n)
-        x[i] = (b[i] - dot(i, L, x)) / L[i];
+    int zeros = 0;
+
+    while (zeros < n && b[zeros] == 0)
+        x[zeros++] = 0;
+    for (int i = zeros; i < n; i++)
+        x[i] = (b[i] - dot(i - zeros, L + i * n + zeros, x + zeros)) / L[i * n + i];
+    return zeros;
 }
 
 /* -log det (F + e I) - sum log y, or infinity outside the domain. Leaves the factor behind. */
@@ -205,9 +217,12 @@ static void differentiate(firk_lmi *lmi, const wide *y, wide *gradient)
     wide *G = lmi->gram, *H = lmi->hessian;
 
     for (int p = 0; p < m; p++) {
-        forward(lmi->n, lmi->factor, lmi->form + p * n, lmi->solved + p * n);
+        wide *x = lmi->solved + p * n;
+        const int zeros = forward(lmi->n, lmi->factor, lmi->form + p * n, x);
+
         for (int q = 0; q <= p; q++)
-            G[p * m + q] = G[q * m + p] = dot(lmi->n, lmi->solved + p * n, lmi->solved + q * n);
+            G[p * m + q] = G[q * m + p] =
+                dot(lmi->n - zeros, x + zeros, lmi->solved + q * n + zeros);
     }
     for (int k = 0; k < count; k++) {
         gradient[k] = -1 / y[k];
@@ -256,7 +271,7 @@ static void centre(firk_lmi *lmi, wide *y, const wide *price)
     wide step[MAX_VARIABLES] = {0}, trial[MAX_VARIABLES] = {0};
     double value = barrier(lmi, y);
 
-    while (++lmi->steps < NEWTON_STEPS) {
+    for (const int last = lmi->steps + LONGEST_ROUND; ++lmi->steps < last;) {
         const double decrement = newton_step(lmi, y, price, step);
         double length = 1, next = INFINITY;
         int halvings = 0;
@@ -279,7 +294,7 @@ static void centre(firk_lmi *lmi, wide *y, const wide *price)
 
 static double cost_scale(const firk_lmi *lmi, const wide *y)
 {
-    double cost = 0;
+    double cost = (double)y[lmi->variables - 1];
 
     for (int k = 0; k < lmi->variables; k++)
         cost += lmi->cost[k] * (double)y[k];
@@ -307,6 +322,7 @@ static double follow_path(firk_lmi *lmi, wide *y, double weight, double e_price)
 static bool reach_feasibility(firk_lmi *lmi, wide *y, double weight)
 {
     const int e = lmi->variables - 1;
+    wide saved[MAX_VARIABLES];
     double rise = 2;
 
     for (int k = 0; k <= e; k++)
@@ -316,13 +332,22 @@ static bool reach_feasibility(firk_lmi *lmi, wide *y, double weight)
 
     double e_price = 1 / (weight * (double)y[e]);
     for (lmi->steps = 0; e_price < relaxation_price;) {
+        const double higher = fmin(e_price * rise, relaxation_price);
         const int before = lmi->steps;
 
-        e_price = fmin(e_price * rise, relaxation_price);
-        if (follow_path(lmi, y, weight, e_price) > largest_cost || lmi->steps >= NEWTON_STEPS)
+        memcpy(saved, y, sizeof saved);
+        if (follow_path(lmi, y, weight, higher) > largest_cost || lmi->steps >= NEWTON_STEPS)
             return false;
-        rise = lmi->steps - before <= EASY_ROUND ? fmin(1.5 * rise, fastest_rise)
-                                                 : fmax(sqrt(rise), slowest_rise);
+
+        const int steps = lmi->steps - before;
+        if (steps == LONGEST_ROUND && rise > slowest_rise)
+            memcpy(y, saved, sizeof saved);
+        else if (higher * y[e] > hopeless)
+            return false;
+        else
+            e_price = higher;
+        rise =
+            steps <= EASY_ROUND ? fmin(1.5 * rise, fastest_rise) : fmax(sqrt(rise), slowest_rise);
     }
     return true;
 }

@@ -105,7 +105,8 @@ static bool certify_block(firk_lmi *lmi, const firk_tableau *tableau, uint32_t s
     block part;
 
     extract(&part, tableau, stages);
-    if (!certify_definite(lmi, &part, (firk_class){0, 0}, y) && !certify_semidefinite(lmi, &part, y))
+    if (!certify_definite(lmi, &part, (firk_class){0, 0}, y) &&
+        !certify_semidefinite(lmi, &part, y))
         return false;
     /* Lowering S or T keeps the matrix semidefinite. */
     for (int i = 0; i < part.s; i++) {

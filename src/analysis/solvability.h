@@ -1,4 +1,5 @@
-/* Proofs that the stage equations have exactly one solution (Hundsdorfer and Spijker, section 2). */
+/* Proofs that the stage equations have exactly one solution (Hundsdorfer and Spijker, section 2).
+ */
 #ifndef FIRK_ANALYSIS_SOLVABILITY_H
 #define FIRK_ANALYSIS_SOLVABILITY_H
 

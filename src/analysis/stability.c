@@ -162,7 +162,8 @@ static bool bounded_on_axis(const firk_tableau *tableau, firk_rounding rounding)
     for (int k = FIRST_DECADE * SAMPLES_PER_DECADE; k <= LAST_DECADE * SAMPLES_PER_DECADE; k++) {
         const double y = pow(ratio, k), next = excess(tableau, rounding, I * y);
 
-        if (next > 0 || (now > before && now > next && climb(tableau, rounding, y / ratio, ratio) > 0))
+        if (next > 0 ||
+            (now > before && now > next && climb(tableau, rounding, y / ratio, ratio) > 0))
             return false;
         before = now;
         now = next;
@@ -220,10 +221,11 @@ double firk_algebraic_radius(const firk_tableau *tableau, firk_rounding rounding
             const double scale = sqrt(b[i]) * sqrt(b[j]);
             M[i * s + j] = scale > DBL_MIN ? (b[i] * a + b[j] * at - b[i] * b[j]) / scale : 0;
             if (scale > DBL_MIN)
-                row_error += (b[i] * firk_uncertainty(rounding, a) +
-                              b[j] * firk_uncertainty(rounding, at) +
-                              fabs(a - b[j]) * firk_uncertainty(rounding, b[i]) +
-                              fabs(at - b[i]) * firk_uncertainty(rounding, b[j])) / scale;
+                row_error +=
+                    (b[i] * firk_uncertainty(rounding, a) + b[j] * firk_uncertainty(rounding, at) +
+                     fabs(a - b[j]) * firk_uncertainty(rounding, b[i]) +
+                     fabs(at - b[i]) * firk_uncertainty(rounding, b[j])) /
+                    scale;
         }
         explained = fmax(explained, row_error);
     }

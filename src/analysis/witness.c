@@ -15,10 +15,12 @@ enum {
     STARTS = 60,
     SWEEPS = 300,
     QUICK_SWEEPS = 6, /* for each start; only the best one is followed to the end */
+    HOPS = 30,        /* for each stage */
     PROJECTION_STEPS = 200
 };
 
-/* A response costs about s^3; this bounds the sum of that for the starts, and again for the rest. */
+/* A response costs about s^3; this bounds the sum of that for the starts, and again for the rest.
+ */
 static const double work_limit = 1e8;
 
 /* A sweep that gains less than this fraction ends the ascent. */
@@ -32,7 +34,7 @@ static const double ample_stiffness = 1e5;
 
 /*
  * A response counts as unbounded if it is large and grows at least like the square root of the
- * stiffness over the last two decades, or if it is huge, as it is near a singular Z.
+ * stiffness over two decades (a < 0 caps the stiffness), or if it is huge beside a singular Z.
  */
 static const double large_response = 100, least_growth = 9, huge_response = 1e8;
 
@@ -195,7 +197,8 @@ static void improve_entry(search *state, point *p, int i)
     z[i] = 0;
     row[i] = 1;
     state->work += pow(tableau->s, 3);
-    if (!respond(tableau, state->marks, z, &resolvent, x, G) || !firk_resolvent_row(&resolvent, row))
+    if (!respond(tableau, state->marks, z, &resolvent, x, G) ||
+        !firk_resolvent_row(&resolvent, row))
         return;
 
     const double complex weight = tableau->b[i] + times_column(tableau, x, i);
@@ -236,7 +239,53 @@ static void ascend(search *state, point *p, int sweeps)
     }
 }
 
-/* Start 0 is diag(iN, 0, ..., 0, -iN), start 1 is 0, and the others mix 0, iN and moderate sizes. */
+/*
+ * One entry at a time cannot travel along a ridge. So this moves one off it, lets the others find
+ * the ridge again, and keeps the result if it is higher.
+ */
+static void hop(search *state, point *best, int i)
+{
+    const firk_tableau *tableau = state->tableau;
+    const double reach = pow(10, 1.5 * firk_scatter(&state->seed) - 1.25);
+    const double factor = exp(copysign(reach, firk_scatter(&state->seed)));
+    point p = *best;
+
+    p.value = 0;
+    try_quotient(state, &p, i, creal(p.z[i]) + I * cimag(p.z[i]) * factor, 1);
+    for (int k = 1; k < QUICK_SWEEPS * tableau->s; k++) {
+        const int j = (i + k) % tableau->s;
+
+        if (j != i && firk_first_at_node(tableau, j) == j)
+            improve_entry(state, &p, j);
+    }
+    if (p.value > best->value)
+        *best = p;
+}
+
+/* On a ridge that leads to infinity, the large entries grow as the small ones shrink. */
+static bool dilate(search *state, point *best)
+{
+    const int s = state->tableau->s;
+    double complex G[FIRK_MAX_STAGES];
+    point p = *best;
+
+    for (int i = 0; i < s; i++) {
+        const double y = cimag(p.z[i]) * (fabs(cimag(p.z[i])) > s ? 2 : 0.5);
+
+        p.z[i] = creal(p.z[i]) + I * y;
+        if (fabs(y) > state->stiffness || !admit(state->class, &p.z[i]))
+            return false;
+    }
+    p.value = firk_response(state->tableau, state->marks, p.z, G);
+    ascend(state, &p, QUICK_SWEEPS);
+    if (p.value <= best->value * (1 + least_progress))
+        return false;
+    *best = p;
+    return true;
+}
+
+/* Start 0 is diag(iN, 0, ..., 0, -iN), start 1 is 0, and the others mix 0, iN and moderate sizes.
+ */
 static point start(search *state, int number)
 {
     const firk_tableau *tableau = state->tableau;
@@ -300,6 +349,10 @@ double firk_find_witness(const firk_tableau *tableau, firk_marks marks, firk_cla
     state.work = 0;
     if (best.value > 0)
         ascend(&state, &best, SWEEPS);
+    for (int k = 0; k < HOPS * tableau->s && best.value > 0 && state.work < work_limit; k++)
+        hop(&state, &best, firk_first_at_node(tableau, k % tableau->s));
+    while (best.value > 0 && state.work < work_limit && dilate(&state, &best))
+        continue;
     memcpy(z, best.z, (size_t)tableau->s * sizeof *z);
     return best.value;
 }
@@ -312,18 +365,24 @@ double firk_ample_stiffness(firk_class class)
 double firk_find_growth(const firk_tableau *tableau, firk_marks marks, firk_class class,
                         double complex *z)
 {
-    const double ample = firk_ample_stiffness(class);
-    const double mild = firk_find_witness(tableau, marks, class, ample / 10, z);
+    double stiff = 0;
 
-    if (mild > huge_response && class.a >= 0)
-        return INFINITY;
+    /* A slow growth rises above the other peaks only late, so there is a second, stiffer look. */
+    for (int look = 0; look < 2; look++) {
+        const double stiffness = firk_ample_stiffness(class) * (look ? 100 : 10);
+        const double mild = firk_find_witness(tableau, marks, class, stiffness / 100, z);
 
-    const double stiff = firk_find_witness(tableau, marks, class, 10 * ample, z);
-    const bool grows = stiff > large_response && stiff > least_growth * mild && class.a >= 0;
-    return grows || (stiff > huge_response && firk_is_singular(tableau, z)) ? INFINITY : stiff;
+        if (mild > huge_response && firk_is_singular(tableau, z))
+            return INFINITY;
+        stiff = firk_find_witness(tableau, marks, class, stiffness, z);
+        if (stiff > large_response && stiff > least_growth * mild && class.a >= 0)
+            return INFINITY;
+    }
+    return stiff;
 }
 
-/* The stage values are unbounded if a generic combination of them is: b' = u' A gives u' (w - r). */
+/* The stage values are unbounded if a generic combination of them is: b' = u' A gives u' (w - r).
+ */
 static firk_tableau with_generic_output(const firk_tableau *tableau, double *b)
 {
     firk_tableau generic = *tableau;

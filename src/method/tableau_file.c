@@ -196,8 +196,9 @@ static firk_status read_line(parser *p)
         return FIRK_OK;
     }
     if (p->has_weights)
-        return REFUSE(p, here(p), "the row \"| b\" must come last; make a comment with # of any "
-                                  "embedded weights");
+        return REFUSE(p, here(p),
+                      "the row \"| b\" must come last; make a comment with # of any "
+                      "embedded weights");
     /* Below a rule the weights can do without their bar. */
     if (*p->at == '|' || (p->ruled && !line_has_bar(p->at))) {
         if (p->stages == 0)
@@ -250,8 +251,8 @@ static firk_status read_rows(parser *p, const uint32_t *text, size_t length)
         end = here(p);
     }
     if (!p->has_weights)
-        return REFUSE(p, end, p->stages ? "the last row, \"| b\", is missing"
-                                        : "the file holds no tableau");
+        return REFUSE(
+            p, end, p->stages ? "the last row, \"| b\", is missing" : "the file holds no tableau");
     for (int i = 0; i <= p->stages; i++)
         FIRK_TRY(check_row(p, i));
     return FIRK_OK;
@@ -282,8 +283,9 @@ static parser *best_reading(parser *two, parser *one, const uint32_t *text, size
     if (read_rows(one, text, length) != FIRK_OK)
         return !two_fits && is_later(one->fault, two->fault) ? one : two;
     if (two_fits && !same_entries(one, two))
-        REFUSE(one, one->comma, "the comma may part two numbers or be a decimal comma; write a "
-                                "space after it or a point in its place");
+        REFUSE(one, one->comma,
+               "the comma may part two numbers or be a decimal comma; write a "
+               "space after it or a point in its place");
     return one;
 }
 
