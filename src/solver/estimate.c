@@ -28,6 +28,10 @@ static const double max_remnant = 10;
 /* A remnant counts as stiff where the filter takes off at least this factor. */
 static const double min_remnant_stiffness = 4;
 
+/* It has leaked if the error is this many times the one foretold, and the filter takes off this. */
+static const double min_leak = 3;
+static const double min_leak_stiffness = 100;
+
 /* Errors below this are as good as zero, and keep the logarithms finite. */
 static const double negligible = 1e-30;
 
@@ -39,6 +43,12 @@ enum { /* columns of the work block */
     DEFECT,
     SCRATCH
 };
+
+/* Weighted norms of the filtered defects. */
+typedef struct {
+    double low, high;
+    double shift; /* of the filter */
+} findings;
 
 /* out = factor M sum_j row_j v_j */
 static firk_status rate_of(firk_stepper *stepper, firk_block out, int count, const double *row,
@@ -86,19 +96,42 @@ static firk_status filter_again(firk_stepper *stepper, double *shift)
 }
 
 /* Radau IIA and Lobatto IIIC have no defect at the end, where their last slope is M y'. */
-static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *attempt, double *shift)
+static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *attempt,
+                                       findings *found)
 {
     const int s = stepper->in_use->tableau->s;
     const firk_block last_slope = firk_column(&stepper->model->space, stepper->stage.x, s - 1);
     double norms[2];
 
-    FIRK_TRY(filter_end(stepper, LOW, 0, shift));
+    FIRK_TRY(filter_end(stepper, LOW, 0, &found->shift));
     if (attempt->error_failures >= 2 || stepper->in_use == &stepper->damper)
-        FIRK_TRY(filter_again(stepper, shift));
+        FIRK_TRY(filter_again(stepper, &found->shift));
     firk_norms(&stepper->model->space, 2, stepper->work, stepper->weights, norms);
-    attempt->estimate.smooth = norms[LOW];
-    attempt->estimate.stiff = stiff_constant * norms[HIGH];
+    found->low = norms[LOW];
+    found->high = stiff_constant * norms[HIGH];
     return rate_of(stepper, stepper->end_rate, 1, &(double){1}, last_slope, 1 / attempt->h);
+}
+
+/*
+ * The end defect holds h J times Gauss's remnant, of which a little leaks through a filter made
+ * from an inexact J. That shows as an error far above what the interpolant's own terms foretell, in
+ * a defect that is nearly all stiff.
+ */
+static firk_status check_remnant(firk_stepper *stepper, firk_attempt *attempt, findings found)
+{
+    const firk_space *space = &stepper->model->space;
+    const firk_scheme *scheme = stepper->in_use->scheme;
+    const double *top = &attempt->estimate.terms[scheme->degree - 1];
+    const double error = scheme->defect_to_error * found.shift * attempt->h * found.low;
+    const firk_block passed = firk_work_column(stepper, START_HIGH);
+    double norms[2];
+
+    if (error < 1 || (scheme->degree > 1 && error * top[-1] < min_leak * top[0] * top[0]))
+        return FIRK_OK;
+    FIRK_TRY(rate_of(stepper, passed, 1, &found.shift, firk_work_column(stepper, LOW), 1));
+    firk_norms(space, 2, passed, stepper->weights, norms); /* it and the defect */
+    attempt->estimate.remnant_holds = norms[1] > min_leak_stiffness * norms[0];
+    return FIRK_OK;
 }
 
 /*
@@ -106,7 +139,7 @@ static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *atte
  * that at the start, which no shorter step would cure, plus this step's own.
  */
 static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *attempt,
-                                           double *shift)
+                                           findings *found)
 {
     const firk_space *space = &stepper->model->space;
     const firk_scheme *scheme = stepper->in_use->scheme;
@@ -114,27 +147,29 @@ static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *
     const firk_block high = firk_work_column(stepper, HIGH);
     const firk_block start_low = firk_work_column(stepper, START_LOW);
     const firk_block start_high = firk_work_column(stepper, START_HIGH);
-    double norms[DEFECT + 1] = {0};
+    double norms[START_HIGH + 1];
 
     FIRK_TRY(firk_model_rhs(stepper->model, attempt->t_end, stepper->result, stepper->end_rate));
-    FIRK_TRY(firk_check_rhs(stepper->model, attempt->t_end, stepper->end_rate));
-    if (scheme->at_infinity != 0)
-        FIRK_TRY(filter_end(stepper, START_LOW, 0, shift));
-    else
-        firk_zero(space, 2, start_low);
-    FIRK_TRY(filter_end(stepper, LOW, 1, shift));
+    FIRK_TRY(filter_end(stepper, START_LOW, 0, &found->shift));
+    FIRK_TRY(filter_end(stepper, LOW, 1, &found->shift));
     if (scheme->tableau.s > 1) { /* with one stage the two filters are the same */
         firk_sum(space, 1, start_low, 1, start_low, -1, start_high);
-        firk_sum(space, 1, low, 1, low, -fabs(scheme->at_infinity), high);
+        firk_sum(space, 1, low, 1, low, -1, high);
     }
     firk_sum(space, 1, start_high, 1, high, -scheme->at_infinity, start_high);
     firk_norms(space, START_HIGH + 1, low, stepper->weights, norms);
+    if (!isfinite(norms[LOW]))
+        FIRK_TRY(firk_check_rhs(stepper->model, attempt->t_end, stepper->end_rate));
 
-    attempt->estimate.smooth = fmax(norms[LOW], norms[START_LOW]);
-    attempt->estimate.stiff = norms[START_HIGH];
-    if (!stepper->damper.tableau)
-        attempt->estimate.stiff = fmax(norms[START_HIGH], norms[HIGH] / max_remnant);
-    if (scheme->at_infinity != 0 && norms[HIGH] > min_remnant_stiffness * norms[LOW])
+    /* Radau IA has a stage at the start, whose own error is in that defect. */
+    found->low = scheme->at_infinity != 0 ? fmax(norms[LOW], norms[START_LOW]) : norms[LOW];
+    found->high = norms[START_HIGH];
+    if (!stepper->damper.tableau) {
+        found->high = fmax(found->high, norms[HIGH] / max_remnant);
+        return FIRK_OK;
+    }
+    FIRK_TRY(check_remnant(stepper, attempt, *found));
+    if (attempt->estimate.remnant_holds || norms[HIGH] > min_remnant_stiffness * norms[LOW])
         attempt->estimate.remnant = norms[HIGH];
     return FIRK_OK;
 }
@@ -147,30 +182,35 @@ static double measure_decay(const firk_estimate *estimate, const firk_scheme *sc
     const double term =
         estimate->terms[from - 1] + (from < scheme->degree ? estimate->terms[from] : 0);
 
-    if (estimate->smooth >= term)
-        return 1;
-    return fmax(pow(estimate->smooth / term, 1.0 / (q - from)), negligible);
+    return firk_min((estimate->smooth - log(term + negligible)) / (q - from), 0);
 }
 
-double firk_estimate_room(const firk_estimate *estimate, const firk_scheme *taken,
-                          const firk_scheme *method)
+double firk_log_room(const firk_estimate *estimate, const firk_scheme *taken,
+                     const firk_scheme *method)
 {
     const int q = method->error_order;
     const int gained = method->order + 1 - q;
-    const double decay = log(estimate->decay);
-    const double change = (q - taken->error_order) * decay;
-    const double smooth = log(estimate->smooth + negligible) + change;
-    const double stiff = log(estimate->stiff + negligible) + change;
+    const double change = (q - taken->error_order) * estimate->decay;
+    const double smooth = estimate->smooth + change;
 
     /* Each bound, as the logarithm of an error, falls with its own power of h. */
     const double by_result =
-        (smooth + gained * decay + log(superconvergence_constant)) / (q + gained);
+        (smooth + gained * estimate->decay + log(superconvergence_constant)) / (q + gained);
     const double by_trust = (smooth - log(max_superconvergence)) / q;
-    return exp(-fmax(fmin(smooth / q, fmax(by_result, by_trust)), stiff / q));
+    return -firk_max(firk_min(smooth / q, firk_max(by_result, by_trust)),
+                     (estimate->stiff + change) / q);
+}
+
+double firk_log_dense_room(const firk_estimate *estimate, const firk_scheme *taken,
+                           const firk_scheme *method)
+{
+    const double change = (method->error_order - taken->error_order) * estimate->decay;
+
+    return (log(dense_allowance) - estimate->dense - change) / method->error_order;
 }
 
 /* The defect where p strays most in stiff components, which the ends of the step do not show. */
-static firk_status estimate_dense(firk_stepper *stepper, const firk_attempt *attempt, double *error)
+static firk_status estimate_dense(firk_stepper *stepper, firk_attempt *attempt)
 {
     const firk_space *space = &stepper->model->space;
     const firk_polynomial *p = &stepper->draft;
@@ -190,7 +230,8 @@ static firk_status estimate_dense(firk_stepper *stepper, const firk_attempt *att
 
     firk_legendre_row(p->degree, tau, 1, row);
     FIRK_TRY(filter_defect(stepper, START_LOW, f, p->degree, row, p->a, &shift));
-    *error = fmax(*error, firk_norm(space, 1, y, stepper->weights) - attempt->estimate.remnant);
+    const double error = firk_norm(space, 1, y, stepper->weights) - attempt->estimate.remnant;
+    attempt->estimate.dense = fmax(attempt->estimate.dense, log(fmax(error, negligible)));
     return FIRK_OK;
 }
 
@@ -198,24 +239,24 @@ firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
 {
     const firk_scheme *scheme = stepper->in_use->scheme;
     firk_estimate *estimate = &attempt->estimate;
-    double shift = 0;
+    findings found = {0};
 
     estimate->remnant = 0;
+    estimate->remnant_holds = false;
     stepper->stage.system.accuracy.absolute = 0;
-    FIRK_TRY(scheme->stiffly_accurate ? estimate_from_start(stepper, attempt, &shift)
-                                      : estimate_from_both_ends(stepper, attempt, &shift));
-    if (!isfinite(estimate->smooth + estimate->stiff))
+    FIRK_TRY(scheme->stiffly_accurate ? estimate_from_start(stepper, attempt, &found)
+                                      : estimate_from_both_ends(stepper, attempt, &found));
+    if (!isfinite(found.low + found.high))
         return firk_retry(&stepper->model->error, FIRK_ERR_NOT_FINITE,
                           "the error estimate is not finite");
-    attempt->error_scale = scheme->defect_to_error * shift * attempt->h;
-    estimate->smooth *= attempt->error_scale;
+    attempt->error_scale = scheme->defect_to_error * found.shift * attempt->h;
+    estimate->dense = estimate->smooth = log(attempt->error_scale * found.low + negligible);
+    estimate->stiff = log(found.high + negligible);
     estimate->decay = measure_decay(estimate, scheme);
-    attempt->room = firk_estimate_room(estimate, scheme, scheme);
+    attempt->room = exp(firk_log_room(estimate, scheme, scheme));
 
-    double dense_error = estimate->smooth;
     if (attempt->dense && attempt->room >= 1)
-        FIRK_TRY(estimate_dense(stepper, attempt, &dense_error));
-    attempt->dense_room =
-        pow(dense_error / dense_allowance + negligible, -1.0 / scheme->error_order);
+        FIRK_TRY(estimate_dense(stepper, attempt));
+    attempt->dense_room = exp(firk_log_dense_room(estimate, scheme, scheme));
     return FIRK_OK;
 }

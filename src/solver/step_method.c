@@ -6,6 +6,9 @@
 /* The solve error allowed in a step, in tolerances. It adds up over the steps, unlike noise. */
 static const double solve_tolerance = 0.02;
 
+/* Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved. */
+static const double conserving_tolerance = 1e-5;
+
 enum {
     DEFAULT_STAGES = 3 /* the most for which every family has a form with a finite gain */
 };
@@ -186,6 +189,8 @@ static firk_status find_gain(firk_stepper *stepper, double h, double *gain)
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,
                              firk_stage_task *task)
 {
+    const bool conserves = stepper->method.scheme && stepper->method.scheme->at_infinity != 0 &&
+                           !stepper->damper.tableau;
     const double asked = stepper->settings->stage.stage_tolerance;
 
     *task = (firk_stage_task){.t = t,
@@ -193,6 +198,8 @@ firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_blo
                               .u = u,
                               .weights = stepper->weights,
                               .size = stepper->size,
-                              .tolerance = asked > 0 ? asked : solve_tolerance};
+                              .tolerance = asked > 0   ? asked
+                                           : conserves ? conserving_tolerance
+                                                       : solve_tolerance};
     return stepper->in_use->gains ? find_gain(stepper, h, &task->gain) : FIRK_OK;
 }

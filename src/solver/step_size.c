@@ -12,9 +12,14 @@ static const double max_growth = 8;
 static const double max_first_growth = 20;
 static const double min_cut = 0.1;
 
-/* How much of a trend in the allowed step is expected to go on, as a power. */
+/* How much of a trend in the allowed step is expected to go on, and bounds on it. */
 static const double rising_trend = 0.3;
 static const double falling_trend = 1;
+static const double max_rise = 0.7;
+static const double max_fall = 0.8;
+
+/* An estimate with more room than this is noise, and shows no trend. */
+static const double max_trusted_room = 8;
 
 /* After the stage iteration fails, steps stay below this share of the failed one; then it rises. */
 static const double ceiling_share = 0.8;
@@ -128,13 +133,19 @@ void firk_plan_step(const firk_stepper *stepper, const firk_step_request *reques
     attempt->dense = request->dense || fabs(attempt->h) >= to_out;
 }
 
-/* Gustafsson's idea (1994): the step that the tolerance allows will go on changing as it has. */
-static double trend(const firk_history *history, double allowed)
+/*
+ * The step that the problem allows is taken to go on changing linearly in t, as it does toward a
+ * singularity and away from one. Each value belongs to the middle of its step, so the next h solves
+ * h = aim (allowed + slope (last + h) / 2).
+ */
+static double extrapolate(const firk_history *history, double last, double allowed, double aim)
 {
     if (history->allowed == 0)
-        return 1;
-    const double change = fmin(fmax(allowed / history->allowed, 0.3), 3);
-    return pow(change, change > 1 ? rising_trend : falling_trend);
+        return aim * allowed;
+    const double measured = (allowed - history->allowed) / (0.5 * (history->h + last));
+    const double slope = measured > 0 ? fmin(rising_trend * measured, max_rise)
+                                      : fmax(falling_trend * measured, -max_fall * allowed / last);
+    return aim * (allowed + 0.5 * slope * last) / (1 - 0.5 * aim * slope);
 }
 
 double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double planned,
@@ -143,15 +154,19 @@ double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double
     firk_history *history = &stepper->history;
     const double h = fabs(attempt->h);
     const double growth = had_failures ? 1 : history->steps == 0 ? max_first_growth : max_growth;
-    const double allowed = h * attempt->room;
+    const double room = fmin(attempt->room, attempt->report.room);
+    const double allowed = h * room;
     const bool was_cut_short = !had_failures && h < 0.5 * planned;
 
     /* The estimate of a step that was cut short is mostly noise, and no reason to stay short. */
     if (was_cut_short && attempt->room > 1.5 && !attempt->dense)
         return planned;
-    double next = safety(stepper) * allowed * (was_cut_short ? 1 : trend(history, allowed));
+    if (was_cut_short)
+        history->allowed = 0;
+    double next = extrapolate(history, h, allowed, safety(stepper));
     next = fmin(next, growth * fmax(h, was_cut_short ? planned : 0));
-    history->allowed = attempt->room < max_growth && !was_cut_short ? allowed : 0;
+    history->allowed = room < max_trusted_room && !was_cut_short ? allowed : 0;
+    history->h = h;
 
     const double dense_share = fmin(safety(stepper) * h * attempt->dense_room / next, 1);
     /* Only a dense step measures the stiff part; until the next, its finding fades slowly. */

@@ -10,8 +10,8 @@ enum {
     STEPS_PER_DAMPING = 10 /* so that a damped run stays a Gauss run */
 };
 
-/* In tolerances; below this, a remnant does not show in the error estimate. */
-static const double remnant_to_damp = 0.3;
+/* In tolerances: more than one step may add to a remnant. */
+static const double remnant_to_damp = 1.5;
 
 /* A step of fewer units in the last place of t cannot tell its stages apart. */
 static const double min_step_in_roundoffs = 4;
@@ -146,13 +146,14 @@ static void choose_damping(firk_stepper *stepper, double *h)
 {
     const long *counts = stepper->model->counts;
     const double remnant = stepper->damper.tableau ? stepper->history.estimate.remnant : 0;
+    const bool wanted =
+        remnant > remnant_to_damp || (remnant > 0 && stepper->history.estimate.remnant_holds);
     const bool is_due =
         counts[FIRK_STEPS] + 1 >= STEPS_PER_DAMPING * (counts[FIRK_DAMPING_STEPS] + 1);
 
-    firk_method_use(stepper,
-                    remnant > remnant_to_damp && is_due ? &stepper->damper : &stepper->method);
-    if (remnant > 1 && !is_due)
-        *h = fmin(*h, fabs(stepper->trajectory->last.h) / fmin(remnant, 2));
+    firk_method_use(stepper, wanted && is_due ? &stepper->damper : &stepper->method);
+    if (remnant > 2 * remnant_to_damp && !is_due)
+        *h = fmin(*h, fabs(stepper->trajectory->last.h) / 2);
 }
 
 static firk_status prepare(firk_stepper *stepper, const firk_step_request *request, double *h)
@@ -192,7 +193,7 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
         weigh_indices(stepper, attempt->h,
                       fmax(fabs(request->t_out - now->t),
                            10 * fmax(stepper->history.longest, fabs(attempt->h))));
-    attempt->report = (firk_stage_report){.bound = INFINITY, .cut = 0.25};
+    attempt->report = (firk_stage_report){.room = INFINITY, .bound = INFINITY, .cut = 0.25};
     attempt->room = attempt->dense_room = 1;
     firk_status status = stepper->method.scheme ? firk_attempt_builtin(stepper, attempt)
                                                 : firk_attempt_doubled(stepper, attempt);
@@ -309,12 +310,12 @@ firk_status firk_stepper_step(firk_stepper *stepper, const firk_step_request *re
     if (status != FIRK_OK)
         return status == FIRK_RETRY ? stepper->model->error.cause : status;
 
-    if (!attempt.fixed)
+    if (!attempt.fixed && stepper->in_use == &stepper->method)
         h = firk_next_step(stepper, &attempt, planned, h < planned);
     accept(stepper, &attempt);
     remember(stepper, request, &attempt);
-    if (!attempt.fixed && stepper->varies_order)
-        FIRK_TRY(firk_adapt_order(stepper, &attempt, &h));
+    if (!attempt.fixed && stepper->varies_order && stepper->in_use == &stepper->method)
+        FIRK_TRY(firk_adapt_order(stepper, request, &attempt, &h));
     h *= request->direction;
     stepper->trajectory->h_next =
         attempt.fixed ? h : firk_reuse_step(&stepper->stage.reuse, &stepper->stage.system, h);

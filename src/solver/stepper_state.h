@@ -15,13 +15,17 @@ typedef struct {
     firk_gains *gains; /* for stop=residual */
 } firk_method;
 
-/* What is known of a step's error, as weighted norms: 1 is the tolerance. */
+/* What is known of a step's error, in weighted norms: 1 is the tolerance. */
 typedef struct {
-    double smooth;  /* the interpolant's error in the components that are not stiff */
-    double decay;   /* the factor by which that falls with each further degree */
-    double stiff;   /* the result's error in the stiff components */
-    double remnant; /* the part of that which Gauss has carried along undamped */
     double terms[FIRK_MAX_BUILTIN_STAGES]; /* the interpolant's Legendre coefficients */
+    double remnant;     /* the stiff error that Gauss has carried along undamped */
+    bool remnant_holds; /* it holds the step size down */
+
+    /* These are logarithms. */
+    double smooth; /* the interpolant's error in the components that are not stiff */
+    double dense;  /* its error in all components, if measured; else the same */
+    double decay;  /* the factor by which it falls with each further degree */
+    double stiff;  /* the result's error in the stiff components */
 } firk_estimate;
 
 /* One try at a step. Its "room" is the longest step that would pass, over the one taken. */
@@ -41,13 +45,14 @@ typedef struct {
 typedef struct {
     int steps;
     firk_estimate estimate; /* of the last step */
-    double allowed;         /* the longest step that would have passed there */
+    double h;               /* its magnitude */
+    double allowed;         /* the longest step that would have passed there; 0 if unknown */
     double dense_share;     /* the part of that which dense output would have allowed */
     double ceiling;         /* on the step, since the stage iteration failed; 0 for none */
     double longest;         /* step so far */
     double t_out;           /* the last output time, and the steps taken toward it */
     int steps_toward_out;
-    int steps_at_order;
+    double savings[2]; /* that fewer and more stages would have brought lately */
 
     bool has_rate; /* start_rate is current */
 } firk_history;
@@ -102,9 +107,12 @@ firk_status firk_attempt_doubled(firk_stepper *stepper, firk_attempt *attempt);
 
 /* Judges the step in result and draft. */
 firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt);
-/* The room that a method would have had, given the estimate of a step with `taken`. */
-double firk_estimate_room(const firk_estimate *estimate, const firk_scheme *taken,
-                          const firk_scheme *method);
+/* The logarithm of the room that a method would have had, judged from a step with `taken`. */
+double firk_log_room(const firk_estimate *estimate, const firk_scheme *taken,
+                     const firk_scheme *method);
+/* The same for the interpolant's error. */
+double firk_log_dense_room(const firk_estimate *estimate, const firk_scheme *taken,
+                           const firk_scheme *method);
 
 /* step_size.c */
 
@@ -122,6 +130,7 @@ double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *atte
 
 int firk_first_stage_count(const firk_stepper *stepper);
 /* Changes the stage count if another would be cheaper, and *h to suit. */
-firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt, double *h);
+firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *request,
+                             const firk_attempt *attempt, double *h);
 
 #endif

@@ -59,6 +59,7 @@ const firk_system_ops firk_coupled_system = {
     .name = "coupled",
     .drift = 1.02,
     .patience = 6,
+    .best_rate = 0.2,
     .factor = factor,
     .fitted_step = firk_system_factored_step,
     .correct = correct,

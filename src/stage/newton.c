@@ -28,6 +28,10 @@ static const double certified_fraction = 0.1;
 static const double linear_relative = 0.05;
 static const double linear_absolute = 0.05;
 
+/* The step goes as this power of the rate, which grows with both the step and the first error. */
+static const double rate_response = 0.6;
+static const double rate_scale = 1;
+
 /* Step factors after a solve that was too slow or diverged, and after any other trouble. */
 static const double slow_cut = 0.5;
 static const double diverged_cut = 0.4;
@@ -268,7 +272,9 @@ static void finish(newton *it, firk_block result)
         stage->rate = fmax(it->progress.rate, DBL_MIN);
     else
         stage->rate = fmin(2 * fmax(stage->rate, DBL_EPSILON), 0.5); /* it ages until measured */
-    report->rate = stage->rate;
+    if (stage->reuse.jacobian_is_fresh && it->progress.count > 2 &&
+        it->progress.size > it->progress.rounding)
+        report->room = pow(stage->system.ops->best_rate * rate_scale / stage->rate, rate_response);
     firk_reuse_succeeded(&stage->reuse, &stage->system, it->progress.count, stage->rate);
 }
 
@@ -280,8 +286,10 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
         stage, task, report, system->model, system->tableau->s, .certifies = task->gain > 0};
     firk_verdict verdict = FIRK_ITERATE;
 
-    *report = (firk_stage_report){
-        .lags = stage->marks || it.certifies, .bound = INFINITY, .cut = trouble_cut};
+    *report = (firk_stage_report){.lags = stage->marks || it.certifies,
+                                  .room = INFINITY,
+                                  .bound = INFINITY,
+                                  .cut = trouble_cut};
     it.progress.tolerance = task->tolerance;
     system->h = task->h;
     system->accuracy = (firk_accuracy){task->weights, linear_relative,

@@ -20,7 +20,7 @@ static const double negligible_bytes = 8e6;
 static const double preconditioner_ageing = 0.05;
 
 /* Rates below this count as equal: one iteration gains as many digits as anyone needs. */
-static const double best_rate = 1e-4;
+static const double min_rate = 1e-4;
 
 /* A step this much shorter than the factors' still passes, thanks to the controller's margin. */
 static const double min_held_ratio = 0.93;
@@ -179,7 +179,7 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
 {
     const firk_work *work = firk_reuse_work(reuse, system, system->tableau->s);
 
-    rate = fmax(rate, best_rate);
+    rate = fmax(rate, min_rate);
     reuse->failures = 0;
     reuse->iterations = iterations;
     if (reuse->jacobian_is_fresh || rate < reuse->fresh_rate)

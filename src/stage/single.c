@@ -103,6 +103,7 @@ const firk_system_ops firk_single_system = {
     .name = "single",
     .drift = 2.5, /* where the worst rate on the negative axis has about doubled */
     .patience = 16,
+    .best_rate = 0.55,
     .factor = factor,
     .fitted_step = fitted_step,
     .correct = correct,

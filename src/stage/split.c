@@ -45,6 +45,7 @@ const firk_system_ops firk_split_system = {
     .name = "split",
     .drift = 1.02, /* a mismatch adds itself to the rate of convergence */
     .patience = 6,
+    .best_rate = 0.2,
     .factor = factor,
     .fitted_step = firk_system_factored_step,
     .correct = correct,

@@ -31,7 +31,7 @@ typedef struct {
 
 typedef struct {
     int iterations;
-    double rate;
+    double room;    /* the step at which it would converge at its best rate, over the one taken */
     bool lags;      /* the result belongs to the iterate before x */
     double bound;   /* gain ||r||, or infinity */
     bool certified; /* the bound is within the tolerance */

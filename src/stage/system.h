@@ -5,6 +5,7 @@
 #ifndef FIRK_STAGE_SYSTEM_H
 #define FIRK_STAGE_SYSTEM_H
 
+#include "base/scalar.h"
 #include "base/vector.h"
 #include "linear/kronecker.h"
 #include "method/scheme.h"
@@ -24,6 +25,8 @@ typedef struct {
     double drift;
     /* The iterations after which a solve counts as too slow, plus one for each stage. */
     int patience;
+    /* The rate of convergence beyond which a longer step costs more iterations than it is worth. */
+    double best_rate;
 
     /* Makes factors that fit the step h, from the latest Jacobian. */
     firk_status (*factor)(firk_system *system, double h);
