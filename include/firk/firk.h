@@ -5,6 +5,10 @@
  * nothing else: the solver keeps its settings and its last good state. Arguments are copied unless
  * a comment says "borrows"; a borrowed object must outlive its use by the solver. Settings may
  * change between calls. One solver serves one thread at a time; solvers share nothing.
+ *
+ * Any callback may read its solver, interpolate, and set the step limits and max_steps. The monitor
+ * may change any setting. Other calls from a callback are refused, but firk_destroy must not be
+ * made.
  */
 #ifndef FIRK_FIRK_H
 #define FIRK_FIRK_H
@@ -57,6 +61,12 @@ FIRK_API firk_status firk_interpolate(firk_solver *solver, double t, int k, N_Ve
 
 /* Starts afresh from (t0, y0), of the same size. Keeps the settings and zeroes the counts. */
 FIRK_API firk_status firk_restart(firk_solver *solver, double t0, N_Vector y0);
+
+/*
+ * Says that f has changed. Drops what was computed beyond the time last returned, and goes on
+ * afresh from there. Keeps the counts, the direction of time and the stop time.
+ */
+FIRK_API firk_status firk_rewind(firk_solver *solver);
 
 /* Accuracy: each of these three replaces the others. */
 
@@ -223,7 +233,7 @@ typedef enum {
     FIRK_PROJECTION_FAILURES = 19,
     FIRK_CERTIFIED_STEPS = 20,   /* steps whose solve error has a proven bound within tolerance */
     FIRK_UNCERTIFIED_STEPS = 21, /* all other steps */
-    FIRK_STAGES = 22,            /* of the last step, or of the first before there is one */
+    FIRK_STAGES = 22,            /* of the last step, or of the first; 0 while that is not chosen */
     FIRK_ORDER = 23,             /* likewise */
     FIRK_DEGREE = 24             /* of the last step's interpolant */
 } firk_count;

@@ -72,16 +72,15 @@ static firk_status prepare_step(firk_solver *solver, int segment)
     return solver->roots ? firk_roots_prepare(solver) : FIRK_OK;
 }
 
-/* A single step has no output time. It gets one only as the scale for a first step. */
+/* A single step has no output time, but the stepper still needs a scale of time. */
 static double aim(const firk_solver *solver, objective goal)
 {
     const firk_trajectory *trajectory = &solver->trajectory;
+    const double scale = fmax(fabs(trajectory->h_next), fabs(solver->first_step));
 
-    if (!goal.one_step || (trajectory->h_next == 0 && lies_ahead(solver, goal.t_out)))
+    if (lies_ahead(solver, goal.t_out))
         return goal.t_out;
-    if (trajectory->h_next == 0 && lies_ahead(solver, trajectory->t + trajectory->last.h))
-        return trajectory->t + trajectory->last.h;
-    return solver->direction * INFINITY;
+    return nextafter(trajectory->t + solver->direction * scale, solver->direction * INFINITY);
 }
 
 static firk_status notify_monitor(firk_solver *solver)
@@ -115,14 +114,17 @@ static firk_status take_step(firk_solver *solver, objective goal)
                                        .limits = &solver->settings.limits,
                                        .review = reviewed ? firk_review_result : NULL,
                                        .review_context = solver};
-    FIRK_TRY(firk_stepper_step(solver->stepper, &request));
+    const double t_start = trajectory->t;
+    const firk_status status = firk_stepper_step(solver->stepper, &request);
 
+    if (trajectory->t == t_start)
+        return status;
     solver->tolerances.current = false;
     if (solver->first_step == 0)
         solver->first_step = trajectory->last.h;
     if (trajectory->certified)
         solver->bound_sum += trajectory->bound;
-    return solver->monitor ? notify_monitor(solver) : FIRK_OK;
+    return status == FIRK_OK && solver->monitor ? notify_monitor(solver) : status;
 }
 
 /* Steps until there is something to return, and leaves its time in *t. */
@@ -209,6 +211,23 @@ firk_status firk_advance(firk_solver *solver, double t_out, N_Vector y, double *
 firk_status firk_step(firk_solver *solver, double t_toward, N_Vector y, double *t)
 {
     return integrate(solver, (objective){t_toward, true}, y, t);
+}
+
+firk_status firk_rewind(firk_solver *solver)
+{
+    FIRK_TRY(firk_admit(solver, FIRK_IDLE));
+
+    firk_trajectory *trajectory = &solver->trajectory;
+    if (solver->t_returned != trajectory->t) {
+        firk_state_at(solver, solver->t_returned, solver->output);
+        firk_copy(&solver->model.space, 1, trajectory->u, solver->output);
+        trajectory->t = solver->t_returned;
+        trajectory->last.h = 0;
+        solver->tolerances.current = solver->interrupted = false;
+    }
+    firk_roots_restart(solver->roots, trajectory->t);
+    solver->jumped = true;
+    return FIRK_OK;
 }
 
 firk_status firk_interpolate(firk_solver *solver, double t, int k, N_Vector y)

@@ -72,7 +72,6 @@ void firk_roots_restart(firk_roots *roots, double t)
         return;
     roots->t = t;
     roots->known = roots->at_root = false;
-    memset(roots->found, 0, (size_t)roots->count * sizeof *roots->found);
 }
 
 static firk_roots *make_roots(int count, firk_root_fn g, const int *directions)
