@@ -123,9 +123,9 @@ static void dot(const firk_loop *loop, size_t begin, size_t end, double *sums)
     const firk_loop l = *loop;
     firk_lanes total = {0};
 
-    for (size_t j = 0, last = l.count * l.stride; j < last; j += l.stride)
-        for (size_t k = j + begin; k < j + end; k += FIRK_LANES)
-            total += AT(l.x + k) * AT(l.y + k);
+    for (int j = 0; j < l.count; j++)
+        for (size_t k = begin; k < end; k += FIRK_LANES)
+            total += AT(l.x + j * l.stride + k) * AT(l.y + j * l.y_stride + k);
     sums[0] = TOTAL(total);
 }
 

@@ -13,7 +13,7 @@ typedef struct {
     double a, b;
     firk_small C;
     const double *weights;
-    size_t y_stride; /* for the mixing kernels: 0 if y is one column for all rows */
+    size_t y_stride; /* for mix, correct and dot; 0 if y is one column for all */
 } firk_loop;
 
 /* begin and end are multiples of FIRK_LANES. A kernel that reduces writes to sums. */

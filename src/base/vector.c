@@ -217,22 +217,35 @@ void firk_norms(const firk_space *space, int count, firk_block x, firk_block wei
         norms[j] = sqrt(norms[j] * share);
 }
 
-double firk_dot(const firk_space *space, int count, firk_block x, firk_block y)
+void firk_dots(const firk_space *space, int count, firk_block x, firk_block y, int spacing, int m,
+               double *dots)
 {
     const struct _generic_N_Vector_Ops *ops = space->like->ops;
-    const bool local = ops->nvdotprodlocal && ops->nvdotprodmultiallreduce;
-    double total = 0;
+    const bool local = !space->contiguous && ops->nvdotprodlocal && ops->nvdotprodmultiallreduce;
 
-    if (space->contiguous) {
-        run(space, firk_kernels.dot, &(firk_loop){.count = count, .x = x.data, .y = y.data}, 1,
-            &total);
-        return total;
+    for (int k = 0; k < m; k++) {
+        dots[k] = 0;
+        if (space->contiguous)
+            run(space, firk_kernels.dot,
+                &(firk_loop){.count = count,
+                             .x = x.data,
+                             .y = firk_column(space, y, k).data,
+                             .y_stride = spacing * space->stride},
+                1, &dots[k]);
+        for (int j = 0; j < count && !space->contiguous; j++)
+            dots[k] +=
+                (local ? N_VDotProdLocal : N_VDotProd)(x.vectors[j], y.vectors[j * spacing + k]);
     }
-    for (int j = 0; j < count; j++)
-        total += (local ? N_VDotProdLocal : N_VDotProd)(x.vectors[j], y.vectors[j]);
     if (local)
-        N_VDotProdMultiAllReduce(1, space->like, &total);
-    return total;
+        N_VDotProdMultiAllReduce(m, space->like, dots);
+}
+
+double firk_dot(const firk_space *space, int count, firk_block x, firk_block y)
+{
+    double dot = 0;
+
+    firk_dots(space, count, x, y, 1, 1, &dot);
+    return dot;
 }
 
 bool firk_is_finite(const firk_space *space, firk_block x, sunindextype *where)

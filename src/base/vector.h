@@ -51,6 +51,11 @@ void firk_norms(const firk_space *space, int count, firk_block x, firk_block wei
 /* sum_j <x_j, y_j> */
 double firk_dot(const firk_space *space, int count, firk_block x, firk_block y);
 
+/* dots[k] = sum_j <x_j, y_(j spacing + k)> for k < m: `count` columns against m interleaved sets.
+ */
+void firk_dots(const firk_space *space, int count, firk_block x, firk_block y, int spacing, int m,
+               double *dots);
+
 /* Whether one column is free of NaN and infinity. If not, *where is an index, or -1 if unknown. */
 bool firk_is_finite(const firk_space *space, firk_block x, sunindextype *where);
 

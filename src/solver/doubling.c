@@ -85,7 +85,7 @@ static void interpolate(firk_stepper *stepper, const firk_attempt *attempt)
     const firk_block u = stepper->trajectory->u;
     const firk_block rise = firk_work_column(stepper, RISE);
     const firk_block bulge = firk_work_column(stepper, BULGE);
-    const int degree = attempt->fixed ? 3 : 4;
+    const int degree = attempt->fixed ? 3 : FIRK_DOUBLING_DEGREE;
 
     firk_sum(space, 1, rise, 1, stepper->result, -1, u);
     firk_scale(space, 1, firk_work_column(stepper, START_RATE), attempt->h, stepper->start_rate);

@@ -10,6 +10,7 @@ static const double solve_tolerance = 0.02;
 static const double conserving_tolerance = 1e-5;
 
 enum {
+    MOST_CLONED_STAGES = 5,
     DEFAULT_STAGES = 3 /* the most for which every family has a form with a finite gain */
 };
 
@@ -122,6 +123,12 @@ static firk_status prepare_certificates(firk_stepper *stepper)
     return FIRK_OK;
 }
 
+/* Vectors that the library does not hold itself cost their memory whether they are used or not. */
+static int most_stages(const firk_stepper *stepper)
+{
+    return stepper->model->space.contiguous ? FIRK_MAX_BUILTIN_STAGES : MOST_CLONED_STAGES;
+}
+
 firk_status firk_method_init(firk_stepper *stepper)
 {
     firk_method *method = &stepper->method;
@@ -129,7 +136,7 @@ firk_status firk_method_init(firk_stepper *stepper)
 
     FIRK_TRY(choose_tableau(stepper));
     FIRK_TRY(firk_stage_init(&stepper->stage, stepper->model, settings,
-                             stepper->varies_order ? FIRK_MAX_BUILTIN_STAGES : method->tableau->s,
+                             stepper->varies_order ? most_stages(stepper) : method->tableau->s,
                              method->scheme != NULL));
     stepper->singular_mass =
         stepper->stage.mass_solver && firk_mass_is_singular(stepper->stage.mass_solver);

@@ -46,7 +46,10 @@ int firk_first_stage_count(const firk_stepper *stepper)
     const double digits = stepper->size > 1 ? log10(stepper->size) : 5;
     const int s = (int)(first_stages + first_stages_per_digit * digits);
 
-    return s < FEWEST ? FEWEST : s > MOST_AT_FIRST ? MOST_AT_FIRST : s;
+    const int most = stepper->stage.system.capacity < MOST_AT_FIRST ? stepper->stage.system.capacity
+                                                                    : MOST_AT_FIRST;
+
+    return s < FEWEST ? FEWEST : s > most ? most : s;
 }
 
 /* The logarithm of the step that a method could take, over the one taken. */
@@ -78,7 +81,7 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
     const double work = step_work(firk_reuse_work(&stage->reuse, &stage->system, s), iterations);
     for (int more = 0; more < 2; more++) {
         const int other = more ? s + 1 : s - 1;
-        if (other < FEWEST || other > FIRK_MAX_BUILTIN_STAGES)
+        if (other < FEWEST || other > stage->system.capacity)
             continue;
         const firk_work *prices = firk_reuse_work(&stage->reuse, &stage->system, other);
         const double ratio = exp(log_reach(attempt, taken, taken + (other - s), log_limit) - reach);

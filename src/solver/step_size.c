@@ -73,9 +73,10 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
         firk_norm(space, 1, rate, now->weights) * span; /* per span, like all below */
     const double probe = fmin(probe_share, 0.01 * fmax(stepper->size, 1) / fmax(speed, 1));
 
-    firk_sum(space, 1, y, 1, now->u, request->direction * probe * span, rate);
-    const firk_status status = firk_stage_derivative(
-        &stepper->stage, now->t + request->direction * probe * span, y, later);
+    stepper->trajectory->h_trying = request->direction * probe * span;
+    firk_sum(space, 1, y, 1, now->u, now->h_trying, rate);
+    const firk_status status =
+        firk_stage_derivative(&stepper->stage, now->t + now->h_trying, y, later);
     if (status != FIRK_OK) {
         *h = min_cut * probe * span;
         return status == FIRK_RETRY ? FIRK_OK : status;

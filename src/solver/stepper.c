@@ -25,10 +25,8 @@ static firk_status build(firk_stepper *stepper)
     firk_error *error = &stepper->model->error;
 
     FIRK_TRY(firk_method_init(stepper));
-    const firk_method *method = &stepper->method;
-    const int degree = stepper->varies_order ? FIRK_MAX_BUILTIN_STAGES
-                       : method->scheme      ? method->tableau->s
-                                             : 4;
+    const int degree =
+        stepper->method.scheme ? stepper->stage.system.capacity : FIRK_DOUBLING_DEGREE;
     FIRK_TRY(firk_polynomial_reserve(&stepper->draft, space, degree, error));
     FIRK_TRY(firk_polynomial_reserve(&stepper->trajectory->last, space, degree, error));
     FIRK_TRY(firk_block_alloc(space, COLUMNS, &stepper->result, error));
@@ -71,6 +69,8 @@ void firk_stepper_destroy(firk_stepper *stepper)
 void firk_stepper_break(firk_stepper *stepper)
 {
     stepper->history = (firk_history){0};
+    stepper->trajectory->h_next = 0;
+    stepper->stage.reuse.iterations = 0;
 }
 
 void firk_stepper_reset(firk_stepper *stepper)
@@ -193,6 +193,7 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
         weigh_indices(stepper, attempt->h,
                       fmax(fabs(request->t_out - now->t),
                            10 * fmax(stepper->history.longest, fabs(attempt->h))));
+    stepper->trajectory->h_trying = attempt->h;
     attempt->report = (firk_stage_report){.room = INFINITY, .bound = INFINITY, .cut = 0.25};
     attempt->room = attempt->dense_room = 1;
     firk_status status = stepper->method.scheme ? firk_attempt_builtin(stepper, attempt)

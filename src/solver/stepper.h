@@ -29,6 +29,7 @@ typedef struct {
     firk_polynomial last;   /* the last step's interpolant, if last.h != 0 */
     firk_block local_error; /* its estimate */
     double h_next;          /* signed; 0 asks for a first step */
+    double h_trying;        /* of the attempt in hand, for callbacks that ask */
     int stages, order;      /* of the last step */
     double bound;           /* on its solve error; infinite if there is none */
     bool certified;

@@ -79,7 +79,8 @@ struct firk_stepper {
 };
 
 enum {
-    FIRK_STEPPER_WORK = 6
+    FIRK_STEPPER_WORK = 6,
+    FIRK_DOUBLING_DEGREE = 4 /* of the interpolant with a user's tableau */
 };
 
 static inline firk_block firk_work_column(const firk_stepper *stepper, int j)

@@ -183,7 +183,7 @@ static firk_status run(newton *it, firk_block result, firk_verdict *verdict)
     const bool trusted = stage->reuse.jacobian_is_fresh && stage->rate > 0 && !it->task->persistent;
     it->progress.rate = trusted ? fmax(stage->rate, best_guessed_rate) : 1;
     it->progress.limit = (stage->system.ops->patience + it->s) * (it->task->persistent ? 3 : 1);
-    it->progress.count = 0;
+    it->progress.count = stage->system.anderson.count = 0;
     for (;;) {
         FIRK_TRY(iterate(it, result, verdict));
         if (*verdict != FIRK_ITERATE)

@@ -28,6 +28,7 @@ static const double min_held_ratio = 0.93;
 /* New factors for a changing step are made for one this much further on, as a power of the drift.
  */
 static const double lead = 0.5;
+static const double first_lead = 0.9;
 
 static firk_work price(const firk_system *system, int s, const firk_system_ops *ops, double *bytes)
 {
@@ -123,14 +124,16 @@ static bool wants_jacobian(const firk_reuse *reuse, const firk_work *work)
     return work->jacobian <= work->factor + work->iteration + reuse->jacobian_regret;
 }
 
-/* If the step has outgrown the factors it will probably go on, and likewise if it has shrunk. */
-static double step_to_fit(const firk_system *system, double ratio)
+/* A step that has outgrown the factors, or is the first, will probably go on growing. */
+static double step_to_fit(const firk_reuse *reuse, const firk_system *system, double ratio)
 {
     const double drift = system->ops->drift;
 
-    if (drift < 1.1 || is_iterative(system) || (ratio > 1 / drift && ratio < 1))
+    if (drift < 1.1 || is_iterative(system))
         return system->h;
-    return system->h * pow(drift, ratio > 0 && ratio < 1 ? -lead / 2 : lead);
+    if (reuse->iterations == 0)
+        return system->h * pow(drift, first_lead);
+    return ratio > 0.9 * drift ? system->h * pow(drift, lead) : system->h;
 }
 
 static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iterate *iterate,
@@ -145,7 +148,8 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iter
     }
     system->ops = firk_reuse_work(reuse, system, system->tableau->s)->ops;
 
-    FIRK_TRY(system->ops->factor(system, reuse->renew ? system->h : step_to_fit(system, ratio)));
+    FIRK_TRY(
+        system->ops->factor(system, reuse->renew ? system->h : step_to_fit(reuse, system, ratio)));
     reuse->factors_are_fresh = true;
     reuse->renew = false;
     reuse->factor_regret = 0;

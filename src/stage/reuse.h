@@ -23,7 +23,7 @@ typedef struct {
     bool renew;             /* the next attempt starts with both new */
     int failures;           /* in a row, with a fresh Jacobian */
     double fresh_rate;      /* of convergence, when the factors were new */
-    double iterations;      /* of the last solve */
+    double iterations;      /* of the last solve; 0 before the first, and after a jump in f */
     double factor_regret, jacobian_regret;
 } firk_reuse;
 

@@ -22,6 +22,9 @@ static firk_status factor(firk_system *system, double h)
 {
     const firk_shifts shifts = {.count = 1, .re = {firk_single_shift(system->scheme, h)}};
 
+    if (!firk_block_exists(system->anderson.history))
+        FIRK_TRY(firk_block_alloc(&system->model->space, FIRK_ANDERSON_DEPTH * system->capacity,
+                                  &system->anderson.history, &system->model->error));
     FIRK_TRY(firk_linear_factor(system->linear, 0, &shifts));
     system->sigma = shifts.re[0];
     return FIRK_OK;
@@ -76,25 +79,37 @@ static firk_status correct(firk_system *system, firk_block g, firk_correction *c
     FIRK_TRY(solve(system, s, system->work));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
     *correction = (firk_correction){g, {s, s, scheme->A_inverse}, {s, s, NULL}};
-    return solve(system, s, g);
+    FIRK_TRY(solve(system, s, g));
+
+    firk_accelerate(&system->anderson, &system->model->space, s, g, system->accuracy.weights,
+                    system->work);
+    return FIRK_OK;
 }
 
-/* low = inv(W) d, and high = (I - inv(W) sigma M)^k low. */
+/* out = R v, where R = inv(W) sigma M goes from I at h J = 0 to 0 at infinity. */
+static firk_status smooth(firk_system *system, firk_block out, firk_block v)
+{
+    firk_zero(&system->model->space, 1, out);
+    FIRK_TRY(add_shifted(system, 1, out, 0, v));
+    return solve(system, 1, out);
+}
+
+/* With e = inv(W) d: high = (I - R)^k e, and low is e blended into the shift that is wanted. */
 static firk_status filter(firk_system *system, firk_block d, firk_block out, double *shift)
 {
     const firk_space *space = &system->model->space;
     const firk_block high = firk_column(space, out, 1);
-    const firk_block smooth = firk_column(space, system->work, 2);
+    const firk_block passed = firk_column(space, system->work, 2);
 
-    *shift = present_shift(system);
-    firk_copy(space, 1, out, d);
-    FIRK_TRY(solve(system, 1, out));
-    firk_copy(space, 1, high, out);
-    for (int k = 0; k < high_pass_order && k + 1 < system->tableau->s; k++) {
-        firk_zero(space, 1, smooth);
-        FIRK_TRY(add_shifted(system, 1, smooth, 0, high));
-        FIRK_TRY(solve(system, 1, smooth));
-        firk_sum(space, 1, high, 1, high, -1, smooth);
+    *shift = system->scheme->re[0] / system->h;
+    firk_copy(space, 1, high, d);
+    FIRK_TRY(solve(system, 1, high));
+    FIRK_TRY(smooth(system, passed, high));
+    firk_sum(space, 1, out, 1, high, present_shift(system) / *shift - 1, passed);
+    for (int k = 1; k <= high_pass_order && k < system->tableau->s; k++) {
+        if (k > 1)
+            FIRK_TRY(smooth(system, passed, high));
+        firk_sum(space, 1, high, 1, high, -1, passed);
     }
     return FIRK_OK;
 }

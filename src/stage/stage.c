@@ -32,7 +32,7 @@ firk_status firk_stage_init(firk_stage *stage, firk_model *model,
     const int work = 2 * (capacity < 2 ? 2 : capacity);
     const int residual = settings->stop == FIRK_STOP_RESIDUAL ? 2 * capacity : 0;
 
-    *stage = (firk_stage){.system = {.model = model, .settings = settings}};
+    *stage = (firk_stage){.system = {.model = model, .settings = settings, .capacity = capacity}};
     FIRK_TRY(create_linear(&stage->system, builtin));
     if (model->mass)
         FIRK_TRY(firk_mass_solver_create(&stage->mass_solver, model));
@@ -61,6 +61,7 @@ void firk_stage_free(firk_stage *stage)
     firk_linear_destroy(stage->system.linear);
     free_coupled(&stage->system);
     firk_mass_solver_destroy(stage->mass_solver);
+    firk_block_free(&stage->system.anderson.history);
     firk_block_free(&stage->x);
 }
 

@@ -9,6 +9,7 @@
 #include "base/vector.h"
 #include "linear/kronecker.h"
 #include "method/scheme.h"
+#include "stage/anderson.h"
 #include "stage/settings.h"
 
 typedef struct firk_system firk_system;
@@ -56,7 +57,9 @@ struct firk_system {
 
     /* Split and single. */
     firk_linear *linear;
-    double sigma; /* the shift of single; 0 if it has no factors */
+    double sigma;           /* the shift of single; 0 if it has no factors */
+    firk_anderson anderson; /* for single; its count is zeroed when the Newton matrix changes */
+    int capacity;           /* the most stages */
 
     /* Coupled: one matrix for the method, and one for Gauss's damping steps. */
     struct {

@@ -1,0 +1,77 @@
+#include "stage/anderson.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    DEPTH = FIRK_ANDERSON_DEPTH
+};
+
+/* A correction this close to the span of the others, squared, tells more of noise than of f. */
+static const double min_independence = 1e-10;
+
+/*
+ * The weights alpha, of sum 1, that minimise |sum_j alpha_j d_j|: inv(gram) 1, scaled. Cholesky's
+ * method does not mind that the corrections shrink. False if they are nearly dependent.
+ */
+static bool best_combination(const firk_anderson *anderson, double *alpha)
+{
+    const int m = anderson->count;
+    double L[DEPTH][DEPTH] = {{0}};
+    double total = 0;
+
+    for (int k = 0; k < m; k++) {
+        alpha[k] = 1;
+        for (int j = 0; j <= k; j++) {
+            double rest = anderson->gram[k][j];
+            for (int i = 0; i < j; i++)
+                rest -= L[k][i] * L[j][i];
+            if (j == k && !isgreater(rest, min_independence * anderson->gram[k][k]))
+                return false;
+            L[k][j] = j < k ? rest / L[j][j] : sqrt(rest);
+            alpha[k] = j < k ? alpha[k] - L[k][j] * alpha[j] : alpha[k] / L[k][k];
+        }
+    }
+    for (int k = m - 1; k >= 0; k--) {
+        for (int j = k + 1; j < m; j++)
+            alpha[k] -= L[j][k] * alpha[j];
+        alpha[k] /= L[k][k];
+        total += alpha[k];
+    }
+    for (int k = 0; k < m; k++)
+        alpha[k] /= total;
+    return isfinite(total);
+}
+
+void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, firk_block d,
+                     firk_block weights, firk_block scratch)
+{
+    const int k = anderson->count % DEPTH;
+    double alpha[DEPTH];
+    double move[DEPTH];
+
+    anderson->count = k + 1;
+    for (int i = 0; i < s; i++)
+        firk_copy(space, 1, firk_column(space, anderson->history, i * DEPTH + k),
+                  firk_column(space, d, i));
+    firk_multiply(space, s, scratch, weights, d);
+    firk_multiply(space, s, scratch, weights, scratch);
+    firk_dots(space, s, scratch, anderson->history, DEPTH, k + 1, anderson->gram[k]);
+    if (!best_combination(anderson, alpha)) {
+        anderson->count = 0;
+        return;
+    }
+
+    /* Y_(k+1) = sum_j alpha_j (Y_j + d_j) */
+    double *next = anderson->path[k + 1];
+    memset(next, 0, sizeof anderson->path[0]);
+    for (int j = 0; j <= k; j++) {
+        next[j] = alpha[j];
+        for (int i = j + 1; i <= k; i++)
+            next[j] += alpha[i] * anderson->path[i][j];
+        move[j] = next[j] - anderson->path[k][j];
+    }
+    for (int i = 0; i < s && k > 0; i++)
+        firk_mix(space, firk_column(space, d, i), (firk_small){1, k + 1, move},
+                 firk_column(space, anderson->history, i * DEPTH));
+}

@@ -1,0 +1,26 @@
+/*
+ * Anderson's acceleration (1965) of an iteration Y <- Y + d(Y). It moves to the combination of the
+ * iterates so far whose corrections cancel best, which about squares the blended iteration's rate.
+ */
+#ifndef FIRK_STAGE_ANDERSON_H
+#define FIRK_STAGE_ANDERSON_H
+
+#include "base/vector.h"
+
+enum {
+    FIRK_ANDERSON_DEPTH = 6 /* then it starts again; few solves take more iterations */
+};
+
+/* Every iterate is the first plus a combination of the corrections d_j, so only those are kept. */
+typedef struct {
+    firk_block history; /* stage i of d_j is column i FIRK_ANDERSON_DEPTH + j */
+    int count;
+    double gram[FIRK_ANDERSON_DEPTH][FIRK_ANDERSON_DEPTH];     /* <d_k, d_j>, for j <= k */
+    double path[FIRK_ANDERSON_DEPTH + 1][FIRK_ANDERSON_DEPTH]; /* Y_k = Y_0 + sum_j path_kj d_j */
+} firk_anderson;
+
+/* Turns the correction d, of s columns, into the move to make. Overwrites s columns of scratch. */
+void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, firk_block d,
+                     firk_block weights, firk_block scratch);
+
+#endif
