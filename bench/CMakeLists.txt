@@ -6,20 +6,24 @@ if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY)
 endif()
 
 # Flags, JSON and diagrams: what the subcommands share.
-add_library(firk_cli STATIC cli/arguments.c cli/output.c cli/plot.c)
+add_library(firk_cli STATIC cli/arguments.c cli/catalogue.c cli/output.c cli/plot.c cli/progress.c)
 firk_compiler_settings(firk_cli)
 target_include_directories(firk_cli PUBLIC .)
 target_include_directories(firk_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
-target_link_libraries(firk_cli PUBLIC firk::firk "${JANSSON_LIBRARY}")
+target_link_libraries(firk_cli PUBLIC firk_problems "${JANSSON_LIBRARY}")
 
 add_executable(firk_command
   analyze.c
   chosen_method.c
-  main.c
+  main.c list.c run.c bench.c
+  solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
+  sweep/compare.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
+  sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c
   perturb.c
 )
 firk_compiler_settings(firk_command)
-target_link_libraries(firk_command PRIVATE firk_cli)
+target_link_libraries(firk_command PRIVATE firk_cli ${CMAKE_DL_LIBS})
+include(Peers.cmake)
 
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(firk_command PROPERTIES

@@ -3,9 +3,7 @@
 #include "subcommands.h"
 
 static const subcommand *const subcommands[] = {
-    &analyze_command,
-    &perturb_command,
-    NULL,
+    &list_command, &run_command, &bench_command, &analyze_command, &perturb_command, NULL,
 };
 
 static void print_usage(FILE *stream)

@@ -4,6 +4,7 @@
 
 #include "cli/arguments.h"
 
+extern const subcommand list_command, run_command, bench_command;
 extern const subcommand analyze_command;
 extern const subcommand perturb_command;
 

@@ -1,0 +1,35 @@
+# The benchmark's peers. Each is optional, and firk bench says which it lacks.
+
+# RADAU5 is loaded at run time, and has to find the command's Rprintf.
+set_target_properties(firk_command PROPERTIES ENABLE_EXPORTS ON)
+
+option(FIRK_PEERS "Build the benchmark's adapters for CVODE, ARKODE and IDA" ON)
+if(NOT FIRK_PEERS OR NOT TARGET SUNDIALS::sunlinsolklu)
+  return()
+endif()
+
+target_sources(firk_command PRIVATE solvers/sundials.c)
+target_include_directories(firk_command SYSTEM PRIVATE "${KLU_INCLUDE_DIR}")
+target_link_libraries(firk_command PRIVATE
+  SUNDIALS::sunlinsoldense SUNDIALS::sunlinsolband SUNDIALS::sunlinsolklu SUNDIALS::sunlinsolspgmr)
+
+foreach(peer arkode ida)
+  if(TARGET SUNDIALS::${peer})
+    string(TOUPPER ${peer} upper)
+    target_sources(firk_command PRIVATE solvers/${peer}.c)
+    target_compile_definitions(firk_command PRIVATE FIRK_HAVE_${upper})
+    target_link_libraries(firk_command PRIVATE SUNDIALS::${peer})
+  endif()
+endforeach()
+
+# CVODE and the drop-in are loaded at run time too.
+if(TARGET SUNDIALS::cvode_shared)
+  target_sources(firk_command PRIVATE solvers/cvode.c)
+  target_compile_definitions(firk_command PRIVATE
+    FIRK_CVODE_LIBRARY="$<TARGET_SONAME_FILE:SUNDIALS::cvode_shared>")
+  if(TARGET firk_cvode AND FIRK_LIBRARY_TYPE STREQUAL SHARED)
+    target_compile_definitions(firk_command PRIVATE
+      FIRK_DROPIN_LIBRARY="$<TARGET_SONAME_FILE_NAME:firk_cvode>")
+    add_dependencies(firk_command firk_cvode)
+  endif()
+endif()

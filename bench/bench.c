@@ -1,0 +1,197 @@
+/* firk bench: work-precision sweeps against other solvers. */
+#include "subcommands.h"
+#include "sweep/sweep.h"
+
+#include <sundials/sundials_config.h>
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* The flags before "read" say what to measure, and those after it where the results go. */
+static const flag flags[] = {
+    {"suite", "LIST",
+     "quick (default), targets, klu, sparse, tolerance, classic, krylov, forms, memory, scaling, "
+     "dae, others"},
+    {"solvers", "LIST",
+     "the solvers under test (default firk), such as dropin or firk:klu:stages=5"},
+    {"methods", "LIST", "test each solver with each of these families"},
+    {"forms", "LIST", "and with each of these forms"},
+    {"peers", "LIST",
+     "cvode, arkode, ida, radau5 or firk, each with :dense, :band, :klu or :gmres if wanted; a+b "
+     "for the faster of two; none"},
+    {"digits", "LIST", "compare at these achieved digits (default 4,6.5,9)"},
+    {"rtol", "LIST", "compare at these nominal tolerances"},
+    {"repeats", "N", "time every run N times (default: 3, and fewer for slow runs)"},
+    {"time-limit", "SECONDS", "stop a run after this long and report it as failed (default 300)"},
+    {"clock", "wall|cpu", "cpu suits a busy machine, and adds up the time of all threads"},
+    {"read", "FILE", "measure nothing, and report a stored JSON result"},
+    {"save", "FILE", "also write the result as JSON"},
+    {"csv", "FILE", "write one row for each run"},
+    {"plots", "FOLDER", "draw a work-precision diagram for each problem, as SVG"},
+    {0}};
+
+static const char *const clock_names[] = {"wall", "cpu", NULL};
+
+static bool read_rules(const arguments *args, sweep_rules *rules)
+{
+    long repeats = 3;
+    int clock = 0;
+
+    rules->timing.time_limit = 300;
+    if (!flag_integer(args, "repeats", 1, MAX_REPEATS, &repeats) ||
+        !flag_number(args, "time-limit", 1e-3, 1e6, &rules->timing.time_limit) ||
+        !flag_choice(args, "clock", clock_names, &clock))
+        return false;
+    rules->timing.cpu_clock = clock == 1;
+    rules->repeats = (int)repeats;
+    rules->spare_slow_runs = !flag_text(args, "repeats");
+    return true;
+}
+
+static json_t *describe_machine(void)
+{
+    FILE *file = fopen("/proc/cpuinfo", "r");
+    char line[LABEL_SIZE], model[LABEL_SIZE] = "an unknown processor", text[MESSAGE_SIZE];
+
+    while (file && fgets(line, sizeof line, file) &&
+           sscanf(line, "model name : %199[ -~]", model) != 1)
+        continue;
+    if (file)
+        fclose(file);
+    snprintf(text, sizeof text, "%s, %ld cores; firk %s, SUNDIALS %s", model,
+             sysconf(_SC_NPROCESSORS_ONLN), firk_version(), SUNDIALS_VERSION);
+    return json_from_text(text);
+}
+
+static json_t *plan_results(const arguments *args, sweep_rules rules)
+{
+    json_t *plan = make_plan(args);
+
+    if (!plan)
+        return NULL;
+
+    json_t *results =
+        json_pack("{s:s, s:i, s:o, s:s}", "format", "firk-bench", "format_version", FORMAT_VERSION,
+                  "machine", describe_machine(), "clock", clock_names[rules.timing.cpu_clock]);
+
+    json_object_update_new(results, plan);
+    return results;
+}
+
+static json_t *stored_results(const arguments *args)
+{
+    bool measuring = args->operand_count > 0;
+
+    for (const flag *f = flags; !same_name(f->name, "read"); f++)
+        measuring |= flag_text(args, f->name) != NULL;
+    if (!measuring)
+        return read_results(args, flag_text(args, "read"));
+    wrong_use(args, "--read goes only with --save, --csv, --plots and --json");
+    return NULL;
+}
+
+/* Finds a path that cannot be written before the sweep, not after, and empties no earlier result.
+ */
+static bool outputs_are_writable(const arguments *args)
+{
+    const char *const files[] = {flag_text(args, "save"), flag_text(args, "csv")};
+    const char *folder = flag_text(args, "plots");
+    struct stat about;
+
+    if (folder && mkdir(folder, 0777) != 0 &&
+        !(errno == EEXIST && stat(folder, &about) == 0 && S_ISDIR(about.st_mode))) {
+        wrong_use(args, "cannot make the folder '%s': %s", folder, strerror(errno));
+        return false;
+    }
+    for (int i = 0; i < 2; i++) {
+        FILE *file = files[i] ? fopen(files[i], "a") : NULL;
+
+        if (files[i] && !file) {
+            wrong_use(args, "cannot write '%s': %s", files[i], strerror(errno));
+            return false;
+        }
+        close_output(file, files[i]);
+    }
+    return true;
+}
+
+static void write_json(const json_t *results, FILE *file)
+{
+    json_dumpf(results, file, JSON_INDENT(1));
+    fputc('\n', file);
+}
+
+static bool write_file(const arguments *args, const char *name, const json_t *results,
+                       void (*writer)(const json_t *, FILE *))
+{
+    const char *path = flag_text(args, name);
+    FILE *file = path ? open_output(args, path) : NULL;
+
+    if (file)
+        writer(results, file);
+    return !path || (file && close_output(file, path));
+}
+
+/* Failures at some tolerances are a finding. A solver under test that never succeeds is a fault. */
+static bool solvers_succeeded(const json_t *results)
+{
+    FOR_EACH (comparison, results, "comparisons") {
+        bool succeeded = false;
+
+        FOR_EACH (entry, results, "problems")
+            FOR_EACH (run, find_labelled(entry, "solvers", text_of(comparison, "solver")), "runs")
+                succeeded |= run_is_ok(run);
+        if (!succeeded) {
+            fprintf(stderr, "firk bench: no run of %s succeeded\n", text_of(comparison, "solver"));
+            return false;
+        }
+    }
+    return true;
+}
+
+static int report(const arguments *args, json_t *results)
+{
+    const char *folder = flag_text(args, "plots");
+    char message[MESSAGE_SIZE];
+
+    compare_results(results);
+    if (args->json)
+        write_json(results, stdout);
+    else
+        print_tables(results);
+
+    bool good = write_file(args, "save", results, write_json);
+
+    good &= write_file(args, "csv", results, write_csv);
+    if (folder && !draw_diagrams(results, folder, message, sizeof message)) {
+        fprintf(stderr, "firk bench: %s\n", message);
+        good = false;
+    }
+    return good && solvers_succeeded(results) ? EXIT_OK : EXIT_FAILED;
+}
+
+static int bench(const arguments *args)
+{
+    const bool stored = flag_text(args, "read");
+    sweep_rules rules;
+
+    if (!read_rules(args, &rules))
+        return EXIT_USAGE;
+
+    json_t *results = stored ? stored_results(args) : plan_results(args, rules);
+    int code = EXIT_USAGE;
+
+    if (results && outputs_are_writable(args))
+        code = stored || run_sweep(args, results, rules) ? report(args, results) : EXIT_FAILED;
+    json_decref(results);
+    return code;
+}
+
+const subcommand bench_command = {.name = "bench",
+                                  .summary = "Compare solvers' time at equal achieved accuracy",
+                                  .operands = "[PROBLEM[:GRID]...]",
+                                  .max_operands = MAX_LIST,
+                                  .flags = flags,
+                                  .run = bench};

@@ -1,0 +1,79 @@
+/* ARKODE's diagonally implicit methods. */
+#include "solvers/sundials.h"
+
+#include <arkode/arkode_arkstep.h>
+
+/* Below this tolerance the method of order 5 takes over from the default one of order 4. */
+static const double tight_tolerance = 1e-7;
+
+/* Start each stage from the last step's interpolant, at an order that falls with the distance. */
+static const int variable_order_predictor = 2;
+
+static int implicit_evals(void *memory, long *value)
+{
+    long explicit_evals;
+
+    return ARKStepGetNumRhsEvals(memory, &explicit_evals, value);
+}
+
+static const counter counters[] = {{ARKStepGetNumSteps, WORK_STEPS},
+                                   {ARKStepGetNumErrTestFails, WORK_REJECTIONS},
+                                   {ARKStepGetNumStepSolveFails, WORK_REJECTIONS},
+                                   {ARKStepGetNumNonlinSolvIters, WORK_ITERATIONS},
+                                   {implicit_evals, WORK_RHS_EVALS},
+                                   {ARKStepGetNumLinRhsEvals, WORK_RHS_EVALS},
+                                   {ARKStepGetNumJacEvals, WORK_JACOBIANS},
+                                   {ARKStepGetNumLinSolvSetups, WORK_FACTORIZATIONS},
+                                   {ARKStepGetNumLinIters, WORK_KRYLOV_ITERATIONS},
+                                   {0}};
+
+static int set_up(void *memory, trial *t, const linear_solver *linear)
+{
+    int code = ARKStepSetUserData(memory, t);
+
+    code = code ? code : ARKStepSStolerances(memory, t->rtol, t->atol);
+    code = code ? code : ARKStepSetOrder(memory, t->rtol < tight_tolerance ? 5 : 4);
+    code = code ? code : ARKStepSetPredictorMethod(memory, variable_order_predictor);
+    code = code ? code : ARKStepSetMaxNumSteps(memory, -1);
+    code = code ? code : ARKStepSetMaxHnilWarns(memory, -1);
+    code = code ? code : ARKStepSetLinearSolver(memory, linear->solver, linear->A);
+    if (code || linear->A)
+        return code ? code : ARKStepSetJacFn(memory, problem_jacobian);
+    code = ARKStepSetPreconditioner(memory, preconditioner_setup, preconditioner_solve);
+    return code || !t->p.kind->times ? code : ARKStepSetJacTimes(memory, NULL, jacobian_times);
+}
+
+static int integrate(void *memory, trial *t)
+{
+    double time = 0;
+    int code = 0;
+
+    for (int leg = 0; code >= 0 && leg < problem_legs(&t->p); leg++) {
+        const double end = problem_enter_leg(&t->p, leg);
+
+        code = leg ? ARKStepReInit(memory, NULL, problem_rhs, time, t->y) : 0;
+        code = code ? code : ARKStepSetStopTime(memory, end);
+        code = code ? code : ARKStepEvolve(memory, end, t->y, &time, ARK_NORMAL);
+        add_counters(t, memory, counters);
+    }
+    return code;
+}
+
+static bool solve(trial *t)
+{
+    linear_solver linear;
+    bool solved = open_linear_solver(&linear, t);
+
+    if (solved) {
+        void *memory = ARKStepCreate(NULL, problem_rhs, 0, t->y, t->y->sunctx);
+        const int code = set_up(memory, t, &linear);
+
+        solved = flag_is_good(t, code ? code : integrate(memory, t), ARKStepGetReturnFlagName);
+        ARKStepFree(&memory);
+    }
+    close_linear_solver(&linear, t);
+    return solved;
+}
+
+const solver_kind arkode_kind = {
+    .name = "arkode", .is_sundials = true, .suits = is_explicit, .solve = solve};

@@ -1,0 +1,162 @@
+/*
+ * One program for CVODE's interface, run on CVODE itself or on firk's drop-in. The two export the
+ * same names, so neither is linked: each is loaded privately and called through a table.
+ */
+#define _GNU_SOURCE
+
+#include "solvers/sundials.h"
+
+#include <cvode/cvode.h>
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CVODE_FUNCTIONS(X)                                                                         \
+    X(CVodeCreate)                                                                                 \
+    X(CVodeInit) X(CVodeReInit) X(CVodeFree) X(CVode) X(CVodeSStolerances) X(CVodeSetUserData)     \
+        X(CVodeSetMaxNumSteps) X(CVodeSetMaxHnilWarns) X(CVodeSetStopTime) X(CVodeSetLinearSolver) \
+            X(CVodeSetJacFn) X(CVodeSetPreconditioner) X(CVodeSetJacTimes)                         \
+                X(CVodeGetReturnFlagName) X(CVodeGetNumSteps) X(CVodeGetNumErrTestFails)           \
+                    X(CVodeGetNumStepSolveFails) X(CVodeGetNumNonlinSolvIters)                     \
+                        X(CVodeGetNumRhsEvals) X(CVodeGetNumLinRhsEvals) X(CVodeGetNumJacEvals)    \
+                            X(CVodeGetNumLinSolvSetups) X(CVodeGetNumLinIters)
+
+#define DECLARE(name) __typeof__(name) *(name);
+
+typedef struct {
+    CVODE_FUNCTIONS(DECLARE)
+    bool loaded;
+} interface;
+
+static interface real, dropin;
+
+/* ISO C has no cast from an object pointer to a function pointer. */
+static bool look_up(void *library, const char *name, void *function)
+{
+    void *address = dlsym(library, name);
+
+    memcpy(function, &address, sizeof address);
+    return address != NULL;
+}
+
+static bool load(interface *api, const char *path)
+{
+    void *library = api->loaded ? NULL : dlopen(path, RTLD_NOW | RTLD_LOCAL);
+
+    if (!library)
+        return api->loaded;
+    api->loaded = true;
+#define LOOK_UP(name) api->loaded &= look_up(library, #name, &api->name);
+    CVODE_FUNCTIONS(LOOK_UP)
+    return api->loaded;
+}
+
+static const char *real_missing(void)
+{
+    return load(&real, FIRK_CVODE_LIBRARY) ? NULL : "cannot load " FIRK_CVODE_LIBRARY;
+}
+
+/* The drop-in is looked for from the folder of the libfirk in use, so that the two match. */
+static const char *dropin_missing(void)
+{
+#ifdef FIRK_DROPIN_LIBRARY
+    static const char *const places[] = {"", "cvode/"};
+    const char *slash = NULL;
+    char path[PATH_MAX];
+    Dl_info core;
+
+    if (dladdr(firk_version(), &core) && (slash = strrchr(core.dli_fname, '/')))
+        for (size_t i = 0; i < sizeof places / sizeof places[0]; i++) {
+            snprintf(path, sizeof path, "%.*s/%s%s", (int)(slash - core.dli_fname), core.dli_fname,
+                     places[i], FIRK_DROPIN_LIBRARY);
+            if (load(&dropin, path))
+                return NULL;
+        }
+#endif
+    return "the shared library libfirk_cvode does not lie beside libfirk";
+}
+
+static int set_up(const interface *api, void *memory, trial *t, const linear_solver *linear)
+{
+    int code = api->CVodeInit(memory, problem_rhs, 0, t->y);
+
+    code = code ? code : api->CVodeSetUserData(memory, t);
+    code = code ? code : api->CVodeSStolerances(memory, t->rtol, t->atol);
+    code = code ? code : api->CVodeSetMaxNumSteps(memory, -1);
+    code = code ? code : api->CVodeSetMaxHnilWarns(memory, -1);
+    code = code ? code : api->CVodeSetLinearSolver(memory, linear->solver, linear->A);
+    if (code || linear->A)
+        return code ? code : api->CVodeSetJacFn(memory, problem_jacobian);
+    code = api->CVodeSetPreconditioner(memory, preconditioner_setup, preconditioner_solve);
+    return code || !t->p.kind->times ? code : api->CVodeSetJacTimes(memory, NULL, jacobian_times);
+}
+
+static int integrate(const interface *api, void *memory, trial *t)
+{
+    const counter counters[] = {{api->CVodeGetNumSteps, WORK_STEPS},
+                                {api->CVodeGetNumErrTestFails, WORK_REJECTIONS},
+                                {api->CVodeGetNumStepSolveFails, WORK_REJECTIONS},
+                                {api->CVodeGetNumNonlinSolvIters, WORK_ITERATIONS},
+                                {api->CVodeGetNumRhsEvals, WORK_RHS_EVALS},
+                                {api->CVodeGetNumLinRhsEvals, WORK_RHS_EVALS},
+                                {api->CVodeGetNumJacEvals, WORK_JACOBIANS},
+                                {api->CVodeGetNumLinSolvSetups, WORK_FACTORIZATIONS},
+                                {api->CVodeGetNumLinIters, WORK_KRYLOV_ITERATIONS},
+                                {0}};
+    double time = 0;
+    int code = 0;
+
+    for (int leg = 0; code >= 0 && leg < problem_legs(&t->p); leg++) {
+        const double end = problem_enter_leg(&t->p, leg);
+
+        code = leg ? api->CVodeReInit(memory, time, t->y) : 0;
+        code = code ? code : api->CVodeSetStopTime(memory, end);
+        code = code ? code : api->CVode(memory, end, t->y, &time, CV_NORMAL);
+        add_counters(t, memory, counters);
+    }
+    return code;
+}
+
+static bool solve_with(const interface *api, trial *t)
+{
+    linear_solver linear;
+    bool solved = open_linear_solver(&linear, t);
+
+    if (solved) {
+        void *memory = api->CVodeCreate(CV_BDF, t->y->sunctx);
+        const int code = set_up(api, memory, t, &linear);
+
+        solved =
+            flag_is_good(t, code ? code : integrate(api, memory, t), api->CVodeGetReturnFlagName);
+        api->CVodeFree(&memory);
+    }
+    close_linear_solver(&linear, t);
+    return solved;
+}
+
+static bool solve_real(trial *t)
+{
+    return solve_with(&real, t);
+}
+
+static bool solve_dropin(trial *t)
+{
+    const char *present = getenv("FIRK_OPTIONS");
+
+    if (strcmp(present ? present : "", t->spec->options) != 0)
+        setenv("FIRK_OPTIONS", t->spec->options, 1);
+    return solve_with(&dropin, t);
+}
+
+const solver_kind cvode_kind = {.name = "cvode",
+                                .is_sundials = true,
+                                .missing = real_missing,
+                                .suits = is_explicit,
+                                .solve = solve_real};
+const solver_kind dropin_kind = {.name = "dropin",
+                                 .takes_options = true,
+                                 .missing = dropin_missing,
+                                 .suits = is_explicit,
+                                 .solve = solve_dropin};

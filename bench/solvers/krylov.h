@@ -1,0 +1,23 @@
+/*
+ * What every solver gets for GMRES, as CVODE-style callbacks whose user data is the trial: an
+ * incomplete factorization of I - gamma J, and the problem's own product J v if it has one.
+ */
+#ifndef FIRK_SOLVERS_KRYLOV_H
+#define FIRK_SOLVERS_KRYLOV_H
+
+#include "solvers/solver.h"
+
+/* Returns false when there is no memory. Closing is harmless if it was never opened. */
+bool open_preconditioner(trial *t);
+void close_preconditioner(trial *t);
+
+/* Counts its own Jacobians and factorizations in the trial's work. */
+int preconditioner_setup(double t, N_Vector y, N_Vector f, sunbooleantype jok, sunbooleantype *jcur,
+                         double gamma, void *data);
+int preconditioner_solve(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, double gamma,
+                         double delta, int side, void *data);
+
+int jacobian_times(N_Vector v, N_Vector Jv, double t, N_Vector y, N_Vector f, void *data,
+                   N_Vector tmp);
+
+#endif

@@ -1,0 +1,134 @@
+#include "solvers/solver.h"
+
+#include <firk/firk.h>
+
+#include <stdarg.h>
+#include <string.h>
+
+#ifndef FIRK_CVODE_LIBRARY
+const solver_kind cvode_kind = {.name = "cvode"};
+const solver_kind dropin_kind = {.name = "dropin", .takes_options = true};
+#endif
+#ifndef FIRK_HAVE_ARKODE
+const solver_kind arkode_kind = {.name = "arkode"};
+#endif
+#ifndef FIRK_HAVE_IDA
+const solver_kind ida_kind = {.name = "ida"};
+#endif
+
+static const solver_kind *const kinds[] = {&firk_kind, &dropin_kind, &cvode_kind, &arkode_kind,
+                                           &ida_kind,  &radau5_kind, NULL};
+
+static const char *const algebra_names[] = {[ALGEBRA_DENSE] = "dense",
+                                            [ALGEBRA_BAND] = "band",
+                                            [ALGEBRA_KLU] = "klu",
+                                            [ALGEBRA_GMRES] = "gmres"};
+
+static const solver_kind *find_kind(const char *name, char *message, size_t size)
+{
+    snprintf(message, size, "unknown solver '%s'; the solvers are", name);
+    for (int i = 0; kinds[i]; i++) {
+        if (same_name(kinds[i]->name, name))
+            return kinds[i];
+        append_text(message, size, "%s %s", i ? "," : "", kinds[i]->name);
+    }
+    return NULL;
+}
+
+static bool take_word(solver_spec *spec, const char *word)
+{
+    if (strchr(word, '=') && spec->kind->takes_options) {
+        append_text(spec->options, sizeof spec->options, "%s ", word);
+        return true;
+    }
+    for (algebra choice = ALGEBRA_DENSE; choice <= ALGEBRA_GMRES; choice++)
+        if (same_name(algebra_names[choice], word)) {
+            spec->algebra = choice;
+            if (choice != ALGEBRA_GMRES && spec->kind->takes_options)
+                append_text(spec->options, sizeof spec->options, "linear=%s ", word);
+            return true;
+        }
+    return false;
+}
+
+/* Tries the options on a solver, so that a misspelt one is reported before anything is timed. */
+static bool options_are_valid(const char *options, char *message, size_t size)
+{
+    SUNContext context = problem_context();
+    N_Vector y = context ? N_VNew_Serial(1, context) : NULL;
+    firk_solver *solver = NULL;
+
+    if (y)
+        N_VConst(1, y);
+
+    const bool valid = firk_create(&solver, problem_rhs, NULL, 0, y) == FIRK_OK &&
+                       firk_set_options(solver, options) == FIRK_OK;
+
+    snprintf(message, size, "%s", firk_message(solver));
+    firk_destroy(solver);
+    N_VDestroy(y);
+    SUNContext_Free(&context);
+    return valid;
+}
+
+bool parse_solver(const char *label, solver_spec *spec, char *message, size_t size)
+{
+    char words[LABEL_SIZE];
+    char *rest = NULL;
+
+    if (snprintf(words, sizeof words, "%s", label) >= (int)sizeof words) {
+        snprintf(message, size, "a solver's name may have at most %d characters", LABEL_SIZE - 1);
+        return false;
+    }
+
+    const char *word = strtok_r(words, ":", &rest);
+
+    *spec = (solver_spec){.kind = find_kind(word ? word : "", message, size)};
+    if (!spec->kind)
+        return false;
+    while ((word = strtok_r(NULL, ":", &rest)))
+        if (!take_word(spec, word)) {
+            snprintf(message, size, "%s takes dense, band, klu or gmres%s, not '%s'",
+                     spec->kind->name, spec->kind->takes_options ? ", and key=value" : "", word);
+            return false;
+        }
+    return !*spec->options || options_are_valid(spec->options, message, size);
+}
+
+const char *solver_missing(const solver_spec *spec)
+{
+    if (!spec->kind->solve)
+        return "SUNDIALS lacked it, or its KLU interface, when firk was built";
+    return spec->kind->missing ? spec->kind->missing() : NULL;
+}
+
+bool solver_suits(const solver_spec *spec, const problem *p)
+{
+    if (spec->algebra == ALGEBRA_GMRES && p->kind->mass)
+        return false;
+    return !spec->kind->suits || spec->kind->suits(p, spec->algebra);
+}
+
+storage trial_storage(const trial *t)
+{
+    switch (t->spec->algebra) {
+    case ALGEBRA_NATURAL:
+        return t->p.kind->storage;
+    case ALGEBRA_DENSE:
+        return STORAGE_DENSE;
+    case ALGEBRA_BAND:
+        return STORAGE_BAND;
+    default:
+        return STORAGE_SPARSE;
+    }
+}
+
+bool trial_failed(trial *t, const char *format, ...)
+{
+    va_list values;
+
+    va_start(values, format);
+    vsnprintf(t->message, sizeof t->message, format, values);
+    va_end(values);
+    return false;
+}

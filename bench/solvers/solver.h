@@ -1,0 +1,80 @@
+/* The solvers that the benchmark compares, behind one interface. */
+#ifndef FIRK_SOLVERS_SOLVER_H
+#define FIRK_SOLVERS_SOLVER_H
+
+#include "cli/output.h"
+#include "problems/callbacks.h"
+
+enum {
+    LABEL_SIZE = 200
+};
+
+typedef enum {
+    ALGEBRA_NATURAL, /* what suits the problem's Jacobian */
+    ALGEBRA_DENSE,
+    ALGEBRA_BAND,
+    ALGEBRA_KLU,
+    ALGEBRA_GMRES /* with the preconditioner and the products of krylov.h */
+} algebra;
+
+typedef struct solver_kind solver_kind;
+
+typedef struct {
+    const solver_kind *kind;
+    algebra algebra;
+    char options[2 * LABEL_SIZE]; /* firk's, as firk_set_options takes them */
+} solver_spec;
+
+typedef enum {
+    WORK_STEPS,
+    WORK_REJECTIONS,
+    WORK_ITERATIONS,
+    WORK_RHS_EVALS,
+    WORK_JACOBIANS,
+    WORK_FACTORIZATIONS, /* matrices, real or complex; or set-ups of the preconditioner */
+    WORK_KRYLOV_ITERATIONS,
+    WORK_KINDS
+} work;
+
+/* One integration. It is the user data of all callbacks, which may also take it for its problem. */
+typedef struct {
+    problem p;
+    const solver_spec *spec;
+    double rtol, atol;
+    bool cpu_clock;
+    N_Vector y; /* the initial state, and afterwards the final one */
+    long work[WORK_KINDS];
+    double linear_seconds; /* in KLU, the preconditioner and Jacobian products */
+    struct preconditioner *preconditioner;
+    char message[MESSAGE_SIZE]; /* why it failed */
+} trial;
+
+struct solver_kind {
+    const char *name;
+    bool takes_options; /* it is firk, in one guise or another */
+    bool is_sundials;
+    /* Loads what it needs, and returns why it cannot run here, or NULL. May itself be NULL. */
+    const char *(*missing)(void);
+    /* Whether it is meant for this problem with this linear algebra. NULL: always. */
+    bool (*suits)(const problem *p, algebra choice);
+    /* Creates a solver, integrates and destroys it. NULL if it was not built. */
+    bool (*solve)(trial *t);
+};
+
+extern const solver_kind firk_kind, dropin_kind, cvode_kind, arkode_kind, ida_kind, radau5_kind;
+
+/* Reads NAME[:dense|band|klu|gmres][:key=value]..., or returns false with the cause. */
+bool parse_solver(const char *label, solver_spec *spec, char *message, size_t size);
+
+/* Why the solver cannot run on this machine, or NULL. */
+const char *solver_missing(const solver_spec *spec);
+
+bool solver_suits(const solver_spec *spec, const problem *p);
+
+/* The format in which the trial's solver gets the Jacobian. */
+storage trial_storage(const trial *t);
+
+/* Records the cause and returns false. */
+bool trial_failed(trial *t, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#endif

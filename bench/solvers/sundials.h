@@ -1,0 +1,33 @@
+/* What the adapters of CVODE, ARKODE and IDA share. */
+#ifndef FIRK_SOLVERS_SUNDIALS_H
+#define FIRK_SOLVERS_SUNDIALS_H
+
+#include "solvers/krylov.h"
+
+#include <sundials/sundials_linearsolver.h>
+
+typedef struct {
+    SUNMatrix A; /* NULL for GMRES */
+    SUNLinearSolver solver;
+} linear_solver;
+
+/* Makes the solver that the trial asks for. It must be closed even after a failure. */
+bool open_linear_solver(linear_solver *linear, trial *t);
+void close_linear_solver(linear_solver *linear, trial *t);
+
+/* The getter of a counter, and the count to which it adds. */
+typedef struct {
+    int (*get)(void *memory, long *value);
+    work adds_to;
+} counter;
+
+/* Adds a leg's counters, which end with a NULL getter, to the trial's work. */
+void add_counters(trial *t, void *memory, const counter *counters);
+
+/* Records a negative flag under the name that `name_of` allocates. Returns flag >= 0. */
+bool flag_is_good(trial *t, int code, char *(*name_of)(long));
+
+/* For the solvers that take no mass matrix. */
+bool is_explicit(const problem *p, algebra choice);
+
+#endif

@@ -1,0 +1,270 @@
+/* Turns suites and flags into comparisons, and those into the runs that each problem needs. */
+#include "cli/catalogue.h"
+#include "sweep/suites.h"
+#include "sweep/sweep.h"
+
+#include <ctype.h>
+#include <string.h>
+
+typedef struct {
+    const arguments *args;
+    json_t *results;
+    json_t *lists; /* "solvers" under test, and "problems" if the user named any */
+} planner;
+
+/* Appends the items of a list, in lower case and without blanks, to the array under the key. */
+static void split(json_t *object, const char *key, const char *list, const char *separators)
+{
+    while (list && *list) {
+        char item[LABEL_SIZE + 1]; /* one too long stays too long, and is refused later */
+        size_t length = 0;
+
+        for (; *list && !strchr(separators, *list); list++)
+            if (length < LABEL_SIZE && !isspace((unsigned char)*list))
+                item[length++] = (char)tolower((unsigned char)*list);
+        item[length] = '\0';
+        if (length)
+            append_to(object, key, json_from_text(item));
+        list += *list != '\0';
+    }
+}
+
+static bool holds(const json_t *object, const char *key, const json_t *value)
+{
+    FOR_EACH (item, object, key)
+        if (json_equal(item, value))
+            return true;
+    return false;
+}
+
+static void add_once(json_t *object, const char *key, json_t *value)
+{
+    if (holds(object, key, value))
+        json_decref(value);
+    else
+        append_to(object, key, value);
+}
+
+static bool has_room(const planner *plan, const json_t *object, const char *key, int most)
+{
+    if (count_of(object, key) <= most)
+        return true;
+    wrong_use(plan->args, "too many %s: the limit is %d", key, most);
+    return false;
+}
+
+/* Every solver under test, once with each value of a flag such as --methods. */
+static void multiply(planner *plan, const char *flag_name, const char *option)
+{
+    json_t *lists = plan->lists;
+
+    split(lists, flag_name, flag_text(plan->args, flag_name), ",");
+    if (count_of(lists, flag_name) == 0 || count_of(lists, "solvers") > MAX_LIST)
+        return;
+    FOR_EACH (solver, lists, "solvers")
+        FOR_EACH (value, lists, flag_name)
+            append_to(lists, "product",
+                      json_sprintf("%s:%s=%s", json_string_value(solver), option,
+                                   json_string_value(value)));
+    json_object_set(lists, "solvers", json_object_get(lists, "product"));
+    json_object_del(lists, "product");
+}
+
+/* Asks for a solver's runs on a problem, if it is here and suits the problem. */
+static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, const problem *p,
+                      const char *label)
+{
+    const char *key = kind_of(comparison) == AT_DIGITS ? "digits" : "rtols";
+    char message[MESSAGE_SIZE];
+    solver_spec spec;
+
+    if (!parse_solver(label, &spec, message, sizeof message)) {
+        wrong_use(plan->args, "%s", message);
+        return false;
+    }
+
+    const char *missing = solver_missing(&spec);
+
+    if (missing)
+        add_once(plan->results, "missing", json_sprintf("%s: %s", spec.kind->name, missing));
+    if (missing || !solver_suits(&spec, p))
+        return true;
+
+    json_t *solver = find_labelled(entry, "solvers", label);
+
+    if (!solver)
+        solver = append_to(entry, "solvers",
+                           json_pack("{s:s, s:b, s:[], s:[], s:[]}", "label", label, "sundials",
+                                     spec.kind->is_sundials, "digits", "rtols", "runs"));
+    FOR_EACH (level, comparison, "levels")
+        add_once(solver, key, json_copy(level));
+    return has_room(plan, entry, "solvers", MAX_LIST);
+}
+
+static bool add_problem(planner *plan, json_t *comparison, const char *name)
+{
+    problem *p = open_problem(plan->args, name, 0);
+    char label[LABEL_SIZE] = "";
+
+    if (!p)
+        return false;
+    append_text(label, sizeof label, "%s", p->kind->name);
+    if (p->grid != p->kind->grid)
+        append_text(label, sizeof label, ":%ld", (long)p->grid);
+    add_once(comparison, "problems", json_string(label));
+
+    json_t *entry = find_labelled(plan->results, "problems", label);
+
+    if (!entry)
+        entry = append_to(
+            plan->results, "problems",
+            json_pack("{s:s, s:I, s:[]}", "label", label, "unknowns", (json_int_t)p->n, "solvers"));
+
+    bool good = want_runs(plan, comparison, entry, p, text_of(comparison, "solver"));
+
+    FOR_EACH (peer, comparison, "peers")
+        good = good && want_runs(plan, comparison, entry, p, json_string_value(peer));
+    problem_destroy(p);
+    return good && has_room(plan, plan->results, "problems", MAX_LIST);
+}
+
+static bool set_levels(const planner *plan, json_t *comparison, const suite_row *row)
+{
+    double levels[MAX_LEVELS];
+    int count = 0;
+
+    for (; row->levels[count] > 0; count++)
+        levels[count] = row->levels[count];
+    if (row->kind == AT_DIGITS
+            ? !flag_numbers(plan->args, "digits", 1, 14, MAX_LEVELS, levels, &count)
+            : !flag_numbers(plan->args, "rtol", 1e-15, 1, MAX_LEVELS, levels, &count))
+        return false;
+    json_object_set_new(comparison, "levels", json_from_numbers(levels, count));
+    return true;
+}
+
+/* A suite's target speaks of its own levels and peers. */
+static const char *target_of(const planner *plan, const suite_row *row)
+{
+    return flag_text(plan->args, row->kind == AT_DIGITS ? "digits" : "rtol") ||
+                   flag_text(plan->args, "peers")
+               ? ""
+               : row->target;
+}
+
+/* `peers` is one solver, or several joined by '+' of which the fastest counts. */
+static bool add_comparison(planner *plan, const suite_row *row, const char *solver,
+                           const char *peers)
+{
+    json_t *comparison =
+        append_to(plan->results, "comparisons",
+                  json_pack("{s:s, s:o, s:[], s:s, s:[]}", "kind", comparison_names[row->kind],
+                            "solver", json_sprintf("%s%s", solver, row->options), "peers", "target",
+                            target_of(plan, row), "problems"));
+    json_t *own = json_object();
+    const json_t *names = count_of(plan->lists, "problems") ? plan->lists : own;
+
+    if (*peers == ':')
+        append_to(comparison, "peers", json_sprintf("%s%s", solver, peers));
+    else
+        split(comparison, "peers", peers, "+");
+    split(own, "problems", row->problems, ",");
+
+    bool good = set_levels(plan, comparison, row) &&
+                has_room(plan, comparison, "peers", MAX_PEERS) &&
+                has_room(plan, plan->results, "comparisons", MAX_LIST);
+
+    FOR_EACH (name, names, "problems")
+        good = good && add_problem(plan, comparison, json_string_value(name));
+    json_decref(own);
+    return good;
+}
+
+static bool add_row(planner *plan, const suite_row *row)
+{
+    const char *chosen = flag_text(plan->args, "peers");
+    json_t *lists = json_object();
+    bool good = true;
+
+    if (!chosen || !same_name(chosen, "none"))
+        split(lists, "peers", chosen && *row->peers ? chosen : row->peers, ",");
+    if (count_of(lists, "peers") == 0)
+        append_to(lists, "peers", json_string(""));
+    FOR_EACH (solver, plan->lists, "solvers")
+        FOR_EACH (peers, lists, "peers")
+            good = good &&
+                   add_comparison(plan, row, json_string_value(solver), json_string_value(peers));
+    json_decref(lists);
+    return good;
+}
+
+static bool suites_are_known(const planner *plan)
+{
+    char valid[MESSAGE_SIZE] = "";
+
+    for (const suite_row *row = suite_rows; row->suites; row++)
+        split(plan->lists, "mentioned", row->suites, ",");
+    FOR_EACH (name, plan->lists, "mentioned")
+        add_once(plan->lists, "known", json_copy(name));
+    FOR_EACH (name, plan->lists, "known")
+        append_text(valid, sizeof valid, "%s%s", name_index ? ", " : "", json_string_value(name));
+    FOR_EACH (name, plan->lists, "suites")
+        if (!holds(plan->lists, "known", name)) {
+            wrong_use(plan->args, "unknown suite '%s'; the suites are %s", json_string_value(name),
+                      valid);
+            return false;
+        }
+    return true;
+}
+
+static bool is_chosen(const planner *plan, const suite_row *row)
+{
+    json_t *own = json_object();
+    bool chosen = false;
+
+    split(own, "suites", row->suites, ",");
+    FOR_EACH (name, own, "suites")
+        chosen |= holds(plan->lists, "suites", name);
+    json_decref(own);
+    return chosen;
+}
+
+static bool add_rows(planner *plan)
+{
+    const bool at_tolerance = flag_text(plan->args, "rtol");
+
+    if (count_of(plan->lists, "suites") == 0)
+        return ((at_tolerance && !flag_text(plan->args, "digits")) ||
+                add_row(plan, &plain_digits_row)) &&
+               (!at_tolerance || add_row(plan, &plain_tolerance_row));
+    for (const suite_row *row = suite_rows; row->suites; row++)
+        if (is_chosen(plan, row) && !add_row(plan, row))
+            return false;
+    return true;
+}
+
+json_t *make_plan(const arguments *args)
+{
+    planner plan = {args, json_pack("{s:[], s:[], s:[]}", "missing", "comparisons", "problems"),
+                    json_object()};
+
+    for (int i = 0; i < args->operand_count; i++)
+        split(plan.lists, "problems", args->operands[i], ",");
+    split(plan.lists, "suites", flag_text(args, "suite"), ",");
+    if (count_of(plan.lists, "suites") + count_of(plan.lists, "problems") == 0 &&
+        !flag_text(args, "rtol"))
+        split(plan.lists, "suites", "quick", ",");
+    split(plan.lists, "solvers", flag_text(args, "solvers"), ",");
+    if (count_of(plan.lists, "solvers") == 0)
+        split(plan.lists, "solvers", "firk", ",");
+    multiply(&plan, "methods", "method");
+    multiply(&plan, "forms", "form");
+
+    const bool good = suites_are_known(&plan) && add_rows(&plan);
+
+    json_decref(plan.lists);
+    if (good)
+        return plan.results;
+    json_decref(plan.results);
+    return NULL;
+}

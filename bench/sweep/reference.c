@@ -1,0 +1,59 @@
+#include "sweep/sweep.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A peer may achieve two digits fewer than its tolerance, and the reference needs one to spare. */
+static const double extra_rungs = 3.5, spare_digits = 1;
+static const double tightest = 1e-13;
+
+/* In order of preference. On a grid, GMRES reaches a tight tolerance far sooner than KLU. */
+static const char *const dense_peers[] = {"radau5", "cvode", "ida", NULL};
+static const char *const sparse_peers[] = {"cvode:gmres", "ida", NULL};
+
+static bool solve_tightly(const problem *p, const char *label, double rtol, timing rules, double *y)
+{
+    char message[MESSAGE_SIZE];
+    solver_spec spec;
+
+    return parse_solver(label, &spec, message, sizeof message) && !solver_missing(&spec) &&
+           solver_suits(&spec, p) && measure(p, &spec, rtol, rules, y).outcome == RUN_OK;
+}
+
+/* Sets the digits to which the best peer agrees with p->reference, and returns its label. */
+static const char *confirm(problem *p, double digits, double rtol, timing rules, double *y)
+{
+    const char *const *peer = p->kind->storage == STORAGE_SPARSE ? sparse_peers : dense_peers;
+    const char *witness = NULL;
+
+    p->reference_digits = 0;
+    for (; *peer && p->reference_digits < digits + spare_digits; peer++)
+        if (solve_tightly(p, *peer, rtol, rules, y) && problem_digits(p, y) > p->reference_digits) {
+            p->reference_digits = problem_digits(p, y);
+            witness = *peer;
+        }
+    return witness;
+}
+
+void find_reference(problem *p, double digits, timing rules, char *source, size_t size)
+{
+    const double rtol = fmax(pow(10, -ceil(digits + extra_rungs)), tightest);
+    const char *own = p->kind->dimensions == 3 && !p->kind->mass ? "firk:gmres" : "firk";
+    double *ours = malloc(p->n * sizeof *ours), *theirs = malloc(p->n * sizeof *theirs);
+    const char *witness = NULL;
+
+    if (ours && theirs && solve_tightly(p, own, rtol, rules, ours)) {
+        p->reference = ours;
+        witness = confirm(p, digits, rtol, rules, theirs);
+    }
+    if (witness) {
+        snprintf(source, size, "%s and %s agreeing at rtol %g", own, witness, rtol);
+    } else {
+        snprintf(source, size, "none, as %s at rtol %g",
+                 p->reference ? "no peer confirmed firk's run" : "firk did not finish", rtol);
+        p->reference = NULL;
+        free(ours);
+    }
+    free(theirs);
+}

@@ -1,0 +1,97 @@
+#include "sweep/results.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const comparison_names[] = {"digits", "tolerance", "memory", "scaling"};
+const char *const work_names[] = {"steps",     "rejections",     "iterations",       "rhs_evals",
+                                  "jacobians", "factorizations", "krylov_iterations"};
+
+double number_of(const json_t *object, const char *key)
+{
+    return number_from_json(json_object_get(object, key));
+}
+
+const char *text_of(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+
+    return text ? text : "";
+}
+
+bool truth_of(const json_t *object, const char *key)
+{
+    const json_t *value = json_object_get(object, key);
+
+    return json_is_true(value);
+}
+
+int count_of(const json_t *object, const char *key)
+{
+    return (int)json_array_size(json_object_get(object, key));
+}
+
+json_t *append_to(json_t *object, const char *key, json_t *item)
+{
+    if (!json_object_get(object, key))
+        json_object_set_new(object, key, json_array());
+    return json_array_append_new(json_object_get(object, key), item) == 0 ? item : NULL;
+}
+
+json_t *find_labelled(const json_t *object, const char *key, const char *label)
+{
+    FOR_EACH (item, object, key)
+        if (same_name(text_of(item, "label"), label))
+            return item;
+    return NULL;
+}
+
+comparison_kind kind_of(const json_t *comparison)
+{
+    comparison_kind kind = AT_DIGITS;
+
+    while (kind < COMPARISON_KINDS &&
+           strcmp(text_of(comparison, "kind"), comparison_names[kind]) != 0)
+        kind++;
+    return kind;
+}
+
+bool run_is_ok(const json_t *run)
+{
+    return strcmp(text_of(run, "status"), "ok") == 0;
+}
+
+json_t *run_at(const json_t *solver, double rtol)
+{
+    FOR_EACH (run, solver, "runs")
+        if (fabs(number_of(run, "rtol") - rtol) <= 1e-9 * rtol)
+            return run;
+    return NULL;
+}
+
+double typical(const json_t *run, const char *key)
+{
+    double values[MAX_REPEATS];
+    int count = 0;
+
+    FOR_EACH (value, run, key)
+        if (count < MAX_REPEATS && json_is_number(value))
+            values[count++] = json_number_value(value);
+    return median(values, count);
+}
+
+static int rising(const void *a, const void *b)
+{
+    const double x = *(const double *)a, y = *(const double *)b;
+
+    return (x > y) - (x < y);
+}
+
+double median(double *values, int count)
+{
+    if (count == 0)
+        return NAN;
+    qsort(values, count, sizeof *values, rising);
+    return (values[(count - 1) / 2] + values[count / 2]) / 2;
+}
