@@ -8,6 +8,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdint.h>
 
 /* Growing steps aim at this nonlinearity, at which a Newton iteration would halve its error. */
 static const double target_nonlinearity = 0.4;
@@ -18,7 +19,9 @@ static const double retry_ratio = 0.25;
 static const int max_attempts = 30;
 /* The automatic first step changes the state by about this fraction. */
 static const double first_change = 0.1;
-/* Rounding errors in f are allowed this many times eps |J| |u|. */
+/* Far above rounding, yet small enough that f is linear over it. */
+static const double jitter = 1e-8;
+/* Rounding errors in f are allowed this many times their estimate. */
 static const double rounding_margin = 10;
 /* Stands in for a rate of zero, and keeps steps and their squares finite. */
 static const double least_rate = 1e-100;
@@ -107,17 +110,50 @@ static firk_status solve(firk_steady *steady, double sigma, firk_block r)
     return FIRK_OK;
 }
 
-/*
- * The shift below which rounding errors in f would fill the tolerance. Modes that decay more slowly
- * than this cannot be told from conserved quantities, for which J is singular.
- */
-static double least_shift(const firk_steady *steady)
+/* Moves each component of y by a fraction of itself that looks random, up to `jitter`. */
+static void shake(const firk_space *space, double *y)
 {
-    const double bound = firk_linear_get_traits(steady->linear)->norm;
-    const double rate = isfinite(bound) ? bound : steady->seen_rate;
+    uint32_t bits = 1;
 
-    return fmax(rounding_margin * DBL_EPSILON * rate * (norm(steady, steady->point.y) + 1),
-                least_rate);
+    for (sunindextype i = 0; i < space->n; i++) {
+        bits = 1664525 * bits + 1013904223; /* a full-period linear congruential generator */
+        y[i] *= 1 + jitter * (bits >> 31 ? 1 : -1) * (0.5 + (bits >> 16 & 0xff) / 512.0);
+    }
+}
+
+/*
+ * Finds the shift below which rounding errors in f would fill the tolerance. Modes that decay more
+ * slowly cannot be told from conserved quantities, for which J is singular. Those errors are eps
+ * times the terms that cancel in f, and shaking the state shows how large these are.
+ */
+static firk_status measure_rounding(firk_steady *steady)
+{
+    const firk_space *space = &steady->model.space;
+    const firk_point *point = &steady->point;
+    const double size = norm(steady, point->y);
+    double terms = steady->seen_rate * size; /* the fallback, for vectors that cannot be shaken */
+    double mass = 1;
+
+    firk_copy(space, 1, steady->next_y, point->y);
+    if (space->contiguous) {
+        shake(space, steady->next_y.data);
+
+        const firk_status status = evaluate(steady, steady->next_y, steady->work);
+        if (status == FIRK_OK) {
+            firk_sum(space, 1, steady->work, 1, steady->work, -1, point->f);
+            terms = norm(steady, steady->work) / jitter;
+        } else if (status != FIRK_RETRY) {
+            return status;
+        }
+    }
+    if (steady->model.mass) {
+        FIRK_TRY(firk_mass_apply(&steady->model, 1, steady->work, point->y));
+        const double product = norm(steady, steady->work);
+        mass = product > 0 && size > 0 ? product / size : 1;
+    }
+    steady->least_shift =
+        fmax(rounding_margin * DBL_EPSILON * (terms + norm(steady, point->f)) / mass, least_rate);
+    return FIRK_OK;
 }
 
 /* Iterative solvers work with gamma = 1 / sigma, so for them it must not vanish. */
@@ -125,7 +161,7 @@ static double shift(const firk_steady *steady)
 {
     const double sigma = 1 / (steady->theta * steady->point.h);
 
-    return sigma == 0 && firk_linear_get_traits(steady->linear)->iterative ? least_shift(steady)
+    return sigma == 0 && firk_linear_get_traits(steady->linear)->iterative ? steady->least_shift
                                                                            : sigma;
 }
 
@@ -134,12 +170,22 @@ static firk_status measure_distance(firk_steady *steady, double *distance)
 {
     *distance = INFINITY;
     FIRK_TRY(take_jacobian(steady, 1));
-    firk_copy(&steady->model.space, 1, steady->work, steady->point.f);
 
-    const firk_status status = solve(steady, least_shift(steady), steady->work);
-    if (status == FIRK_OK)
-        *distance = norm(steady, steady->work);
-    return status == FIRK_RETRY ? FIRK_OK : status;
+    double sigma = steady->least_shift;
+    for (int attempt = 0; attempt < max_attempts; attempt++) {
+        firk_copy(&steady->model.space, 1, steady->work, steady->point.f);
+
+        const firk_status status = solve(steady, sigma, steady->work);
+        if (status == FIRK_OK)
+            *distance = norm(steady, steady->work);
+        if (status != FIRK_RETRY)
+            return status;
+        /* The shift was lost in the rounding of a singular J, or an iterative solver gave up. */
+        if (firk_linear_get_traits(steady->linear)->iterative)
+            break;
+        sigma /= retry_ratio;
+    }
+    return FIRK_OK;
 }
 
 /*
@@ -219,12 +265,13 @@ static void accept_step(firk_steady *steady, double nonlinearity)
     /* The nonlinearity of a short step grows like h^2. */
     const double ratio = sqrt(target_nonlinearity / fmax(nonlinearity, DBL_EPSILON));
     point->h =
-        fmin(point->h * fmin(ratio, steady->growth), 1 / (steady->theta * least_shift(steady)));
+        fmin(point->h * fmin(ratio, steady->growth), 1 / (steady->theta * steady->least_shift));
 }
 
 /* Takes one step, unless the state is steady already. */
 static firk_status step(firk_steady *steady, watch *last, bool *arrived)
 {
+    FIRK_TRY(measure_rounding(steady));
     FIRK_TRY(take_jacobian(steady, steady->jacobian_reuse));
     for (int attempt = 1;; attempt++) {
         double nonlinearity = 0;

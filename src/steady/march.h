@@ -27,6 +27,7 @@ struct firk_steady {
     firk_linear *linear; /* NULL until needed, and after a change of the model */
     long jacobian_age;   /* steps since J was taken; negative if there is none */
     double sigma;        /* the shift that is factored; negative if none is */
+    double least_shift;  /* below it, rounding errors in f would fill the tolerance */
     double seen_rate;    /* the largest |change of f| / |change of u| of any step */
 };
 

@@ -193,6 +193,33 @@ START_TEST(a_conserved_quantity_selects_the_steady_state)
 }
 END_TEST
 
+/* Robertson's reactions have rates from 1e4 down to 0, and end with all in the third species. */
+static void robertson(const double *y, double *f)
+{
+    f[0] = -0.04 * y[0] + 1e4 * y[1] * y[2];
+    f[2] = 3e7 * y[1] * y[1];
+    f[1] = -f[0] - f[2];
+}
+
+/* The first rate is far below the rounding error of the second. */
+static void slow_feed(const double *y, double *f)
+{
+    f[0] = -1e-12 * y[0];
+    f[1] = 1e-12 * y[0] - 1e9 * y[1];
+    f[2] = 1e9 * y[1];
+}
+
+START_TEST(slow_chemistry_is_followed_to_its_end)
+{
+    const double *y = begin(_i ? slow_feed : robertson, 3, 1.0 / 3);
+
+    assert_solved();
+    ck_assert_double_eq_tol(y[0], 0, 1e-8);
+    ck_assert_double_eq_tol(y[2], 1, 1e-5);
+    end();
+}
+END_TEST
+
 static void exponential(const double *y, double *f)
 {
     f[0] = 2 - exp(y[0]);
@@ -373,6 +400,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_slow_mode_is_not_taken_for_a_steady_one);
     tcase_add_test(tests, a_conserved_quantity_selects_the_steady_state);
     tcase_add_loop_test(tests, a_huge_first_residual_does_not_loosen_the_test, 0, 2);
+    tcase_add_loop_test(tests, slow_chemistry_is_followed_to_its_end, 0, 2);
     tcase_add_test(tests, a_mass_matrix_enters_the_step);
     tcase_add_test(tests, the_monitor_sees_fixed_steps_and_can_stop_them);
     tcase_add_loop_test(tests, a_failure_of_f_at_any_call_leaves_a_march_that_can_go_on, 0, 2);
