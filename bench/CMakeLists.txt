@@ -20,6 +20,7 @@ add_executable(firk_command
   sweep/compare.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
   sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c
   perturb.c
+  steady.c
 )
 firk_compiler_settings(firk_command)
 target_link_libraries(firk_command PRIVATE firk_cli ${CMAKE_DL_LIBS})

@@ -3,7 +3,8 @@
 #include "subcommands.h"
 
 static const subcommand *const subcommands[] = {
-    &list_command, &run_command, &bench_command, &analyze_command, &perturb_command, NULL,
+    &list_command,    &run_command,    &bench_command, &analyze_command,
+    &perturb_command, &steady_command, NULL,
 };
 
 static void print_usage(FILE *stream)

@@ -7,5 +7,6 @@
 extern const subcommand list_command, run_command, bench_command;
 extern const subcommand analyze_command;
 extern const subcommand perturb_command;
+extern const subcommand steady_command;
 
 #endif

@@ -2,7 +2,7 @@ add_library(firk_problems STATIC
   callbacks.c grid.c problem.c table.c
   rober.c vdpol.c orego.c hires.c e5.c pollu.c ringmod.c medakzo.c
   chemakzo.c transamp.c pendulum.c
-  bruss2d.c allencahn3d.c burgers2d.c femheat2d.c
+  bruss2d.c allencahn3d.c burgers2d.c femheat2d.c saturation2d.c
   prothero.c enzyme.c fitzhugh.c bruss1d.c grayscott2d.c plume2d.c fisher3d.c)
 firk_compiler_settings(firk_problems)
 # Users of the library include "problems/problem.h".

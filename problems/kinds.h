@@ -23,7 +23,7 @@
 
 extern const problem_kind rober, vdpol, orego, hires, e5, pollu, ringmod, medakzo;
 extern const problem_kind chemakzo, transamp, pendulum;
-extern const problem_kind bruss2d, allencahn3d, burgers2d, femheat2d;
+extern const problem_kind bruss2d, allencahn3d, burgers2d, femheat2d, saturation2d;
 extern const problem_kind prothero, enzyme, fitzhugh, bruss1d, grayscott2d, plume2d, fisher3d;
 
 #endif

@@ -1,2 +1,5 @@
 firk_add_test(steady_limit SOURCES limit.c LIBRARIES firk::firk)
 firk_add_test(steady_march SOURCES march.c LIBRARIES firk::firk)
+if(TARGET firk_command)
+  firk_add_test(steady_command SOURCES command.c LIBRARIES firk_test_command)
+endif()
