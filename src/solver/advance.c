@@ -119,6 +119,8 @@ static firk_status take_step(firk_solver *solver, objective goal)
 
     if (trajectory->t == t_start)
         return status;
+    if (reviewed)
+        firk_rejoin_step(solver);
     solver->tolerances.current = false;
     if (solver->first_step == 0)
         solver->first_step = trajectory->last.h;

@@ -51,6 +51,7 @@ typedef struct {
     firk_linear *linear;
     firk_block at[COLUMNS];
     double sigma;
+    double noise;
     bool separated; /* the last correction came out free of the motion */
 } projector;
 
@@ -132,8 +133,6 @@ static firk_status linearize(projector *p)
 /* Turns a column that holds a value of f into its correction, at the present shift. */
 static firk_status separate(projector *p, int column)
 {
-    const bool iterative = firk_linear_get_traits(p->linear)->iterative;
-    const double noise = iterative ? iterative_noise : direct_noise;
     double motion = INFINITY;
 
     FIRK_TRY(solve(p, column));
@@ -149,7 +148,7 @@ static firk_status separate(projector *p, int column)
         if (motion > slow_decay * earlier)
             break;
     }
-    p->separated = size <= negligible || motion <= noise * size;
+    p->separated = size <= negligible || motion <= p->noise * size;
     return FIRK_OK;
 }
 
@@ -167,6 +166,8 @@ static firk_status find_correction(projector *p)
                               "the algebraic equations do not fix the variables in the null space "
                               "of M: the index seems to be above 1");
         FIRK_TRY(factor(p, p->sigma * shift_ratio));
+        if (firk_linear_get_traits(p->linear)->iterative)
+            p->noise = iterative_noise;
     }
 }
 
@@ -312,6 +313,7 @@ static firk_status run(firk_solver *solver, firk_status (*job)(projector *))
     projector p = {.solver = solver,
                    .model = &solver->model,
                    .space = &solver->model.space,
+                   .noise = direct_noise,
                    .linear = firk_stepper_linear(solver->stepper)};
 
     if (!firk_stepper_choices(solver->stepper).singular_mass)

@@ -127,6 +127,7 @@ static firk_status keep_signs(firk_solver *solver, double t, firk_block result, 
 
     if (size <= largest_clip) {
         firk_clip(solver, result);
+        firk_sum(&solver->model.space, 1, solver->moved, 1, solver->moved, 1, solver->scratch);
         if (size == 0 || ++constraints->calm_steps >= CALM_STEPS)
             constraints->rejections = constraints->calm_steps = 0;
         return FIRK_OK;
@@ -151,14 +152,13 @@ static firk_status project(firk_solver *solver, double t, firk_block result)
     char place[FIRK_PLACE_SIZE];
     sunindextype where = -1;
 
-    firk_zero(space, 1, solver->scratch);
     const int flag =
         solver->project(firk_model_time(model, t), firk_view(space, result, FIRK_SHELL_Y),
-                        firk_view(space, solver->scratch, FIRK_SHELL_F), projection_tolerance, NULL,
+                        firk_view(space, solver->moved, FIRK_SHELL_F), projection_tolerance, NULL,
                         model->user_data);
     model->counts[FIRK_PROJECTIONS]++;
-    if (flag == 0 && firk_is_finite(space, solver->scratch, &where)) {
-        firk_sum(space, 1, result, 1, result, 1, solver->scratch);
+    if (flag == 0 && firk_is_finite(space, solver->moved, &where)) {
+        firk_sum(space, 1, result, 1, result, 1, solver->moved);
         return FIRK_OK;
     }
     model->counts[FIRK_PROJECTION_FAILURES]++;
@@ -174,9 +174,17 @@ firk_status firk_review_result(void *context, double t, firk_block result, doubl
     firk_solver *solver = context;
 
     *cut = projection_cut;
+    firk_zero(&solver->model.space, 1, solver->moved);
     if (solver->project)
         FIRK_TRY(project(solver, t, result));
     if (firk_block_exists(solver->constraints.signs))
         return keep_signs(solver, t, result, cut);
     return FIRK_OK;
+}
+
+void firk_rejoin_step(firk_solver *solver)
+{
+    const firk_block linear_term = solver->trajectory.last.a;
+
+    firk_sum(&solver->model.space, 1, linear_term, 1, linear_term, 0.5, solver->moved);
 }

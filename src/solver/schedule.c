@@ -91,7 +91,7 @@ firk_window firk_schedule_open(const firk_schedule *schedule, double t, double d
         const double stop = direction * schedule->t_stop;
 
         limit = no_later(stop, limit) ? stop : limit;
-        last = stop < last ? stop : last;
+        last = fmin(last, nextafter(stop - DBL_MIN, -INFINITY)); /* f often jumps there too */
     }
     first = first < last ? first : last;
     model->t_low = direction > 0 ? first : -last;

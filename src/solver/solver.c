@@ -65,8 +65,9 @@ static firk_status build(firk_solver *solver, double t0, N_Vector y0)
     FIRK_TRY(firk_block_alloc(space, 1, &trajectory->u, error));
     FIRK_TRY(firk_block_alloc(space, 1, &trajectory->weights, error));
     FIRK_TRY(firk_block_alloc(space, 1, &trajectory->local_error, error));
-    FIRK_TRY(firk_block_alloc(space, 2, &solver->scratch, error));
+    FIRK_TRY(firk_block_alloc(space, 3, &solver->scratch, error));
     solver->output = firk_column(space, solver->scratch, 1);
+    solver->moved = firk_column(space, solver->scratch, 2);
     return start_at(solver, t0, y0);
 }
 

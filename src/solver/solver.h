@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 #include "solver/options.h"
+#include "solver/roots.h"
 #include "solver/schedule.h"
 
 typedef struct {
@@ -19,8 +20,6 @@ typedef struct {
     int rejections;   /* of steps, since the solution began to press against a bound */
     int calm_steps;   /* since the last of those */
 } firk_constraints;
-
-typedef struct firk_roots firk_roots;
 
 /* A callback may read the solver, and the monitor may change its settings too. */
 typedef enum {
@@ -48,6 +47,7 @@ struct firk_solver {
 
     firk_block scratch;   /* one column, free between callbacks */
     firk_block output;    /* one column, for what a callback may ask of the solver */
+    firk_block moved;     /* one column: how far the review moved the last result */
     firk_block algebraic; /* the work space of consistent.c, once it is needed */
 
     double direction;  /* +1 or -1; the first step fixes it */
@@ -131,18 +131,9 @@ void firk_clip(firk_solver *solver, firk_block y);
 /* The stepper's review: applies the projection and the sign constraints. */
 firk_status firk_review_result(void *context, double t, firk_block result, double *cut);
 
-/* roots.c */
-
-void firk_roots_destroy(firk_roots *roots);
-
-/* Has the search begin anew at t. Accepts NULL. */
-void firk_roots_restart(firk_roots *roots, double t);
-
-/* Takes the values at the start of the search, if they are not known yet. */
-firk_status firk_roots_prepare(firk_solver *solver);
-
-/* Searches the last step up to *t. Returns FIRK_ROOT with the first root's time in *t. */
-firk_status firk_roots_search(firk_solver *solver, double *t);
+/* After a reviewed step: tilts its interpolant, whose end was moved, to start where the step did.
+ */
+void firk_rejoin_step(firk_solver *solver);
 
 /* consistent.c */
 

@@ -1,0 +1,381 @@
+/* Mass matrices, and differential-algebraic equations of index 1 to 3. */
+#include "solver/fixture.h"
+
+#include <stdlib.h>
+
+/* The operator behind r->data, a full matrix by rows. */
+static int mass_times(N_Vector v, N_Vector Mv, UNUSED double t, void *data)
+{
+    run *r = data;
+    const double *M = r->data;
+    const int n = r->problem.n;
+
+    read_vector(v, r->in);
+    for (int i = 0; i < n; i++) {
+        r->out[i] = 0;
+        for (int j = 0; j < n; j++)
+            r->out[i] += M[i * n + j] * r->in[j];
+    }
+    write_vector(Mv, r->out);
+    return 0;
+}
+
+/* The storages, then an operator on serial vectors and one on a ManyVector. */
+enum {
+    OPERATOR = STORAGES,
+    OPERATOR_ON_MANY,
+    MASS_KINDS
+};
+
+static run *start_with_mass(const char *options, problem p, int kind, const double *M, int singular)
+{
+    p.kind = kind == OPERATOR_ON_MANY ? MANY : SERIAL;
+    run *r = start(options, p);
+
+    r->data = (void *)M;
+    if (kind < STORAGES)
+        ok(r, firk_set_mass(r->solver, matrix_of(r, kind, M)));
+    else
+        ok(r, firk_set_mass_operator(r->solver, mass_times, singular));
+    return r;
+}
+
+/* Radau IIA and Lobatto IIIC in turn, with each kind of singular mass. */
+enum {
+    SINGULAR_VARIANTS = STIFFLY_ACCURATE * MASS_KINDS
+};
+
+static run *start_singular(int index, problem p, const double *M)
+{
+    return start_with_mass(families[index % STIFFLY_ACCURATE], p, index / STIFFLY_ACCURATE, M, 1);
+}
+
+START_TEST(scaling_both_sides_changes_neither_answer_nor_work)
+{
+    long steps[2];
+
+    for (int k = 0; k < 2; k++) {
+        const double scale = k ? 1e6 : 1;
+        const double M[] = {scale, 0, 0, 0, scale / 2, 0, 0, 0, scale / 3};
+        run *r = start_with_mass(forms[_i % FORMS], decay(3), _i / FORMS, M, 0);
+
+        r->a = -scale;
+        reach(r, 1);
+        for (int i = 0; i < 3; i++)
+            expect_value(r, i, exp(i + 1), 10);
+        steps[k] = count(r, FIRK_STEPS);
+        finish(r);
+    }
+    ck_assert_int_le(labs(steps[0] - steps[1]), 1 + steps[0] / 10);
+}
+END_TEST
+
+EQUATIONS(skewed_oscillator)
+{
+    out[0] = 2 * y[1] - y[0];
+    out[1] = -y[1] - 3 * y[0];
+    return 0;
+}
+
+START_TEST(a_mass_need_not_be_symmetric)
+{
+    static const double M[] = {2, 1, -1, 3};
+    const problem p = {.f = skewed_oscillator, .n = 2, .y0 = oscillator().y0};
+    run *r = start_with_mass(forms[_i % FORMS], p, _i / FORMS, M, 0);
+
+    ok(r, firk_make_consistent(r->solver, r->y));
+    reach(r, 4);
+    expect_value(r, 0, sin(4), 10);
+    ok(r, firk_rewind(r->solver));
+    ok(r, firk_set_mass(r->solver, NULL));
+    r->problem.f = oscillator().f;
+    reach(r, 5);
+    expect_value(r, 0, sin(5), 10);
+    finish(r);
+}
+END_TEST
+
+static const double first_only[] = {1, 0, 0, 0};
+
+EQUATIONS(copied_cubic)
+{
+    out[0] = 3 * t * t;
+    out[1] = y[0] - y[1];
+    return 0;
+}
+
+START_TEST(algebraic_variables_are_accurate_between_steps)
+{
+    run *r = start_singular(_i, (problem){.f = copied_cubic, .n = 2}, first_only);
+
+    for (int k = 1; k <= 30; k++) {
+        reach(r, k / 10.0);
+        expect_value(r, 0, pow(r->t, 3), 10);
+        expect_value(r, 1, pow(r->t, 3), 10);
+    }
+    finish(r);
+}
+END_TEST
+
+START_TEST(a_singular_mass_is_refused_where_it_cannot_work)
+{
+    static const char *const refusals[][2] = {{"method=gauss", "stiffly accurate"},
+                                              {"method=radau-ia", "stiffly accurate"},
+                                              {"form=values", "form=slopes"},
+                                              {"method=lobatto form=3.18", "form=slopes"},
+                                              {"stop=residual", "stop=correction"}};
+    run *r = start_with_mass("", (problem){.f = copied_cubic, .n = 2}, _i, first_only, 1);
+
+    for (int k = 0; k < LENGTH(refusals); k++) {
+        ok(r, firk_set_options(r->solver, refusals[k][0]));
+        expect(r, advance(r, 1), FIRK_ERR_UNSUPPORTED, refusals[k][1]);
+        ok(r, firk_set_options(r->solver, "method=radau form=auto stop=correction"));
+    }
+    reach(r, 1);
+    expect_value(r, 1, 1, 10);
+    finish(r);
+}
+END_TEST
+
+START_TEST(robertson_with_its_conservation_law_gives_the_same_answer)
+{
+    /* From the Test Set for IVP Solvers (Mazzia and Magherini). */
+    static const double reference[] = {0.2083340149701255e-7, 0.8333360770334713e-13,
+                                       0.9999999791665050};
+    run *r = start_singular(_i, robertson_dae(), robertson_mass);
+
+    set_tolerances(r, 1e-8, 1e-14);
+    reach(r, 1e11);
+    for (int i = 0; i < 3; i++)
+        expect_value(r, i, reference[i], 100);
+    ck_assert_int_lt(count(r, FIRK_STEPS), 2000);
+    finish(r);
+}
+END_TEST
+
+EQUATIONS(empty_row)
+{
+    out[0] = -y[0];
+    out[1] = 0;
+    return 0;
+}
+
+START_TEST(an_equation_that_says_nothing_is_a_singular_matrix)
+{
+    run *r =
+        start_singular(_i, (problem){.f = empty_row, .n = 2, .y0 = (double[]){1, 1}}, first_only);
+
+    expect(r, advance(r, 1), FIRK_ERR_SINGULAR, "singular");
+    ck_assert(r->t == 0 && r->v[0] == 1 && r->v[1] == 1);
+    expect(r, firk_make_consistent(r->solver, NULL), FIRK_ERR_SINGULAR, "singular");
+    finish(r);
+}
+END_TEST
+
+/*
+ * With u = y0 + y1 and v = y0 - y1: u' = -u and 0 = atan(v - u) + (v - u) / 100, mixed so that no
+ * row of M is zero. Undamped Newton overshoots on the second. y2' = -a (y2 - 1) is stiff.
+ */
+EQUATIONS(mixed_rows)
+{
+    const double u = y[0] + y[1], gap = -2 * y[1], algebraic = atan(gap) + gap / 100;
+
+    out[0] = -u + algebraic;
+    out[1] = -2 * u - algebraic;
+    out[2] = -r->a * (y[2] - 1);
+    return 0;
+}
+
+static const double mixed_mass[] = {1, 1, 0, 2, 2, 0, 0, 0, 1};
+
+START_TEST(inconsistent_values_are_refused_and_corrected_on_request)
+{
+    for (int stiff = 0; stiff <= 1; stiff++) {
+        const problem p = {.f = mixed_rows, .n = 3, .y0 = (double[]){5, -3, 0.25}};
+        run *r = start_singular(_i, p, mixed_mass);
+
+        r->a = stiff ? 1e5 : 1;
+        expect(r, advance(r, 1), FIRK_ERR_INCONSISTENT, "firk_make_consistent");
+        ck_assert(r->t == 0 && r->v[0] == 5 && r->v[1] == -3);
+        ok(r, firk_make_consistent(r->solver, r->y));
+        read_vector(r->y, r->v);
+        expect_value(r, 0, 2, 0.1);
+        expect_value(r, 1, 0, 0.1);
+        expect_value(r, 2, 0.25, 0.1);
+        reach(r, 1);
+        expect_value(r, 0, 2 * exp(-1), 10);
+        expect(r, firk_make_consistent(r->solver, r->y), FIRK_ERR_ARGUMENT, "restart");
+        finish(r);
+    }
+}
+END_TEST
+
+START_TEST(a_stiff_transient_is_no_inconsistency)
+{
+    for (int k = 0; k <= 9; k += 3) {
+        const double M[] = {1, 0, 0, 0, pow(10, -k), 0, 0, 0, 0};
+        run *r = start_singular(
+            _i, (problem){.f = robertson_dae().f, .n = 3, .y0 = (double[]){0.5, 1e-3, 0.499}}, M);
+
+        ok(r, step(r, 1e-3));
+        finish(r);
+    }
+}
+END_TEST
+
+/* The third value is off by 1e4 of its own tolerances, but by less than one of the first's. */
+START_TEST(values_that_are_consistent_to_the_tolerance_are_accepted)
+{
+    problem p = robertson_dae();
+
+    p.y0 = (double[]){1 - 1e-9, 0, 0};
+    run *r = start_singular(_i, p, robertson_mass);
+    set_tolerances(r, 1e-8, 1e-13);
+    for (int k = -3; k <= 3; k++) {
+        reach(r, pow(10, k));
+        restart(r, r->t, r->v);
+    }
+    expect_value(r, 2, 1 - r->v[0] - r->v[1], 10);
+    restart(r, 0, (double[]){1 - 1e-5, 0, 0});
+    expect(r, advance(r, 1), FIRK_ERR_INCONSISTENT, r->problem.kind == MANY ? "" : "component 2");
+    finish(r);
+}
+END_TEST
+
+EQUATIONS(no_real_solution)
+{
+    out[0] = -y[0];
+    out[1] = y[1] * y[1] + 1;
+    return 0;
+}
+
+START_TEST(equations_without_a_solution_leave_the_state_alone)
+{
+    run *r = start_singular(_i, (problem){.f = no_real_solution, .n = 2, .y0 = (double[]){1, 3}},
+                            first_only);
+
+    expect(r, firk_make_consistent(r->solver, NULL), FIRK_ERR_INCONSISTENT, "");
+    reach(r, 0);
+    ck_assert(r->v[0] == 1 && r->v[1] == 3);
+    finish(r);
+}
+END_TEST
+
+EQUATIONS(switched_source)
+{
+    out[0] = y[1];
+    out[1] = (t < 1 ? 1 : -2) - y[1];
+    return 0;
+}
+
+EQUATIONS(second_component)
+{
+    out[0] = y[1];
+    return 0;
+}
+
+START_TEST(an_algebraic_variable_jumps_at_a_declared_time)
+{
+    run *r = start_singular(_i, (problem){.f = switched_source, .n = 2, .y0 = (double[]){0, 1}},
+                            first_only);
+
+    ok(r, firk_set_discontinuities(r->solver, 1, (double[]){1}));
+    set_roots(r, 1, second_component, NULL);
+    expect(r, advance(r, 1.001), FIRK_ROOT, "");
+    ck_assert_double_eq_tol(r->t, 1, 1e-12);
+    reach(r, 1.001);
+    expect_value(r, 1, -2, 1);
+    reach(r, 3);
+    expect_value(r, 0, -3, 1);
+    finish(r);
+}
+END_TEST
+
+/* x' = z - x and 0 = x - sin t, so that z = sin t + cos t. */
+EQUATIONS(index_two)
+{
+    out[0] = y[1] - y[0];
+    out[1] = y[0] - sin(t);
+    return 0;
+}
+
+START_TEST(index_two_runs_once_declared)
+{
+    run *r =
+        start_singular(_i, (problem){.f = index_two, .n = 2, .y0 = (double[]){0.1, 1}}, first_only);
+
+    set_tolerances(r, 1e-7, 1e-7);
+    expect(r, firk_make_consistent(r->solver, NULL), FIRK_ERR_INCONSISTENT, "index");
+    expect(r, firk_set_index(r->solver, vector_of(r, (double[]){1, 4})), FIRK_ERR_ARGUMENT,
+           "0 to 3");
+    ok(r, firk_set_index(r->solver, vector_of(r, (double[]){0, 2})));
+    expect(r, firk_make_consistent(r->solver, NULL), FIRK_ERR_UNSUPPORTED, "index 1 only");
+    expect(r, advance(r, 1), FIRK_ERR_INCONSISTENT, "constraints");
+    restart(r, 0, (double[]){1e-8, 1});
+    for (int k = 1; k <= 10; k++) {
+        reach(r, k);
+        expect_value(r, 0, sin(k), 10);
+        expect_value(r, 1, sin(k) + cos(k), 1e4);
+    }
+    ok(r, firk_set_index(r->solver, NULL));
+    finish(r);
+}
+END_TEST
+
+/* A bead on the unit circle, pushed along it so that its angle is t^2 / 2. Its multiplier is t^2.
+ */
+EQUATIONS(bead)
+{
+    out[0] = y[2];
+    out[1] = y[3];
+    out[2] = -y[4] * y[0] - y[1];
+    out[3] = -y[4] * y[1] + y[0];
+    out[4] = y[0] * y[0] + y[1] * y[1] - 1;
+    return 0;
+}
+
+START_TEST(index_three_runs_once_declared)
+{
+    static const double M[25] = {[0] = 1, [6] = 1, [12] = 1, [18] = 1};
+    run *r =
+        start_singular(_i, (problem){.f = bead, .n = 5, .y0 = (double[]){1.01, 0, 0, 0, 0}}, M);
+
+    set_tolerances(r, 1e-7, 1e-7);
+    ok(r, firk_set_index(r->solver, vector_of(r, (double[]){1, 1, 2, 2, 3})));
+    expect(r, advance(r, 1), FIRK_ERR_INCONSISTENT, "constraints");
+    restart(r, 0, (double[]){1, 0, 0, 0, 0});
+    for (int k = 1; k <= 6; k++) {
+        const double t = k / 2.0;
+
+        reach(r, t);
+        expect_value(r, 0, cos(t * t / 2), 1e3);
+        expect_value(r, 3, t * cos(t * t / 2), 1e3);
+        expect_value(r, 4, t * t, 1e5);
+    }
+    ck_assert_int_lt(count(r, FIRK_STEPS), 3000);
+    finish(r);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    const int regular = FORMS * MASS_KINDS, singular = SINGULAR_VARIANTS;
+    const int direct = STIFFLY_ACCURATE * STORAGES;
+
+    tcase_add_loop_test(tests, scaling_both_sides_changes_neither_answer_nor_work, 0, regular);
+    tcase_add_loop_test(tests, a_mass_need_not_be_symmetric, 0, regular);
+    tcase_add_loop_test(tests, algebraic_variables_are_accurate_between_steps, 0, singular);
+    tcase_add_loop_test(tests, a_singular_mass_is_refused_where_it_cannot_work, 0, MASS_KINDS);
+    tcase_add_loop_test(tests, robertson_with_its_conservation_law_gives_the_same_answer, 0,
+                        direct);
+    tcase_add_loop_test(tests, an_equation_that_says_nothing_is_a_singular_matrix, 0, direct);
+    tcase_add_loop_test(tests, inconsistent_values_are_refused_and_corrected_on_request, 0,
+                        singular);
+    tcase_add_loop_test(tests, a_stiff_transient_is_no_inconsistency, 0, singular);
+    tcase_add_loop_test(tests, values_that_are_consistent_to_the_tolerance_are_accepted, 0,
+                        singular);
+    tcase_add_loop_test(tests, equations_without_a_solution_leave_the_state_alone, 0, direct);
+    tcase_add_loop_test(tests, an_algebraic_variable_jumps_at_a_declared_time, 0, singular);
+    tcase_add_loop_test(tests, index_two_runs_once_declared, 0, singular);
+    tcase_add_loop_test(tests, index_three_runs_once_declared, 0, singular);
+}
