@@ -1,0 +1,27 @@
+add_library(firk_cvode_objects OBJECT
+  advance.c banded.c changes.c configure.c deprecated.c diagonal.c ignored.c lifetime.c linear.c
+  linsys.c newer.c report.c settings.c statistics.c)
+firk_compiler_settings(firk_cvode_objects)
+set_target_properties(firk_cvode_objects PROPERTIES
+  POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_link_libraries(firk_cvode_objects PUBLIC firk)
+
+# CVODE's library also holds these modules, so a program that links it need not name them.
+set(modules nvecserial sunmatrixdense sunmatrixband sunmatrixsparse sunlinsoldense sunlinsolband
+  sunlinsolspgmr sunlinsolspfgmr sunlinsolspbcgs sunlinsolsptfqmr sunlinsolpcg
+  sunnonlinsolnewton sunnonlinsolfixedpoint)
+if(SUNDIALS_VERSION VERSION_LESS 7)
+  list(APPEND modules generic)
+else()
+  list(APPEND modules core)
+endif()
+list(TRANSFORM modules PREPEND SUNDIALS:: OUTPUT_VARIABLE module_targets)
+
+add_library(firk_cvode SHARED $<TARGET_OBJECTS:firk_cvode_objects>)
+add_library(firk::cvode ALIAS firk_cvode)
+set_target_properties(firk_cvode PROPERTIES EXPORT_NAME cvode FIRK_SUNDIALS_MODULES "${modules}")
+target_link_libraries(firk_cvode PRIVATE firk PUBLIC ${module_targets} m)
+# Calls between the CV functions stay here even if real CVODE was loaded first.
+if(NOT APPLE)
+  target_link_options(firk_cvode PRIVATE LINKER:-Bsymbolic-functions)
+endif()

@@ -1,0 +1,196 @@
+/* CVode itself, and dense output. */
+#include "memory.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* The orders for which CVODE programs have made room. */
+enum {
+    MAX_BDF_ORDER = 5,
+    MAX_ADAMS_ORDER = 12
+};
+
+#define refuse(mem, flag, ...) cv_fail(mem, flag, "CVode", __VA_ARGS__)
+
+static int check_call(const cv_memory *mem, double t_out, N_Vector y, const double *t, int task)
+{
+    CV_TRY(cv_need_state(mem, "CVode"));
+    if (!y || !t)
+        return refuse(mem, CV_ILL_INPUT, "%s is NULL", y ? "tret" : "yout");
+    if (task != CV_NORMAL && task != CV_ONE_STEP)
+        return refuse(mem, CV_ILL_INPUT, "itask is neither CV_NORMAL nor CV_ONE_STEP");
+    if (isnan(t_out))
+        return refuse(mem, CV_ILL_INPUT, "tout is not a number");
+    if (!mem->has_tolerances)
+        return refuse(mem, CV_ILL_INPUT, "no tolerances are set, or both are zero");
+    return CV_SUCCESS;
+}
+
+/* What CVODE asks of the call that takes the first step. */
+static int check_first_call(const cv_memory *mem, double t_out)
+{
+    const double t0 = firk_get_quantity(mem->solver, FIRK_TIME);
+    const double span = t_out - t0;
+    const double heading = span != 0 ? span : mem->h_first;
+    const bool too_close = span == 0 || fabs(span) < 2 * DBL_EPSILON * fmax(fabs(t0), fabs(t_out));
+
+    if (mem->stop_armed && !(heading > 0 ? mem->t_stop > t0 : heading < 0 && mem->t_stop < t0))
+        return refuse(mem, CV_ILL_INPUT, "the stop time %.17g does not lie ahead of t0 = %.17g",
+                      mem->t_stop, t0);
+    if (mem->h_first == 0 && too_close)
+        return refuse(mem, CV_TOO_CLOSE, "tout = %.17g is too close to t0", t_out);
+    if (mem->h_first != 0 && (mem->h_first > 0) != (heading > 0))
+        return refuse(mem, CV_ILL_INPUT, "the first step points away from tout");
+    return CV_SUCCESS;
+}
+
+static int report_probe(const cv_memory *mem, int flag)
+{
+    return flag == CV_MEM_FAIL ? refuse(mem, flag, "no memory for a work vector")
+                               : refuse(mem, flag, "the right-hand side failed at t = %.17g",
+                                        firk_get_quantity(mem->solver, FIRK_TIME));
+}
+
+static bool stop_was_passed(const cv_memory *mem)
+{
+    return mem->stop_armed && cv_count(mem, FIRK_STEPS) > 0 &&
+           cv_beyond(mem, firk_get_quantity(mem->solver, FIRK_TIME), mem->t_stop);
+}
+
+/* Drops the rest of the last step if a stop time or a change of f has overtaken it. */
+static int revise_last_step(cv_memory *mem)
+{
+    const int pending = mem->progress.pending;
+
+    mem->progress.pending = CV_SUCCESS;
+    if (pending != CV_SUCCESS)
+        return pending;
+    if (!stop_was_passed(mem))
+        return cv_follow_rhs(mem);
+    firk_rewind(mem->solver);
+    return CV_SUCCESS;
+}
+
+static firk_status integrate(cv_memory *mem, double t_out, N_Vector y, double *t, int task,
+                             bool onward)
+{
+    const bool stop = mem->stop_armed && onward;
+    const firk_status status = firk_set_stop_time(mem->solver, stop ? mem->t_stop : INFINITY);
+
+    if (status != FIRK_OK)
+        return status;
+    if (task == CV_NORMAL)
+        return firk_advance(mem->solver, t_out, y, t);
+    if (cv_count(mem, FIRK_STEPS) > 0) /* tout matters to the first step alone */
+        t_out = copysign(DBL_MAX, firk_get_quantity(mem->solver, FIRK_FIRST_STEP));
+    else if (t_out == mem->progress.t_return)
+        t_out += mem->h_first;
+    return firk_step(mem->solver, t_out, y, t);
+}
+
+/* SUNDIALS before 6.7 calls an output at the stop time a success, and leaves the stop armed. */
+static int settle_stop_time(cv_memory *mem, int flag, double t, int task)
+{
+    const bool prefer_stop = task == CV_ONE_STEP || CV_SUNDIALS_SINCE(6, 7, 0);
+
+    if (flag == CV_SUCCESS && prefer_stop && mem->stop_armed && t == mem->t_stop)
+        flag = CV_TSTOP_RETURN;
+    if (flag == CV_TSTOP_RETURN)
+        mem->stop_armed = false;
+    return flag;
+}
+
+static void note_return(cv_memory *mem, double t)
+{
+    cv_progress *progress = &mem->progress;
+
+    progress->t_return = t;
+    if (cv_count(mem, FIRK_STEPS) > 0 && cv_beyond(mem, t, progress->t_told))
+        progress->t_told = t;
+}
+
+static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task)
+{
+    const bool first = cv_count(mem, FIRK_STEPS) == 0;
+    const bool onward =
+        first || task == CV_ONE_STEP || cv_beyond(mem, t_out, mem->progress.t_return);
+
+    if (mem->stale)
+        CV_TRY(cv_configure(mem));
+    if (first)
+        CV_TRY(check_first_call(mem, t_out));
+
+    int flag = onward && !first ? revise_last_step(mem) : CV_SUCCESS;
+
+    *t = mem->progress.t_return;
+    if (flag != CV_SUCCESS) {
+        firk_interpolate(mem->solver, *t, 0, y);
+        return report_probe(mem, flag);
+    }
+    mem->callback_flag = 0;
+
+    const firk_status status = integrate(mem, t_out, y, t, task, onward);
+
+    if (status == FIRK_ERR_ARGUMENT && !onward)
+        *t = t_out;
+    else
+        note_return(mem, *t);
+    if (status == FIRK_ROOT)
+        firk_get_roots(mem->solver, mem->roots_found);
+    flag = settle_stop_time(mem, cv_translate(mem, status, "CVode"), *t, task);
+    if (flag < 0 || !onward)
+        return flag;
+
+    /* A root must not be lost to a failure that came after it. */
+    const int failure = cv_remember_rhs(mem);
+
+    if (failure != CV_SUCCESS && flag == CV_SUCCESS)
+        return report_probe(mem, failure);
+    mem->progress.pending = failure;
+    return flag;
+}
+
+int CVode(void *cvode_mem, sunrealtype tout, N_Vector yout, sunrealtype *tret, int itask)
+{
+    cv_memory *mem = cvode_mem;
+
+    CV_TRY(check_call(mem, tout, yout, tret, itask));
+    mem->progress.last_flag = advance(mem, tout, yout, tret, itask);
+    return mem->progress.last_flag;
+}
+
+int cv_order(const cv_memory *mem)
+{
+    const int degree = (int)cv_count(mem, FIRK_DEGREE);
+    int order = mem->lmm == CV_BDF ? MAX_BDF_ORDER : MAX_ADAMS_ORDER;
+
+    if (mem->max_order > 0 && mem->max_order < order)
+        order = mem->max_order;
+    return degree < order ? degree : order;
+}
+
+int CVodeGetDky(void *cvode_mem, sunrealtype t, int k, N_Vector dky)
+{
+    const cv_memory *mem = cvode_mem;
+
+    CV_TRY(cv_need_state(mem, __func__));
+    if (!dky)
+        return cv_fail(mem, CV_BAD_DKY, __func__, "dky is NULL");
+    if (k < 0 || k > cv_order(mem))
+        return cv_fail(mem, CV_BAD_K, __func__, "k = %d is not between 0 and the order, %d", k,
+                       cv_order(mem));
+    if (firk_interpolate(mem->solver, t, k, dky) != FIRK_OK)
+        return cv_fail(mem, CV_BAD_T, __func__, "firk: %s", firk_message(mem->solver));
+    return CV_SUCCESS;
+}
+
+int CVodeGetRootInfo(void *cvode_mem, int *rootsfound)
+{
+    const cv_memory *mem = cvode_mem;
+
+    CV_TRY(cv_need_handle(mem, __func__));
+    if (mem->root_count > 0)
+        memcpy(rootsfound, mem->roots_found, (size_t)mem->root_count * sizeof *rootsfound);
+    return CV_SUCCESS;
+}

@@ -1,0 +1,140 @@
+/* Creating, starting and freeing a handle. */
+#include "memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* N_VClone writes to its result without looking whether there is one. */
+bool cv_reserve(N_Vector *vector, N_Vector model)
+{
+    if (!*vector) {
+        *vector = model->ops->nvclone(model);
+        if (*vector)
+            (*vector)->sunctx = model->sunctx;
+    }
+    return *vector != NULL;
+}
+
+void cv_release(N_Vector *vector)
+{
+    if (*vector)
+        N_VDestroy(*vector);
+    *vector = NULL;
+}
+
+void *CVodeCreate(int lmm, SUNContext sunctx)
+{
+    if (lmm != CV_ADAMS && lmm != CV_BDF) {
+        cv_fail(NULL, CV_ILL_INPUT, __func__, "lmm is %d, and neither CV_ADAMS nor CV_BDF", lmm);
+        return NULL;
+    }
+    if (!sunctx) {
+        cv_fail(NULL, CV_ILL_INPUT, __func__, "the context is NULL");
+        return NULL;
+    }
+
+    const char *options = getenv("FIRK_OPTIONS");
+    cv_memory *mem = calloc(1, sizeof *mem);
+    char *copy = options ? strdup(options) : NULL;
+
+    if (!mem || (options && !copy)) {
+        free(mem);
+        free(copy);
+        cv_fail(NULL, CV_MEM_FAIL, __func__, "no memory for the handle");
+        return NULL;
+    }
+    mem->context = sunctx;
+    mem->options = copy;
+    mem->lmm = lmm;
+#if SUNDIALS_VERSION_MAJOR < 7
+    mem->error_file = stderr;
+#endif
+    return mem;
+}
+
+/* Frees all that has the size of the state. */
+static void drop_state(cv_memory *mem)
+{
+    firk_destroy(mem->solver);
+    mem->solver = NULL;
+    mem->has_tolerances = false;
+    cv_linsys_destroy(mem->linsys);
+    mem->linsys = NULL;
+    cv_release(&mem->state);
+    cv_release(&mem->reference);
+    cv_release(&mem->work);
+    cv_release(&mem->zero);
+    cv_release(&mem->diagonal);
+}
+
+static void start_at(cv_memory *mem, double t0)
+{
+    mem->progress = (cv_progress){.t_return = t0, .t_told = t0};
+    cv_banded_restart(mem->linear.banded);
+}
+
+static int create_solver(cv_memory *mem, double t0, N_Vector y0)
+{
+    const char *function = "CVodeInit";
+
+    CV_TRY(cv_translate(mem, firk_create(&mem->solver, cv_rhs, mem, t0, y0), function));
+    if (!cv_reserve(&mem->state, y0))
+        return cv_fail(mem, CV_MEM_FAIL, function, "no memory for the state");
+    mem->stale |= CV_STALE_LIMITS | CV_STALE_LINEAR;
+    return cv_apply_options(mem, function);
+}
+
+int CVodeInit(void *cvode_mem, CVRhsFn f, sunrealtype t0, N_Vector y0)
+{
+    cv_memory *mem = cvode_mem;
+
+    CV_TRY(cv_need_handle(mem, __func__));
+    if (!f || !y0)
+        return cv_fail(mem, CV_ILL_INPUT, __func__, "%s is NULL", f ? "y0" : "f");
+    if (mem->solver && N_VGetLength(y0) == N_VGetLength(mem->state)) {
+        CV_TRY(CVodeReInit(mem, t0, y0));
+        mem->rhs = f;
+        return CV_SUCCESS;
+    }
+    if (mem->solver) { /* a new size */
+        cv_detach_linear(mem);
+        cv_release(&mem->constraints);
+        mem->stale = ~0U;
+    }
+    drop_state(mem);
+
+    const int flag = create_solver(mem, t0, y0);
+
+    if (flag != CV_SUCCESS) {
+        drop_state(mem);
+        return flag;
+    }
+    mem->rhs = f;
+    start_at(mem, t0);
+    return CV_SUCCESS;
+}
+
+int CVodeReInit(void *cvode_mem, sunrealtype t0, N_Vector y0)
+{
+    cv_memory *mem = cvode_mem;
+
+    CV_TRY(cv_need_state(mem, __func__));
+    CV_TRY(cv_translate(mem, firk_restart(mem->solver, t0, y0), __func__));
+    start_at(mem, t0);
+    return CV_SUCCESS;
+}
+
+void CVodeFree(void **cvode_mem)
+{
+    cv_memory *mem = cvode_mem ? *cvode_mem : NULL;
+
+    if (!mem)
+        return;
+    drop_state(mem);
+    cv_detach_linear(mem);
+    cv_release(&mem->constraints);
+    free(mem->root_directions);
+    free(mem->options);
+    free(mem);
+    *cvode_mem = NULL;
+}
