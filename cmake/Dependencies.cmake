@@ -1,5 +1,11 @@
 # What the core needs: SUNDIALS, KLU and LAPACK. OpenMP is optional.
 
+find_package(OpenMP COMPONENTS C)
+# Without this target SUNDIALS's package file would insist on OpenMP, for a module that is optional.
+if(NOT TARGET OpenMP::OpenMP_C)
+  add_library(OpenMP::OpenMP_C INTERFACE IMPORTED)
+endif()
+
 # SUNDIALS's package file rejects a range of major versions, so the version is checked here.
 find_package(SUNDIALS REQUIRED)
 if(SUNDIALS_VERSION VERSION_LESS 6.4)
@@ -9,4 +15,3 @@ endif()
 find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(KLU_LIBRARY klu REQUIRED)
 find_package(LAPACK REQUIRED)
-find_package(OpenMP COMPONENTS C)

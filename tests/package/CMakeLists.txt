@@ -1,0 +1,14 @@
+# Each test is a script that uses firk from outside the checkout.
+if(NOT FIRK_LIBRARY_TYPE STREQUAL SHARED)
+  return()
+endif()
+
+set(environment
+  "SOURCE=${PROJECT_SOURCE_DIR}" "BUILD=${PROJECT_BINARY_DIR}" "LIBDIR=${CMAKE_INSTALL_LIBDIR}"
+  "CC=${CMAKE_C_COMPILER}" "CMAKE=${CMAKE_COMMAND}" "WERROR=${FIRK_WERROR}")
+
+foreach(name abi deb fetched headers installed links manual minimal)
+  add_test(NAME package_${name} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh")
+  set_tests_properties(package_${name} PROPERTIES
+    ENVIRONMENT "${environment}" LABELS slow SKIP_RETURN_CODE 77)
+endforeach()

@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# The libraries export their public names and nothing else, and keep all that abi.txt lists.
+# With UPDATE_ABI=1, writes abi.txt instead of comparing with it.
+# shellcheck source=tests/package/common.sh
+source "$SOURCE/tests/package/common.sh"
+
+export LC_ALL=C
+listed=$SOURCE/tests/package/abi.txt
+install_moved "$BUILD"
+lib=prefix/$LIBDIR
+
+exports() {
+    nm -D --defined-only "$1" | awk '{ print $3 }' | sort
+}
+
+read -ra flags < <(PKG_CONFIG_PATH=$lib/pkgconfig pkg-config --cflags firk)
+printf '#include "%s"\n' prefix/include/firk/*.h >all.c
+build_with_pkg_config "$work/prefix" firk "$SOURCE/tests/package/options.c"
+{
+    objdump -p "$lib"/libfirk{,_cvode}.so | awk '$1 == "SONAME" { print "soname", $2 }'
+    "$CC" -E "${flags[@]}" all.c | awk -f "$SOURCE/tests/package/abi.awk"
+    exports "$lib/libfirk_cvode.so" | sed 's/^/drop-in /'
+    ./program
+} | sort >current
+
+grep -v '^typedef' current | grep -oP '\bfirk_\w+(?=\()' | sort >declared
+exports "$lib/libfirk.so" | diff declared - || fail "libfirk's exports (>) are not its headers' (<)"
+if exports "$lib/libfirk_cvode.so" | grep -v '^CV'; then
+    fail "libfirk_cvode exports these private names"
+fi
+
+if [[ ${UPDATE_ABI-} == 1 ]]; then
+    cp current "$listed"
+elif comm -23 "$listed" current | grep .; then
+    fail "this part of the ABI is gone or has changed"
+elif comm -13 "$listed" current | grep .; then
+    fail "this is new; to promise it for good: UPDATE_ABI=1 scripts/test -R package_abi"
+fi
