@@ -6,13 +6,13 @@
 firk_status firk_pencil_init(firk_pencil *pencil, firk_pattern *pattern, firk_error *error)
 {
     const size_t size = (size_t)firk_pattern_size(pattern);
-    double *values = calloc(2 * size, sizeof *values);
+    double *values = calloc(2 * (size + 1), sizeof *values);
 
     if (!values) {
         firk_pattern_free(pattern);
         return firk_no_memory(error, "the Jacobian");
     }
-    *pencil = (firk_pencil){*pattern, values, values + size};
+    *pencil = (firk_pencil){*pattern, values, values + size + 1};
     *pattern = (firk_pattern){0};
     return FIRK_OK;
 }

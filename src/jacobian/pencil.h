@@ -6,7 +6,7 @@
 
 typedef struct {
     firk_pattern pattern; /* the union of J's, M's and the diagonal */
-    double *J, *M;        /* one value for each of its entries */
+    double *J, *M;        /* one value for each of its entries, and then a zero */
 } firk_pencil;
 
 /* Takes over the pattern, even if it fails. J and M start as zero. */

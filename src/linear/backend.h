@@ -4,14 +4,19 @@
 
 #include "jacobian/pencil.h"
 #include "linear/linear.h"
+#include "linear/tree.h"
 
-typedef struct firk_tree firk_tree;
+enum {
+    /* The most unknowns for firk_small_dense, beyond which LAPACK is as fast. */
+    FIRK_SMALL_LIMIT = 40
+};
 
 /* What is known of a pencil before any back end looks at it. */
 typedef struct {
     const firk_pencil *pencil;
     int lower, upper; /* its bandwidths */
-    firk_tree *tree;  /* an elimination order with its supernodes, or NULL */
+    firk_order order; /* for firk_scheduled */
+    firk_tree tree;   /* for firk_frontal; others may use it if it is not zeroed */
 } firk_plan;
 
 /* In the units of firk_linear_prices, for one group of shifts: [0] a real one, [1] any other. */
@@ -22,7 +27,7 @@ typedef struct {
 
 /*
  * Groups are factored and solved concurrently, so only `analyze` writes to *analysis, and nothing
- * writes a message. Column j of r starts at r + j stride.
+ * writes a message. Column j of r starts at r + j stride, and is padded to whole lanes.
  */
 typedef struct {
     int width; /* the most shifts in a group */
@@ -46,7 +51,14 @@ typedef struct {
     void (*destroy)(void *analysis);
 } firk_backend;
 
-extern const firk_backend firk_lapack_dense, firk_lapack_band, firk_klu;
+/* These pivot. */
+extern const firk_backend firk_small_dense, firk_lapack_dense, firk_lapack_band, firk_klu;
+
+/* These keep to the diagonal. */
+extern const firk_backend firk_scheduled, firk_frontal;
+
+/* Whether the pattern's block triangular form has no block of half its size. */
+bool firk_klu_is_reducible(const firk_pattern *pattern);
 
 static inline bool firk_shifts_are_real(const firk_shifts *group)
 {

@@ -37,7 +37,7 @@ struct firk_direct {
     firk_costs costs[2];
     bool analyzed[2];
     int declines;
-    factor_set slots[FIRK_FACTOR_SLOTS];
+    factor_set set;
 };
 
 firk_status firk_direct_check_size(double n, const firk_linear_settings *settings,
@@ -95,18 +95,12 @@ static void release_factors(firk_direct *self, group *g, int which)
     g->factors[which] = NULL;
 }
 
-void firk_direct_release(firk_direct *direct, int slot)
+void firk_direct_reset(firk_direct *direct)
 {
     for (int k = 0; k < FIRK_MAX_SHIFTS; k++)
         for (int which = 0; which < 2; which++)
-            release_factors(direct, &direct->slots[slot].groups[k], which);
-    direct->slots[slot].shifts = direct->slots[slot].count = 0;
-}
-
-void firk_direct_reset(firk_direct *direct)
-{
-    for (int slot = 0; slot < FIRK_FACTOR_SLOTS; slot++)
-        firk_direct_release(direct, slot);
+            release_factors(direct, &direct->set.groups[k], which);
+    direct->set.shifts = direct->set.count = 0;
     direct->declines = 0;
 }
 
@@ -267,10 +261,9 @@ static firk_status factor_with(firk_direct *self, factor_set *set, const firk_sh
     return FIRK_OK;
 }
 
-firk_status firk_direct_factor(firk_direct *direct, int slot, const firk_shifts *shifts,
-                               int threads)
+firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts, int threads)
 {
-    factor_set *set = &direct->slots[slot];
+    factor_set *set = &direct->set;
     const int first = first_to_try(direct);
     const group *failed = NULL;
 
@@ -300,9 +293,9 @@ static void solve_group(const firk_direct *self, const group *g, double *r, size
         backend->solve(g->factors[g->holder], r, stride);
 }
 
-int firk_direct_solve(firk_direct *direct, int slot, double *r, size_t stride, int threads)
+int firk_direct_solve(firk_direct *direct, double *r, size_t stride, int threads)
 {
-    const factor_set *set = &direct->slots[slot];
+    const factor_set *set = &direct->set;
     const int members = team(set->count, direct->costs[set->groups->holder].solve[1], threads);
 
     if (members > 1) {
@@ -318,9 +311,9 @@ int firk_direct_solve(firk_direct *direct, int slot, double *r, size_t stride, i
     return set->shifts;
 }
 
-void firk_direct_solve_real(firk_direct *direct, int slot, int count, double *r, size_t stride)
+void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t stride)
 {
-    const group *g = direct->slots[slot].groups;
+    const group *g = direct->set.groups;
 
     direct->choice.backend[g->holder]->solve_real(g->factors[g->holder], count, r, stride);
 }

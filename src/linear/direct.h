@@ -1,4 +1,4 @@
-/* Factors of one pencil at several sets of shifts, from whichever back end suits it. */
+/* Factors of one pencil at a set of shifts, from whichever back end suits it. */
 #ifndef FIRK_LINEAR_DIRECT_H
 #define FIRK_LINEAR_DIRECT_H
 
@@ -30,11 +30,9 @@ void firk_direct_price(const firk_direct *direct, int stages, bool split, int th
 
 /* These are as their namesakes in linear.h. Column j of r starts at r + j stride. */
 void firk_direct_reset(firk_direct *direct);
-void firk_direct_release(firk_direct *direct, int slot);
-firk_status firk_direct_factor(firk_direct *direct, int slot, const firk_shifts *shifts,
-                               int threads);
+firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts, int threads);
 /* Returns the number of shifts. */
-int firk_direct_solve(firk_direct *direct, int slot, double *r, size_t stride, int threads);
-void firk_direct_solve_real(firk_direct *direct, int slot, int count, double *r, size_t stride);
+int firk_direct_solve(firk_direct *direct, double *r, size_t stride, int threads);
+void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t stride);
 
 #endif

@@ -1,6 +1,14 @@
+#define _XOPEN_SOURCE 700 /* for initstate */
+
 #include "linear/foreign.h"
 
+#ifdef FIRK_HAVE_METIS
+#include <metis.h>
+#endif
+
 #include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
 
 /* Null with any other BLAS. */
 extern int openblas_get_num_threads(void) __attribute__((weak));
@@ -32,3 +40,52 @@ void firk_blas_leave(void)
         openblas_set_num_threads(blas_threads);
     pthread_mutex_unlock(&blas_lock);
 }
+
+#if defined(FIRK_HAVE_METIS) && IDXTYPEWIDTH == 32
+
+static pthread_mutex_t metis_lock = PTHREAD_MUTEX_INITIALIZER;
+
+bool firk_has_metis(void)
+{
+    return true;
+}
+
+bool firk_metis_order(const firk_pattern *graph, int *pivot)
+{
+    idx_t n = graph->n;
+    idx_t *rank = malloc((size_t)n * sizeof *rank);
+    int32_t generator[32] = {0};
+    struct sigaction on_abort;
+    struct sigaction on_termination;
+
+    if (!rank)
+        return false;
+    pthread_mutex_lock(&metis_lock);
+    sigaction(SIGABRT, NULL, &on_abort);
+    sigaction(SIGTERM, NULL, &on_termination);
+
+    char *users_generator = initstate(1, (char *)generator, sizeof generator);
+    const int flag = METIS_NodeND(&n, graph->start, graph->row, NULL, NULL, pivot, rank);
+
+    setstate(users_generator);
+    sigaction(SIGABRT, &on_abort, NULL);
+    sigaction(SIGTERM, &on_termination, NULL);
+    pthread_mutex_unlock(&metis_lock);
+    free(rank);
+    return flag == METIS_OK;
+}
+
+#else
+
+bool firk_has_metis(void)
+{
+    return false;
+}
+
+bool firk_metis_order(const firk_pattern *graph, int *pivot)
+{
+    (void)graph, (void)pivot;
+    return false;
+}
+
+#endif

@@ -1,14 +1,19 @@
 /* Sparse LU from KLU: one analysis with AMD, then guarded refactorization. */
-#include "linear/backend.h"
+#include "linear/klu_strips.h"
 
-#include <klu.h>
+#include <btf.h>
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Old pivots are kept until they are this much worse than they were when they were chosen. */
 static const double growth_decline = 1e-3;
 static const double spread_decline = 1e-6;
+
+enum {
+    GIVEN_ORDER = 3 /* KLU's number for an ordering by callback */
+};
 
 typedef struct {
     const firk_pattern *pattern;
@@ -18,14 +23,54 @@ typedef struct {
     bool real;
     double rgrowth, rcond; /* of the last factorization that chose pivots */
     double *values, *pairs;
+    firk_strips *strips; /* if there is a tree */
+    int *work;
+    bool copied; /* the strips hold the present factors */
 } factors;
+
+bool firk_klu_is_reducible(const firk_pattern *pattern)
+{
+    const size_t n = (size_t)pattern->n;
+    int *work = malloc((6 * n + 1) * sizeof *work);
+    int largest = 0;
+
+    if (!work)
+        return true; /* KLU serves any pattern */
+
+    int *bounds = work + 5 * n;
+    const int blocks =
+        btf_strongcomp(pattern->n, pattern->start, pattern->row, NULL, work + 4 * n, bounds, work);
+
+    for (int k = 0; k < blocks; k++)
+        largest = bounds[k + 1] - bounds[k] > largest ? bounds[k + 1] - bounds[k] : largest;
+    free(work);
+    return largest < pattern->n / 2;
+}
+
+/* KLU's callback for an ordering. Returns the entries of L. */
+static int order_as_tree(int n, int *start, int *row, int *pivot, klu_common *common)
+{
+    const firk_tree *tree = common->user_data;
+
+    (void)start, (void)row;
+    memcpy(pivot, tree->pivot, (size_t)n * sizeof *pivot);
+    return (int)fmin((tree->fill + n) / 2, FIRK_MAX_ENTRIES);
+}
 
 static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *costs)
 {
     const firk_pattern *pattern = &plan->pencil->pattern;
+    firk_tree tree = plan->tree;
+    const bool has_tree = tree.pivot != NULL;
     klu_common common;
 
     klu_defaults(&common);
+    if (has_tree) {
+        common.btf = 0;
+        common.ordering = GIVEN_ORDER;
+        common.user_order = order_as_tree;
+        common.user_data = &tree;
+    }
 
     klu_symbolic *symbolic = klu_analyze(pattern->n, pattern->start, pattern->row, &common);
 
@@ -34,13 +79,22 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
         return FIRK_ERR_MEMORY;
 
     const double n = pattern->n;
-    const double fill = symbolic->lnz + symbolic->unz + symbolic->nzoff;
-    const double flops = symbolic->est_flops;
+    const double fill = has_tree ? tree.fill : symbolic->lnz + symbolic->unz + symbolic->nzoff;
+    const double flops = has_tree ? tree.flops : symbolic->est_flops;
 
     *costs = (firk_costs){{30 * n + 4 * fill + 0.3 * flops, 45 * n + 6 * fill + 0.5 * flops},
                           {6 * n + 0.7 * fill, 12 * n + 1.1 * fill},
                           {100 * n + 12 * fill, 170 * n + 20 * fill},
                           3 * n + 0.3 * fill};
+    if (has_tree) {
+        const firk_costs alone = *costs;
+
+        firk_strips_price(&tree, costs);
+        for (int k = 0; k < 2; k++) {
+            costs->factor[k] += 3 * fill;
+            costs->bytes[k] += alone.bytes[k];
+        }
+    }
     return FIRK_OK;
 }
 
@@ -66,6 +120,8 @@ static void release(void *held)
         return;
     free_numeric(f);
     free(f->values);
+    free(f->strips);
+    free(f->work);
     free(f);
 }
 
@@ -87,7 +143,14 @@ static factors *allocate(const firk_plan *plan, klu_symbolic *symbolic, bool rea
     f->values = values;
     f->pairs = real ? NULL : values + 2 * size;
     klu_defaults(&f->common);
-    return f;
+    if (!plan->tree.pivot)
+        return f;
+    f->strips = firk_strips_create(&plan->tree, real ? 1 : 2);
+    f->work = malloc(2 * (size_t)pattern->n * sizeof *f->work);
+    if (f->strips && f->work)
+        return f;
+    release(f);
+    return NULL;
 }
 
 /* Leaves the spread of the pivots and their reciprocal growth in f->common. */
@@ -135,14 +198,20 @@ static firk_status factor(const firk_plan *plan, void *analysis, void **held,
             return FIRK_ERR_MEMORY;
     }
     firk_shifted_values(plan->pencil, group, f->values);
-    return f->numeric && refactor(f) ? FIRK_OK : choose_pivots(f, column);
+    if (!f->numeric || !refactor(f))
+        FIRK_TRY(choose_pivots(f, column));
+    f->copied = f->strips && firk_strips_copy_klu(f->strips, f->symbolic, f->numeric, f->work);
+    return FIRK_OK;
 }
 
 static void solve_real(void *held, int count, double *r, size_t stride)
 {
     factors *f = held;
 
-    klu_solve(f->symbolic, f->numeric, (int)stride, count, r, &f->common);
+    if (f->copied)
+        firk_strips_solve_real(f->strips, count, r, stride);
+    else
+        klu_solve(f->symbolic, f->numeric, (int)stride, count, r, &f->common);
 }
 
 static void solve_complex(void *held, double *r, size_t stride)
@@ -150,6 +219,10 @@ static void solve_complex(void *held, double *r, size_t stride)
     factors *f = held;
     const int n = f->pattern->n;
 
+    if (f->copied) {
+        firk_strips_solve(f->strips, r, stride);
+        return;
+    }
     firk_interleave(n, f->pairs, r, stride);
     klu_z_solve(f->symbolic, f->numeric, n, 1, f->pairs, &f->common);
     firk_deinterleave(n, f->pairs, r, stride);

@@ -4,6 +4,7 @@
  */
 #include "linear/kronecker.h"
 
+#include "base/simd.h"
 #include "jacobian/jacobian.h"
 #include "linear/choice.h"
 #include "linear/direct.h"
@@ -41,7 +42,7 @@ static firk_status start(firk_kronecker *self)
                          obstacle);
     FIRK_TRY(firk_direct_check_size(size, &self->settings, &model->error));
     FIRK_TRY(firk_check_entries(size * self->s, &model->error));
-    self->work = malloc((size_t)size * sizeof *self->work);
+    self->work = calloc((size_t)size + FIRK_LANES, sizeof *self->work);
     if (!self->work)
         return firk_no_memory(&model->error, "the coupled system");
     return firk_jacobian_create(&self->jacobian, model, self->settings.detect_pattern);
@@ -192,11 +193,10 @@ firk_status firk_kronecker_factor(firk_kronecker *kronecker, double h)
     const firk_shifts one = {.count = 1, .re = {1}};
     firk_model *model = kronecker->model;
 
-    model->counts[FIRK_LINEAR_SETUPS]++;
     model->counts[FIRK_FACTORIZATIONS]++;
     assemble(kronecker, h);
 
-    const firk_status status = firk_direct_factor(kronecker->direct, 0, &one, 1);
+    const firk_status status = firk_direct_factor(kronecker->direct, &one, 1);
 
     if (status == FIRK_RETRY)
         return firk_retry(&model->error, FIRK_ERR_SINGULAR,
@@ -215,7 +215,7 @@ firk_status firk_kronecker_solve(firk_kronecker *kronecker, firk_block r)
     for (size_t i = 0; i < s; i++)
         for (size_t k = 0; k < n; k++)
             kronecker->work[k * s + i] = r.data[i * stride + k];
-    firk_direct_solve_real(kronecker->direct, 0, 1, kronecker->work, n * s);
+    firk_direct_solve_real(kronecker->direct, 1, kronecker->work, n * s);
     for (size_t i = 0; i < s; i++)
         for (size_t k = 0; k < n; k++)
             r.data[i * stride + k] = kronecker->work[k * s + i];

@@ -1,4 +1,7 @@
-/* Dense and band LU with partial pivoting, from LAPACK. */
+/*
+ * Dense and band LU with partial pivoting, from LAPACK. Rows are scaled first, so that the units of
+ * the equations do not choose the pivots.
+ */
 #include "linear/backend.h"
 
 #include "linear/foreign.h"
@@ -28,7 +31,7 @@ typedef struct {
     int n, lower, upper;
     int height;      /* of a stored column */
     int parts, room; /* doubles an entry: in use, and allocated */
-    double *pairs;
+    double *pairs, *row_scale;
     int *pivots;
     double a[];
 } factors;
@@ -66,13 +69,23 @@ static factors *allocate(const firk_plan *plan, bool band, int parts)
     const size_t n = (size_t)plan->pencil->pattern.n;
     const int height = band ? 2 * plan->lower + plan->upper + 1 : (int)n;
     const size_t size = n * (size_t)height * (size_t)parts;
-    factors *f = malloc(sizeof *f + (size + 2 * n) * sizeof(double) + n * sizeof(int));
+    factors *f = malloc(sizeof *f + (size + 3 * n) * sizeof(double) + n * sizeof(int));
 
     if (f)
-        *f = (factors){band,        (int)n,      plan->lower,
-                       plan->upper, height,      parts,
-                       parts,       f->a + size, (int *)(f->a + size + 2 * n)};
+        *f = (factors){
+            band,  (int)n, plan->lower, plan->upper,         height,
+            parts, parts,  f->a + size, f->a + size + 2 * n, (int *)(f->a + size + 3 * n)};
     return f;
+}
+
+static void scale_rows(factors *f, const firk_pencil *pencil, double re, double im)
+{
+    memset(f->row_scale, 0, (size_t)f->n * sizeof(double));
+    for (int p = 0; p < firk_pattern_size(&pencil->pattern); p++)
+        f->row_scale[pencil->pattern.row[p]] +=
+            fabs(re * pencil->M[p] - pencil->J[p]) + fabs(im * pencil->M[p]);
+    for (int i = 0; i < f->n; i++)
+        f->row_scale[i] = isnormal(f->row_scale[i]) ? 1 / f->row_scale[i] : 1;
 }
 
 static void assemble(factors *f, const firk_pencil *pencil, double re, double im)
@@ -87,9 +100,9 @@ static void assemble(factors *f, const firk_pencil *pencil, double re, double im
         for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
             double *entry = f->a + parts * (origin + (size_t)pattern->row[p] + (size_t)j * pitch);
 
-            entry[0] = re * pencil->M[p] - pencil->J[p];
+            entry[0] = (re * pencil->M[p] - pencil->J[p]) * f->row_scale[pattern->row[p]];
             if (parts == 2)
-                entry[1] = im * pencil->M[p];
+                entry[1] = im * pencil->M[p] * f->row_scale[pattern->row[p]];
         }
 }
 
@@ -107,6 +120,7 @@ static firk_status factor(const firk_plan *plan, bool band, void **held, const f
             return FIRK_ERR_MEMORY;
     }
     f->parts = real ? 1 : 2;
+    scale_rows(f, plan->pencil, group->re[0], group->im[0]);
     assemble(f, plan->pencil, group->re[0], group->im[0]);
     firk_blas_enter();
     if (band)
@@ -133,9 +147,8 @@ static firk_status factor_band(const firk_plan *plan, void *analysis, void **hel
     return factor(plan, true, held, group, column);
 }
 
-static void solve_columns(void *held, int count, double *r, size_t stride)
+static void substitute(const factors *f, int count, double *r, size_t stride)
 {
-    const factors *f = held;
     const int pitch = (int)stride;
     int info = 0;
 
@@ -149,12 +162,26 @@ static void solve_columns(void *held, int count, double *r, size_t stride)
     firk_blas_leave();
 }
 
+static void scale_sides(const factors *f, int count, double *r, size_t stride)
+{
+    for (int j = 0; j < count; j++)
+        for (int i = 0; i < f->n; i++)
+            r[j * stride + i] *= f->row_scale[i];
+}
+
+static void solve_columns(void *held, int count, double *r, size_t stride)
+{
+    scale_sides(held, count, r, stride);
+    substitute(held, count, r, stride);
+}
+
 static void solve_complex(void *held, double *r, size_t stride)
 {
     factors *f = held;
 
+    scale_sides(f, 2, r, stride);
     firk_interleave(f->n, f->pairs, r, stride);
-    solve_columns(f, 1, f->pairs, (size_t)f->n);
+    substitute(f, 1, f->pairs, (size_t)f->n);
     firk_deinterleave(f->n, f->pairs, r, stride);
 }
 

@@ -231,21 +231,14 @@ firk_status firk_linear_update(firk_linear *linear, const firk_point *point, boo
     return FIRK_OK;
 }
 
-firk_status firk_linear_factor(firk_linear *linear, int slot, const firk_shifts *shifts)
+firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts)
 {
     firk_model *model = linear->context.model;
 
-    model->counts[FIRK_LINEAR_SETUPS]++;
     if (linear->route)
         return linear->route->factor(linear->state, shifts->re[0]);
     model->counts[FIRK_FACTORIZATIONS] += shifts->count;
-    return firk_direct_factor(linear->direct, slot, shifts, model->space.threads);
-}
-
-void firk_linear_release(firk_linear *linear, int slot)
-{
-    if (linear->direct)
-        firk_direct_release(linear->direct, slot);
+    return firk_direct_factor(linear->direct, shifts, model->space.threads);
 }
 
 firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point)
@@ -253,18 +246,18 @@ firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_poi
     return linear->route ? linear->route->follow(linear->state, sigma, point) : FIRK_OK;
 }
 
-firk_status firk_linear_solve(firk_linear *linear, int slot, firk_block r)
+firk_status firk_linear_solve(firk_linear *linear, firk_block r)
 {
     firk_model *model = linear->context.model;
 
     if (linear->route)
-        return firk_linear_solve_real(linear, slot, 1, r, NULL);
+        return firk_linear_solve_real(linear, 1, r, NULL);
     model->counts[FIRK_LINEAR_SOLVES] +=
-        firk_direct_solve(linear->direct, slot, r.data, model->space.stride, model->space.threads);
+        firk_direct_solve(linear->direct, r.data, model->space.stride, model->space.threads);
     return FIRK_OK;
 }
 
-firk_status firk_linear_solve_real(firk_linear *linear, int slot, int count, firk_block r,
+firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
                                    const firk_accuracy *accuracy)
 {
     firk_model *model = linear->context.model;
@@ -272,7 +265,7 @@ firk_status firk_linear_solve_real(firk_linear *linear, int slot, int count, fir
     model->counts[FIRK_LINEAR_SOLVES] += count;
     if (linear->route)
         return linear->route->solve(linear->state, count, r, accuracy);
-    firk_direct_solve_real(linear->direct, slot, count, r.data, model->space.stride);
+    firk_direct_solve_real(linear->direct, count, r.data, model->space.stride);
     return FIRK_OK;
 }
 

@@ -24,8 +24,7 @@ typedef struct {
 } firk_linear_settings;
 
 enum {
-    FIRK_MAX_SHIFTS = 5, /* one real and four complex, for nine stages */
-    FIRK_FACTOR_SLOTS = 3
+    FIRK_MAX_SHIFTS = 5 /* one real and four complex, for nine stages */
 };
 
 /*
@@ -47,7 +46,7 @@ typedef struct {
 /* What the reuse policy needs to know. Complete after the first firk_linear_update. */
 typedef struct {
     const char *name;    /* the value of the option `linear`, or "user" */
-    bool complex_shifts; /* takes any firk_shifts; otherwise one real shift, in slot 0 */
+    bool complex_shifts; /* takes any firk_shifts; otherwise one real shift */
     bool iterative;      /* follows the shift for free, so its factors only precondition */
     bool matrix_free;    /* follows the point for free too */
     double norm;         /* a bound on the spectral radius of inv(M) J; infinite if unknown */
@@ -59,7 +58,7 @@ typedef struct {
     double jacobian; /* one firk_linear_update */
     double factor;   /* one firk_linear_factor */
     double solve;    /* one firk_linear_solve or firk_linear_solve_real */
-    double bytes;    /* the memory of one slot */
+    double bytes;    /* the memory of the factors */
 } firk_linear_prices;
 
 typedef struct firk_linear firk_linear;
@@ -85,21 +84,17 @@ firk_linear_prices firk_linear_get_prices(const firk_linear *linear, int stages,
 firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool doubt,
                                bool *factors_lost);
 
-/* Factors sigma_k M - J into a slot, with the latest J. Allocates only for more shifts than ever.
- */
-firk_status firk_linear_factor(firk_linear *linear, int slot, const firk_shifts *shifts);
-
-/* Frees the memory of a slot. */
-void firk_linear_release(firk_linear *linear, int slot);
+/* Factors sigma_k M - J with the latest J. Allocates only for other kinds of shifts than before. */
+firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts);
 
 /* Moves an iterative solver to a real shift and, if matrix-free, to a point (NULL: stay). */
 firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point);
 
 /* Overwrites each shift's columns of r with its solution. */
-firk_status firk_linear_solve(firk_linear *linear, int slot, firk_block r);
+firk_status firk_linear_solve(firk_linear *linear, firk_block r);
 
-/* Overwrites `count` columns, at most 9, with their solutions for a slot of one real shift. */
-firk_status firk_linear_solve_real(firk_linear *linear, int slot, int count, firk_block r,
+/* Overwrites `count` columns, at most 9, with their solutions for one real shift. */
+firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
                                    const firk_accuracy *accuracy);
 
 /* As firk_get_linearization. False if there is no point. */

@@ -145,7 +145,7 @@ static firk_status factor(firk_mass_solver *self)
         firk_direct_price(self->direct, 1, false, 1, &prices);
         status = prices.factor > dear_factors * firk_pattern_size(&self->scaled.pattern)
                      ? FIRK_TOO_LARGE
-                     : firk_direct_factor(self->direct, 0, &one, 1);
+                     : firk_direct_factor(self->direct, &one, 1);
     }
     if (status == FIRK_OK)
         return FIRK_OK;
@@ -171,7 +171,7 @@ static firk_status test_condition(firk_mass_solver *self)
 
         firk_scale(space, 1, x, 1 / sqrt(firk_dot(space, 1, x, x)), x);
         if (self->direct)
-            firk_direct_solve_real(self->direct, 0, 1, x.data, space->stride);
+            firk_direct_solve_real(self->direct, 1, x.data, space->stride);
         else
             status = iterate(self, x, &converged);
         self->singular = !converged || !isless(sqrt(firk_dot(space, 1, x, x)), singular_condition);
@@ -305,7 +305,7 @@ firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
     if (solver->scaled.M)
         firk_multiply(space, count, r, work(solver, ROW_SCALE), r);
     if (solver->direct)
-        firk_direct_solve_real(solver->direct, 0, count, r.data, space->stride);
+        firk_direct_solve_real(solver->direct, count, r.data, space->stride);
     for (int j = 0; solver->gmres && converged && j < count; j++)
         FIRK_TRY(iterate(solver, firk_column(space, r, j), &converged));
     if (solver->scaled.M)

@@ -13,7 +13,7 @@ typedef struct {
     firk_jacobian *jacobian; /* already up to date in `update`; NULL if there is no pencil */
 } firk_context;
 
-/* Holds one real shift, in slot 0. reset, update and get_point may be NULL. */
+/* Holds one real shift. reset, update and get_point may be NULL. */
 typedef struct {
     firk_status (*create)(void **self, firk_context *context); /* destroy follows a failure too */
     void (*destroy)(void *self);

@@ -77,7 +77,7 @@ static firk_status evaluate(projector *p, int y, int f)
 static firk_status factor(projector *p, double sigma)
 {
     p->sigma = sigma;
-    return firk_linear_factor(p->linear, 0, &(firk_shifts){.count = 1, .re = {sigma}});
+    return firk_linear_factor(p->linear, &(firk_shifts){.count = 1, .re = {sigma}});
 }
 
 /* Overwrites a column with R times it. */
@@ -85,7 +85,7 @@ static firk_status solve(projector *p, int column)
 {
     const firk_accuracy accuracy = {.weights = p->at[WEIGHTS], .relative = iterative_noise / 100};
 
-    FIRK_TRY(firk_linear_solve_real(p->linear, 0, 1, p->at[column], &accuracy));
+    FIRK_TRY(firk_linear_solve_real(p->linear, 1, p->at[column], &accuracy));
     if (isfinite(size_of(p, column)))
         return FIRK_OK;
     return firk_retry(&p->model->error, FIRK_ERR_SINGULAR,

@@ -25,7 +25,7 @@ static firk_status factor(firk_system *system, double h)
     if (!firk_block_exists(system->anderson.history))
         FIRK_TRY(firk_block_alloc(&system->model->space, FIRK_ANDERSON_DEPTH * system->capacity,
                                   &system->anderson.history, &system->model->error));
-    FIRK_TRY(firk_linear_factor(system->linear, 0, &shifts));
+    FIRK_TRY(firk_linear_factor(system->linear, &shifts));
     system->sigma = shifts.re[0];
     return FIRK_OK;
 }
@@ -46,7 +46,7 @@ static double present_shift(const firk_system *system)
 
 static firk_status solve(firk_system *system, int count, firk_block r)
 {
-    return firk_linear_solve_real(system->linear, 0, count, r, &system->accuracy);
+    return firk_linear_solve_real(system->linear, count, r, &system->accuracy);
 }
 
 /* out = keep out + sigma M v, where v lies in the first half of the work block. */

@@ -11,7 +11,7 @@ static firk_status factor(firk_system *system, double h)
         shifts.re[k] = scheme->re[k] * per_step;
         shifts.im[k] = scheme->im[k] * per_step;
     }
-    FIRK_TRY(firk_linear_factor(system->linear, 0, &shifts));
+    FIRK_TRY(firk_linear_factor(system->linear, &shifts));
     system->factored_tableau = system->tableau;
     system->factored_step = h;
     return FIRK_OK;
@@ -25,7 +25,7 @@ static firk_status correct(firk_system *system, firk_block g, firk_correction *c
 
     firk_mix(&system->model->space, system->work, (firk_small){s, s, scheme->T_inverse}, g);
     *correction = (firk_correction){system->work, {s, s, scheme->T_slopes}, {s, s, scheme->T}};
-    return firk_linear_solve(system->linear, 0, system->work);
+    return firk_linear_solve(system->linear, system->work);
 }
 
 static firk_status filter(firk_system *system, firk_block d, firk_block out, double *shift)
@@ -35,7 +35,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
     const int s = scheme->tableau.s;
 
     firk_mix(space, system->work, (firk_small){s, 1, scheme->spread}, d);
-    FIRK_TRY(firk_linear_solve(system->linear, 0, system->work));
+    FIRK_TRY(firk_linear_solve(system->linear, system->work));
     firk_mix(space, out, (firk_small){2, s, scheme->filters}, system->work);
     *shift = scheme->re[0] / system->factored_step;
     return FIRK_OK;

@@ -98,10 +98,10 @@ static firk_status solve(firk_steady *steady, double sigma, firk_block r)
 
         steady->sigma = -1;
         steady->model.counts[FIRK_LINEAR_SETUPS]++;
-        FIRK_TRY(firk_linear_factor(steady->linear, 0, &shifts));
+        FIRK_TRY(firk_linear_factor(steady->linear, &shifts));
         steady->sigma = sigma;
     }
-    FIRK_TRY(firk_linear_solve_real(steady->linear, 0, 1, r, &accuracy));
+    FIRK_TRY(firk_linear_solve_real(steady->linear, 1, r, &accuracy));
 
     sunindextype where;
     if (!firk_is_finite(&steady->model.space, r, &where))

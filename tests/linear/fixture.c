@@ -1,0 +1,224 @@
+#include "fixture.h"
+
+#include "base/vector.h"
+
+#include <complex.h>
+
+static int rhs(double t, N_Vector y, N_Vector ydot, void *data)
+{
+    (void)t;
+    multiply(&((fixture *)data)->J, N_VGetArrayPointer(ydot), N_VGetArrayPointer(y));
+    return 0;
+}
+
+static int jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *data, N_Vector tmp1,
+                    N_Vector tmp2, N_Vector tmp3)
+{
+    (void)t, (void)y, (void)fy, (void)tmp1, (void)tmp2, (void)tmp3;
+    fill(J, &((fixture *)data)->J);
+    return 0;
+}
+
+int mass_times(N_Vector v, N_Vector Mv, double t, void *data)
+{
+    (void)t;
+    multiply(&((fixture *)data)->M, N_VGetArrayPointer(Mv), N_VGetArrayPointer(v));
+    return 0;
+}
+
+double *column(const fixture *f, firk_block block, int j)
+{
+    return block.data ? firk_column(&f->model.space, block, j).data
+                      : N_VGetArrayPointer(block.vectors[j]);
+}
+
+void open_fixture(fixture *f, matrix J)
+{
+    N_Vector like = N_VNew_Serial(J.n, test_context());
+    firk_space *space = &f->model.space;
+    uint64_t seed = 1;
+
+    *f = (fixture){.model = {.rhs = rhs, .user_data = f, .t_high = 1}, .J = J, .point.h = 0.1};
+    assert_ok(f, firk_space_init(space, like, &f->model.error));
+    N_VDestroy(like);
+    assert_ok(f, firk_block_alloc(space, 2 * SIDES + 3, &f->b, &f->model.error));
+    f->x = firk_column(space, f->b, SIDES);
+    f->point.y = firk_column(space, f->x, SIDES);
+    f->point.f = firk_column(space, f->x, SIDES + 1);
+    f->point.weights = firk_column(space, f->x, SIDES + 2);
+    for (int i = 0; i < J.n; i++) {
+        f->point.y.data[i] = random_between(&seed, 1, 2);
+        f->point.weights.data[i] = 1e6;
+        for (int j = 0; j < SIDES; j++)
+            column(f, f->b, j)[i] = random_between(&seed, -1, 1);
+    }
+}
+
+void close_fixture(fixture *f)
+{
+    firk_linear_destroy(f->linear);
+    firk_block_free(&f->b);
+    firk_model_free(&f->model);
+    SUNMatDestroy(f->storage);
+    free(f->J.at);
+    free(f->M.at);
+}
+
+void give_jacobian(fixture *f, format kind, bool callback)
+{
+    f->storage = store(&f->J, kind);
+    assert_ok(f, firk_model_set_jacobian(&f->model, f->storage, callback ? jacobian : NULL));
+}
+
+void give_mass(fixture *f, matrix M, format kind)
+{
+    SUNMatrix stored = store(&M, kind);
+
+    f->M = M;
+    assert_ok(f, firk_model_set_mass(&f->model, stored));
+    SUNMatDestroy(stored);
+}
+
+firk_status update(fixture *f, bool doubt)
+{
+    multiply(&f->J, column(f, f->point.f, 0), column(f, f->point.y, 0));
+    return firk_linear_update(f->linear, &f->point, doubt, &f->factors_lost);
+}
+
+firk_status start_with(fixture *f, firk_linear_settings settings)
+{
+    firk_linear_destroy(f->linear);
+    FIRK_TRY(firk_linear_create(&f->linear, &f->model, &settings));
+    return update(f, false);
+}
+
+firk_status start(fixture *f, firk_linear_kind kind)
+{
+    return start_with(f, (firk_linear_settings){.kind = kind});
+}
+
+firk_shifts real_shift(double sigma)
+{
+    return (firk_shifts){.count = 1, .re = {sigma}};
+}
+
+firk_shifts stage_shifts(int stages, double size)
+{
+    firk_shifts shifts = {.count = (stages + 1) / 2};
+
+    for (int k = 0; k < shifts.count; k++) {
+        shifts.re[k] = size * (1 - 0.1 * k);
+        shifts.im[k] = size * 0.3 * (2 * k + 1 - stages % 2);
+    }
+    return shifts;
+}
+
+firk_status solve_shifts(fixture *f)
+{
+    firk_copy(&f->model.space, SIDES, f->x, f->b);
+    return firk_linear_solve(f->linear, f->x);
+}
+
+firk_status solve_columns(fixture *f, int count, const firk_accuracy *accuracy)
+{
+    firk_copy(&f->model.space, SIDES, f->x, f->b);
+    return firk_linear_solve_real(f->linear, count, f->x, accuracy);
+}
+
+static double worse(double a, double b)
+{
+    return isnan(a) || a > b ? a : b;
+}
+
+static double complex number(const fixture *f, firk_block block, int j, bool real, int i)
+{
+    return column(f, block, j)[i] + (real ? 0 : column(f, block, j + 1)[i]) * I;
+}
+
+/* For the side that starts in column j. */
+static double backward_error(const fixture *f, double complex sigma, int j)
+{
+    const int n = f->J.n;
+    const bool real = cimag(sigma) == 0;
+    struct {
+        double complex x, residual;
+        double size;
+    } *rows = calloc((size_t)n, sizeof *rows);
+    double largest = 0;
+    double error = 0;
+
+    for (int i = 0; i < n; i++) {
+        rows[i].x = number(f, f->x, j, real, i);
+        rows[i].residual = number(f, f->b, j, real, i) - (f->M.at ? 0 : sigma * rows[i].x);
+        rows[i].size = f->M.at ? 0 : cabs(sigma);
+        largest = worse(largest, cabs(rows[i].x));
+    }
+    for (int k = 0; k < f->J.count + f->M.count; k++) {
+        const entry e = k < f->J.count ? f->J.at[k] : f->M.at[k - f->J.count];
+        const double complex a = k < f->J.count ? -e.value : sigma * e.value;
+
+        rows[e.row].residual -= a * rows[e.column].x;
+        rows[e.row].size += fabs(creal(a)) + fabs(cimag(a));
+    }
+    for (int i = 0; i < n; i++)
+        error = worse(error, cabs(rows[i].residual) /
+                                 (rows[i].size * largest + cabs(number(f, f->b, j, real, i))));
+    free(rows);
+    return error;
+}
+
+/* The columns that a solve does not own must stay, and so must the zeros of the padding. */
+static void check_the_rest(const fixture *f, int used)
+{
+    const firk_space *space = &f->model.space;
+    const size_t length = space->contiguous ? space->stride : (size_t)space->n;
+    int changed = 0;
+
+    for (int j = 0; j < SIDES; j++)
+        for (size_t i = j < used ? (size_t)space->n : 0; i < length; i++)
+            changed += column(f, f->x, j)[i] != column(f, f->b, j)[i];
+    ck_assert_int_eq(changed, 0);
+}
+
+double shifts_error(const fixture *f, const firk_shifts *shifts)
+{
+    double error = 0;
+    int j = 0;
+
+    for (int k = 0; k < shifts->count; k++) {
+        error = worse(error, backward_error(f, shifts->re[k] + shifts->im[k] * I, j));
+        j += shifts->im[k] == 0 ? 1 : 2;
+    }
+    check_the_rest(f, j);
+    return error;
+}
+
+double columns_error(const fixture *f, double sigma, int count)
+{
+    double error = 0;
+
+    for (int j = 0; j < count; j++)
+        error = worse(error, backward_error(f, sigma, j));
+    check_the_rest(f, count);
+    return error;
+}
+
+double worst_error(fixture *f, double size)
+{
+    const firk_shifts real = real_shift(size);
+    double error = 0;
+
+    for (int stages = 1; stages <= SIDES; stages++) {
+        const firk_shifts shifts = stage_shifts(stages, size);
+
+        assert_ok(f, firk_linear_factor(f->linear, &shifts));
+        assert_ok(f, solve_shifts(f));
+        error = worse(error, shifts_error(f, &shifts));
+    }
+    assert_ok(f, firk_linear_factor(f->linear, &real));
+    for (int count = 1; count <= SIDES; count++) {
+        assert_ok(f, solve_columns(f, count, NULL));
+        error = worse(error, columns_error(f, size, count));
+    }
+    return error;
+}
