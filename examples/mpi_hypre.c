@@ -2,7 +2,7 @@
  * A reaction front crosses a cube, u_t = Lap u + u^2 (1 - u), on any number of MPI ranks. GMRES
  * solves the linear systems, preconditioned by one V-cycle of hypre's BoomerAMG.
  *
- *     mpirun -np 4 mpi_hypre [points in each direction] [file for the final state]
+ *     mpirun -np 2 mpi_hypre [points in each direction] [file for the final state]
  */
 #include "example.h"
 
@@ -213,11 +213,11 @@ static int integrate(slab *s, N_Vector y, SUNContext context)
         error = fmax(error, fabs(NV_Ith_P(y, i) - front(s, index_sum(s, s->first + i), t_end)));
     MPI_Allreduce(MPI_IN_PLACE, &error, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
     if (s->first == 0) {
-        const long solves = firk_get_count(solver, FIRK_LINEAR_SOLVES);
-        const long iterations = firk_get_count(solver, FIRK_KRYLOV_ITERATIONS);
+        const double solves = (double)firk_get_count(solver, FIRK_LINEAR_SOLVES);
 
-        printf("%.2f GMRES iterations per solve, %ld solves, %s stages\n",
-               (double)iterations / (double)solves, solves, firk_get_option(solver, "stages"));
+        printf("%.0f linear solves, each of %.2f GMRES iterations and %.2f V-cycles\n", solves,
+               (double)firk_get_count(solver, FIRK_KRYLOV_ITERATIONS) / solves,
+               (double)firk_get_count(solver, FIRK_PREC_SOLVES) / solves);
         result = report(solver, "distance from the PDE's solution", error,
                         0.001 * s->dx * s->dx + 10 * tolerance);
     }

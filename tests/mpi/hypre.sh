@@ -1,18 +1,13 @@
 #!/usr/bin/env bash
-# mpi.sh MPIEXEC EXAMPLE COUNTER: 1, 2 and 4 ranks agree, the iterations per solve stay level as the
+# hypre.sh MPIEXEC EXAMPLE COUNTER: 1, 2 and 4 ranks agree, the iterations per solve stay level as the
 # grid is refined, and firk's own reductions are few.
 set -euo pipefail
+export LC_ALL=C
 mpiexec=$1 example=$2 counter=$3
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
-
-# Open MPI: any user, more ranks than cores, and nothing but shared memory and loopback.
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
-    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_plm=isolated \
-    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none \
-    OMPI_MCA_oob_tcp_if_include=lo OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 LC_ALL=C
 
 # figure FILE WORDS: the number before the words.
 figure() {
@@ -29,7 +24,7 @@ numbers() {
 }
 
 # 10 planes do not divide evenly among 4 ranks.
-points=10 tolerance=1e-6
+points=${MPI_POINTS:-10} tolerance=1e-6
 for ranks in 1 2 4; do
     "$mpiexec" -n $ranks "$example" $points state$ranks | tee coarse
 done
@@ -41,6 +36,6 @@ for ranks in 2 4; do
 done
 
 "$mpiexec" -n 1 env LD_PRELOAD="$counter" "$example" $((2 * points)) | tee fine
-check "iterations per solve" "$(figure fine GMRES) <= $(figure coarse GMRES) + 2"
+check "iterations per solve" "$(figure fine GMRES) <= $(figure coarse GMRES) + 1"
 reductions=$(figure fine 'reductions by firk')
-check "reductions per solve" "$reductions > 0 && $reductions <= 2 * $(figure fine solves)"
+check "reductions per solve" "$reductions > 0 && $reductions <= 2 * $(figure fine 'linear solves')"
