@@ -9,6 +9,9 @@ static const double tight_tolerance = 1e-7;
 /* Start each stage from the last step's interpolant, at an order that falls with the distance. */
 static const int variable_order_predictor = 2;
 
+/* On a long interval its first step can be too large by more than its default of 7 cuts mend. */
+static const int max_error_failures = 30;
+
 static int implicit_evals(void *memory, long *value)
 {
     long explicit_evals;
@@ -35,6 +38,7 @@ static int set_up(void *memory, trial *t, const linear_solver *linear)
     code = code ? code : ARKStepSetOrder(memory, t->rtol < tight_tolerance ? 5 : 4);
     code = code ? code : ARKStepSetPredictorMethod(memory, variable_order_predictor);
     code = code ? code : ARKStepSetMaxNumSteps(memory, -1);
+    code = code ? code : ARKStepSetMaxErrTestFails(memory, max_error_failures);
     code = code ? code : ARKStepSetMaxHnilWarns(memory, -1);
     code = code ? code : ARKStepSetLinearSolver(memory, linear->solver, linear->A);
     if (code || linear->A)
