@@ -1,8 +1,8 @@
 /*
  * A plume in a rotating flow on the interior points of the unit square, with zero boundary values.
- * It is fed by a pulsing source at (0.5, 0.25), and consumed by a reaction of second order:
+ * It is fed by a pulsing source at (0.5, 0.25), and consumed by a reaction of third order:
  *
- *     u' = 0.02 Lap u - 2 pi ((0.5 - y) u_x + (x - 0.5) u_y) - 5 u^2 + source.
+ *     u' = 0.02 Lap u - 2 pi ((0.5 - y) u_x + (x - 0.5) u_y) - 5 u^3 + source.
  */
 #include "grid.h"
 #include "kinds.h"
@@ -37,7 +37,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
 
             f[j * N + i] = (j > 0 ? w.south * u[-N] : 0) + (i > 0 ? w.west * u[-1] : 0) +
                            (i < N - 1 ? w.east * u[1] : 0) + (j < N - 1 ? w.north * u[N] : 0) +
-                           (w.here - consumption * u[0]) * u[0] +
+                           (w.here - consumption * u[0] * u[0]) * u[0] +
                            feed * outlet((double)(i + 1) * h, (double)(j + 1) * h);
         }
     return 0;
@@ -52,7 +52,7 @@ static void jacobian(const problem *p, double t, const double *y, entries *J)
         for (sunindextype i = 0; i < N; i++) {
             five_point w = transport(N, i, j);
 
-            w.here -= 2 * consumption * y[j * N + i];
+            w.here -= 3 * consumption * y[j * N + i] * y[j * N + i];
             put_square_row(J, N, i, j, w);
         }
 }
