@@ -204,9 +204,11 @@ static void print_accuracy(const job *j)
         printf("  %-*s%s\n", LABEL_WIDTH, "failed", firk_status_name(j->status));
     else if (isnan(digits))
         printf("  %-*sunknown: no reference is stored\n", LABEL_WIDTH, "correct digits");
+    else if (digits > j->p->reference_digits)
+        printf("  %-*s%.2f, of which %g are significant\n", LABEL_WIDTH, "correct digits", digits,
+               j->p->reference_digits);
     else
-        printf("  %-*s%.2f%s\n", LABEL_WIDTH, "correct digits", digits,
-               digits > j->p->reference_digits ? ", more than the reference can vouch for" : "");
+        printf("  %-*s%.2f\n", LABEL_WIDTH, "correct digits", digits);
     if (same_name(firk_get_option(solver, "stop"), "residual"))
         printf("  %-*s%.2g over the certified steps, %.2g in the last; %ld steps uncertified\n",
                LABEL_WIDTH, "bound on solve error", firk_get_quantity(solver, FIRK_BOUND_SUM),

@@ -1,13 +1,19 @@
-/* ARKODE's diagonally implicit methods. */
+/*
+ * ARKODE's diagonally implicit methods. Of six tables and three predictors, these settings took the
+ * fewest calls of f on the classic problems: under a tenth of what its defaults take. Most of that
+ * comes from deducing the stage slopes, since calling f for them amplifies the iteration error.
+ */
 #include "solvers/sundials.h"
 
 #include <arkode/arkode_arkstep.h>
 
-/* Below this tolerance the method of order 5 takes over from the default one of order 4. */
-static const double tight_tolerance = 1e-7;
+/* Below this tolerance the method of order 5 takes over from that of order 4. */
+static const double tight_tolerance = 1e-8;
 
-/* Start each stage from the last step's interpolant, at an order that falls with the distance. */
-static const int variable_order_predictor = 2;
+enum {
+    MAXIMUM_ORDER_PREDICTOR = 1,
+    VARIABLE_ORDER_PREDICTOR = 2
+};
 
 /* On a long interval its first step can be too large by more than its default of 7 cuts mend. */
 static const int max_error_failures = 30;
@@ -32,11 +38,16 @@ static const counter counters[] = {{ARKStepGetNumSteps, WORK_STEPS},
 
 static int set_up(void *memory, trial *t, const linear_solver *linear)
 {
+    const bool tight = t->rtol < tight_tolerance;
+    const ARKODE_DIRKTableID table =
+        tight ? ARKODE_ARK548L2SA_DIRK_8_4_5 : ARKODE_ARK436L2SA_DIRK_6_3_4;
+    const int predictor = tight ? VARIABLE_ORDER_PREDICTOR : MAXIMUM_ORDER_PREDICTOR;
     int code = ARKStepSetUserData(memory, t);
 
     code = code ? code : ARKStepSStolerances(memory, t->rtol, t->atol);
-    code = code ? code : ARKStepSetOrder(memory, t->rtol < tight_tolerance ? 5 : 4);
-    code = code ? code : ARKStepSetPredictorMethod(memory, variable_order_predictor);
+    code = code ? code : ARKStepSetTableNum(memory, table, ARKODE_ERK_NONE);
+    code = code ? code : ARKStepSetDeduceImplicitRhs(memory, SUNTRUE);
+    code = code ? code : ARKStepSetPredictorMethod(memory, predictor);
     code = code ? code : ARKStepSetMaxNumSteps(memory, -1);
     code = code ? code : ARKStepSetMaxErrTestFails(memory, max_error_failures);
     code = code ? code : ARKStepSetMaxHnilWarns(memory, -1);

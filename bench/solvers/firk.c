@@ -32,6 +32,8 @@ static bool solve(trial *t)
 
     if (status == FIRK_OK)
         status = firk_set_tolerances(s.solver, t->rtol, t->atol);
+    if (status == FIRK_OK)
+        status = firk_set_max_steps(s.solver, 0);
     if (status == FIRK_OK && gmres)
         status = open_preconditioner(t) ? use_gmres(s.solver, t) : FIRK_ERR_MEMORY;
     if (status == FIRK_OK && *t->spec->options)

@@ -77,7 +77,7 @@ static plot_curve make_curve(const json_t *solver, bool core, trace *points)
     FOR_EACH (run, solver, "runs")
         if (run_is_ok(run) && !isnan(number_of(run, "digits")))
             rtols[count++] = number_of(run, "rtol");
-    median(rtols, count);
+    sort_rising(rtols, count);
     for (int i = 0; i < count; i++) {
         const json_t *run = run_at(solver, rtols[count - 1 - i]);
 

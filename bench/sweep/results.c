@@ -88,10 +88,15 @@ static int rising(const void *a, const void *b)
     return (x > y) - (x < y);
 }
 
+void sort_rising(double *values, int count)
+{
+    qsort(values, count, sizeof *values, rising);
+}
+
 double median(double *values, int count)
 {
     if (count == 0)
         return NAN;
-    qsort(values, count, sizeof *values, rising);
+    sort_rising(values, count);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
 }
