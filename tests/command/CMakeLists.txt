@@ -11,3 +11,8 @@ target_compile_definitions(firk_test_command PRIVATE FIRK_COMMAND="$<TARGET_FILE
 target_include_directories(firk_test_command SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
 target_link_libraries(firk_test_command PUBLIC firk_test_support "${JANSSON_LIBRARY}")
 add_dependencies(firk_test_command firk_command)
+
+foreach(name usage digits large sweeps reports)
+  firk_add_test(command_${name} SOURCES ${name}.c LIBRARIES firk_test_command)
+endforeach()
+set_tests_properties(command_large PROPERTIES LABELS slow)

@@ -16,6 +16,14 @@ enum {
     MAX_WORDS = 64
 };
 
+#define FORMAT_LINE(line, format)                                                                  \
+    do {                                                                                           \
+        va_list values;                                                                            \
+        va_start(values, format);                                                                  \
+        vsnprintf(line, sizeof(line), format, values);                                             \
+        va_end(values);                                                                            \
+    } while (0)
+
 static char *read_and_close(FILE *file)
 {
     ck_assert_int_eq(fseek(file, 0, SEEK_END), 0);
@@ -38,6 +46,13 @@ char *read_text_file(const char *path)
     return read_and_close(file);
 }
 
+void write_text_file(const char *path, const char *text)
+{
+    FILE *file = fopen(path, "wb");
+
+    ck_assert_msg(file && fputs(text, file) >= 0 && fclose(file) == 0, "cannot write %s", path);
+}
+
 static void split(char *line, char **words)
 {
     for (int count = 0; *(line += strspn(line, " ")); count++) {
@@ -51,24 +66,22 @@ static void split(char *line, char **words)
     }
 }
 
-command_result run_firk(const char *format, ...)
+command_result run_firk_on(int error_file, const char *text)
 {
     char program[] = FIRK_COMMAND, line[LINE_SIZE];
     char *words[MAX_WORDS + 2] = {program};
     FILE *out = tmpfile(), *err = tmpfile();
     posix_spawn_file_actions_t actions;
-    va_list values;
     pid_t child;
     int status;
 
-    va_start(values, format);
-    vsnprintf(line, sizeof line, format, values);
-    va_end(values);
+    snprintf(line, sizeof line, "%s", text);
     split(line, words + 1);
     ck_assert(out && err);
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, fileno(out), STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, fileno(err), STDERR_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, error_file < 0 ? fileno(err) : error_file,
+                                     STDERR_FILENO);
     ck_assert_int_eq(posix_spawn(&child, program, &actions, NULL, words, environ), 0);
     posix_spawn_file_actions_destroy(&actions);
     ck_assert_int_eq(waitpid(child, &status, 0), child);
@@ -78,6 +91,14 @@ command_result run_firk(const char *format, ...)
     ck_assert_msg(!strstr(result.err, "Sanitizer"), "%.1000s", result.err);
     result.json = json_loads(result.out, 0, NULL);
     return result;
+}
+
+command_result run_firk(const char *format, ...)
+{
+    char line[LINE_SIZE];
+
+    FORMAT_LINE(line, format);
+    return run_firk_on(-1, line);
 }
 
 void release_result(command_result *result)
@@ -90,11 +111,8 @@ void release_result(command_result *result)
 json_t *firk_json(const char *format, ...)
 {
     char line[LINE_SIZE];
-    va_list values;
 
-    va_start(values, format);
-    vsnprintf(line, sizeof line, format, values);
-    va_end(values);
+    FORMAT_LINE(line, format);
 
     command_result result = run_firk("%s --json", line);
     json_t *object = json_incref(result.json);
@@ -130,4 +148,17 @@ const char *text_at(const json_t *object, const char *key)
 
     ck_assert_msg(json_is_string(value), "'%s' is not text", key);
     return json_string_value(value);
+}
+
+void assert_digits(double least, const char *format, ...)
+{
+    char line[LINE_SIZE];
+
+    FORMAT_LINE(line, format);
+
+    json_t *run = firk_json("run %s", line);
+    const double digits = number_at(run, "digits");
+
+    json_decref(run);
+    ck_assert_msg(digits >= least, "firk run %s: %.2f digits, not %g", line, digits, least);
 }

@@ -6,6 +6,8 @@
 
 #include <jansson.h>
 
+#include <stdbool.h>
+
 typedef struct {
     int code;        /* the exit code; a crash fails the test */
     char *out, *err; /* all that it printed */
@@ -14,6 +16,10 @@ typedef struct {
 
 /* The words are parted by spaces, except between double quotes. No shell sees them. */
 command_result run_firk(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* The same, with the standard error going to an open file unless that is negative. */
+command_result run_firk_on(int error_file, const char *words);
+
 void release_result(command_result *result);
 
 /* Adds --json and asserts that the command succeeds. The caller releases the object. */
@@ -28,5 +34,9 @@ const char *text_at(const json_t *object, const char *key);
 
 /* The whole of a file, to be freed. */
 char *read_text_file(const char *path);
+void write_text_file(const char *path, const char *text);
+
+/* Asserts that firk run, with these words, gets at least so many correct digits. */
+void assert_digits(double least, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

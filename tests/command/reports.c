@@ -1,0 +1,206 @@
+/* What firk bench makes of stored runs whose times follow a known law. */
+#include "command/command.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Runs at 3, 3.5, ... digits up to `most`, which take scale 10^(slope digits) seconds. */
+static json_t *make_solver(const char *label, double scale, double slope, double most)
+{
+    json_t *runs = json_array();
+
+    for (int k = 6; k <= 2 * most; k++) {
+        const double digits = k / 2.0, seconds = scale * pow(10, slope * digits);
+
+        json_array_append_new(
+            runs,
+            json_pack("{s:f, s:f, s:s, s:f, s:f, s:[f], s:[f], s:i, s:i, s:i, s:i, s:i, s:i, s:i}",
+                      "rtol", pow(10, -digits), "atol", 1e-9, "status", "ok", "digits", digits,
+                      "peak_bytes", 1e6 * scale, "seconds", seconds, "core_seconds", seconds / 4,
+                      "steps", 10, "rejections", 0, "iterations", 20, "rhs_evals", 60, "jacobians",
+                      1, "factorizations", 2, "krylov_iterations", 0));
+    }
+    return json_pack("{s:s, s:b, s:[f], s:[], s:o}", "label", label, "sundials", true, "digits",
+                     6.5, "rtols", "runs", runs);
+}
+
+/* The peer takes `factor` 10^(0.1 digits) times as long as the solver, and stops at 8 digits. */
+static json_t *make_problem(const char *label, const char *solver, double factor)
+{
+    return json_pack("{s:s, s:i, s:s, s:f, s:[o, o, o]}", "label", label, "unknowns", 3,
+                     "reference", "exact", "reference_digits", 12.0, "solvers",
+                     make_solver(solver, 1, 0.1, 11), make_solver("slow", 100 * factor, 0.2, 8),
+                     make_solver("peer", factor, 0.2, 8));
+}
+
+static json_t *make_results(const char *problem, const char *solver)
+{
+    return json_pack("{s:s, s:i, s:s, s:s, s:[], s:[o, o], s:[{s:s, s:s, s:[s, s], s:s, s:[s, s], "
+                     "s:[f, f, f]}]}",
+                     "format", "firk-bench", "format_version", 1, "machine", "none", "clock",
+                     "wall", "missing", "problems", make_problem(problem, solver, 2),
+                     make_problem("second", solver, 8), "comparisons", "kind", "digits", "solver",
+                     solver, "peers", "slow", "peer", "target", "", "problems", problem, "second",
+                     "levels", 6.2, 8.4, 9.0);
+}
+
+/* Follows a path such as "rows/0/cells/1". */
+static json_t *at(json_t *tree, const char *path)
+{
+    while (*path) {
+        const size_t length = strcspn(path, "/");
+
+        tree = json_is_array(tree) ? json_array_get(tree, strtoul(path, NULL, 10))
+                                   : json_object_getn(tree, path, length);
+        path += length + (path[length] == '/');
+    }
+    ck_assert_ptr_nonnull(tree);
+    return tree;
+}
+
+static void store(json_t *results)
+{
+    ck_assert_int_eq(json_dump_file(results, "law.json", JSON_INDENT(1)), 0);
+    json_decref(results);
+}
+
+START_TEST(ratios_follow_the_law_in_spite_of_a_disturbed_run)
+{
+    json_t *stored = make_results("first", "firk");
+
+    json_real_set(at(stored, "problems/0/solvers/0/runs/6/seconds/0"), 1e3); /* at 6 digits */
+    store(stored);
+
+    json_t *results = firk_json("bench --read law.json");
+    json_t *cells = at(results, "comparisons/0/rows/0/cells");
+
+    ck_assert_double_eq_tol(number_at(at(cells, "0"), "ratio"), 2 * pow(10, 0.62), 1e-9);
+    ck_assert_double_eq_tol(number_at(at(cells, "0"), "core_ratio"), 0.5 * pow(10, 0.62), 1e-9);
+    ck_assert_str_eq(text_at(at(cells, "0"), "peer"), "peer");
+    ck_assert(json_is_false(at(cells, "0/outside")));
+    ck_assert_double_eq_tol(number_at(at(cells, "1"), "ratio"), 2 * pow(10, 0.84), 1e-9);
+    ck_assert(json_is_true(at(cells, "1/outside")));
+    ck_assert(json_is_null(at(cells, "2/ratio")));
+    ck_assert_double_eq_tol(number_at(at(results, "comparisons/0/means/0"), "ratio"),
+                            4 * pow(10, 0.62), 1e-9);
+    json_decref(results);
+
+    command_result table = run_firk("bench --read law.json");
+
+    ck_assert_ptr_nonnull(strstr(table.out, " 8.34 +-0% [2.08] peer"));
+    ck_assert_ptr_nonnull(strstr(table.out, "13.84*"));
+    ck_assert_ptr_nonnull(strstr(table.out, "without optimisation"));
+    release_result(&table);
+}
+END_TEST
+
+/* If every second repeat takes 1.21 times as long, each lies a factor of 1.1 from the middle. */
+START_TEST(the_spread_shows_unequal_repeats)
+{
+    json_t *stored = make_results("first", "firk"), *run;
+    size_t i;
+
+    json_array_foreach (at(stored, "problems/0/solvers/0/runs"), i, run)
+        json_array_append_new(at(run, "seconds"),
+                              json_real(1.21 * json_real_value(at(run, "seconds/0"))));
+    store(stored);
+
+    json_t *results = firk_json("bench --read law.json");
+
+    ck_assert_double_eq_tol(number_at(at(results, "comparisons/0/rows/0/cells/0"), "spread"), 0.1,
+                            1e-9);
+    json_decref(results);
+}
+END_TEST
+
+START_TEST(labels_stay_text_in_csv_and_diagrams)
+{
+    store(make_results("../it's", "=a\"b' `touch ran` @x_y\\"));
+
+    command_result result = run_firk("bench --read law.json --csv law.csv --plots diagrams");
+    char *csv = read_text_file("law.csv");
+
+    ck_assert_ptr_nonnull(strstr(csv, ",\"'=a\"\"b' `touch ran` @x_y\\\","));
+    if (result.code == 0) {
+        char *picture = read_text_file("diagrams/---it-s.svg");
+
+        ck_assert_ptr_nonnull(strstr(picture, "`touch ran` @x_y"));
+        free(picture);
+    } else {
+        ck_assert_ptr_nonnull(strstr(result.err, "diagrams need gnuplot"));
+    }
+    ck_assert_int_ne(access("ran", F_OK), 0);
+    free(csv);
+    release_result(&result);
+}
+END_TEST
+
+/* With a byte-order mark and CRLF: as UTF-8, and as the UTF-16 that PowerShell redirects into. */
+START_TEST(a_result_saved_on_windows_reads_alike)
+{
+    store(make_results("first", "firk"));
+
+    char *text = read_text_file("law.json");
+    FILE *file = fopen("windows.json", "wb");
+
+    ck_assert_ptr_nonnull(file);
+    fputs(_i ? "\xff\xfe" : "\xef\xbb\xbf", file);
+    for (const char *c = text; *c; c++) {
+        if (*c == '\n')
+            fwrite("\r", 1, 1 + _i, file);
+        fwrite((const char[]){*c, 0}, 1, 1 + _i, file);
+    }
+    fclose(file);
+
+    json_t *plain = firk_json("bench --read law.json"),
+           *saved = firk_json("bench --read windows.json");
+
+    ck_assert(json_equal(plain, saved));
+    json_decref(plain);
+    json_decref(saved);
+    free(text);
+}
+END_TEST
+
+static const struct {
+    const char *path, *key, *value, *text;
+} damage[] = {{"", "format", "\"other\"", "not a result"},
+              {"", "format_version", "2", "format_version 2"},
+              {"", "problems", "{}", "\"problems\""},
+              {"comparisons/0", "kind", "\"speed\"", "\"kind\""},
+              {"comparisons/0", "peers", "[1]", "\"peers\""},
+              {"problems/1", "label", "\"a\\u001b\"", "\"label\""},
+              {"problems/1/solvers/2/runs/3", "seconds", "[0]", "\"seconds\""},
+              {"problems/1/solvers/2/runs/3", "digits", "\"6,5\"", "\"digits\""}};
+
+START_TEST(a_damaged_result_is_refused_with_the_cause)
+{
+    json_t *stored = make_results("first", "firk");
+
+    json_object_set_new(at(stored, damage[_i].path), damage[_i].key,
+                        json_loads(damage[_i].value, JSON_DECODE_ANY, NULL));
+    store(stored);
+    assert_refused("bench --read law.json", 2, damage[_i].text);
+}
+END_TEST
+
+START_TEST(other_text_is_refused_with_its_line)
+{
+    write_text_file("law.json", "{\n\"format\": firk}");
+    assert_refused("bench --read law.json", 2, "line 2");
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, ratios_follow_the_law_in_spite_of_a_disturbed_run);
+    tcase_add_test(tests, the_spread_shows_unequal_repeats);
+    tcase_add_test(tests, labels_stay_text_in_csv_and_diagrams);
+    tcase_add_loop_test(tests, a_result_saved_on_windows_reads_alike, 0, 2);
+    tcase_add_loop_test(tests, a_damaged_result_is_refused_with_the_cause, 0,
+                        sizeof damage / sizeof damage[0]);
+    tcase_add_test(tests, other_text_is_refused_with_its_line);
+}
