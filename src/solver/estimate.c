@@ -162,10 +162,10 @@ static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *
         FIRK_TRY(firk_check_rhs(stepper->model, attempt->t_end, stepper->end_rate));
 
     /* Radau IA has a stage at the start, whose own error is in that defect. */
-    found->low = scheme->at_infinity != 0 ? fmax(norms[LOW], norms[START_LOW]) : norms[LOW];
+    found->low = scheme->at_infinity != 0 ? firk_max(norms[LOW], norms[START_LOW]) : norms[LOW];
     found->high = norms[START_HIGH];
     if (!stepper->damper.tableau) {
-        found->high = fmax(found->high, norms[HIGH] / max_remnant);
+        found->high = firk_max(found->high, norms[HIGH] / max_remnant);
         return FIRK_OK;
     }
     FIRK_TRY(check_remnant(stepper, attempt, *found));
@@ -182,7 +182,7 @@ static double measure_decay(const firk_estimate *estimate, const firk_scheme *sc
     const double term =
         estimate->terms[from - 1] + (from < scheme->degree ? estimate->terms[from] : 0);
 
-    return firk_min((estimate->smooth - log(term + negligible)) / (q - from), 0);
+    return firk_min((estimate->smooth - firk_rough_log(term + negligible)) / (q - from), 0);
 }
 
 double firk_log_room(const firk_estimate *estimate, const firk_scheme *taken,
@@ -231,7 +231,7 @@ static firk_status estimate_dense(firk_stepper *stepper, firk_attempt *attempt)
     firk_legendre_row(p->degree, tau, 1, row);
     FIRK_TRY(filter_defect(stepper, START_LOW, f, p->degree, row, p->a, &shift));
     const double error = firk_norm(space, 1, y, stepper->weights) - attempt->estimate.remnant;
-    attempt->estimate.dense = fmax(attempt->estimate.dense, log(fmax(error, negligible)));
+    attempt->estimate.dense = firk_max(attempt->estimate.dense, firk_rough_log(firk_max(error, negligible)));
     return FIRK_OK;
 }
 
@@ -250,13 +250,13 @@ firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
         return firk_retry(&stepper->model->error, FIRK_ERR_NOT_FINITE,
                           "the error estimate is not finite");
     attempt->error_scale = scheme->defect_to_error * found.shift * attempt->h;
-    estimate->dense = estimate->smooth = log(attempt->error_scale * found.low + negligible);
-    estimate->stiff = log(found.high + negligible);
+    estimate->dense = estimate->smooth = firk_rough_log(attempt->error_scale * found.low + negligible);
+    estimate->stiff = firk_rough_log(found.high + negligible);
     estimate->decay = measure_decay(estimate, scheme);
-    attempt->room = exp(firk_log_room(estimate, scheme, scheme));
+    attempt->room = firk_rough_exp(firk_log_room(estimate, scheme, scheme));
 
     if (attempt->dense && attempt->room >= 1)
         FIRK_TRY(estimate_dense(stepper, attempt));
-    attempt->dense_room = exp(firk_log_dense_room(estimate, scheme, scheme));
+    attempt->dense_room = firk_rough_exp(firk_log_dense_room(estimate, scheme, scheme));
     return FIRK_OK;
 }

@@ -1,33 +1,56 @@
 /* One try at a step with a built-in method: starting values, stage solve, interpolant. */
 #include "solver/stepper_state.h"
 
+#include "base/simd.h"
+
 #include <math.h>
 
 /* Beyond this many of its own lengths, the last step says nothing about the next. */
 static const double max_extrapolation = 20;
 
-/* A term is left out of the starting values once it exceeds the one before it by this factor. */
-static const double max_term_growth = 1;
+/* P_(k+1) = x P_k + k / (k + 1) (x P_k - P_(k-1)), for the Legendre polynomials. */
+static const double recurrence[FIRK_MAX_BUILTIN_STAGES + 1] = {
+    0, 1. / 2, 2. / 3, 3. / 4, 4. / 5, 5. / 6, 6. / 7, 7. / 8, 8. / 9, 9. / 10};
 
 /*
- * Outside its step the interpolant is a divergent series, best cut off at its smallest term. Terms
- * are compared in pairs, as a symmetric solution has only every other one.
+ * Outside its step the interpolant is a divergent series, best cut off at its smallest term at x.
+ * Terms are compared in pairs, as a symmetric solution has only every other one.
  */
-static int useful_degree(const double *terms, int degree, double tau)
+static int useful_degree(const double *terms, int degree, double x)
 {
-    double P[FIRK_MAX_BUILTIN_STAGES];
+    double before = 1;
+    double P = x;
     double smallest = INFINITY;
     int best = degree;
 
-    firk_legendre_row(degree, tau, 0, P);
     for (int k = 1; k < degree; k++) {
-        const double pair = terms[k - 1] * P[k - 1] + terms[k] * P[k];
-        if (pair <= max_term_growth * smallest) {
-            smallest = fmin(smallest, pair);
-            best = k + 1;
-        }
+        const double next = (1 + recurrence[k]) * x * P - recurrence[k] * before;
+        const double pair = terms[k - 1] * P + terms[k] * next;
+        best = pair <= smallest ? k + 1 : best;
+        smallest = firk_min(pair, smallest);
+        before = P;
+        P = next;
     }
     return best;
+}
+
+/* Row i gets scale P_k'(x_i) for k = 1, ..., degree, by k P_(k+1)' = (2k + 1) x P_k' - (k + 1) P_(k-1)'. */
+FIRK_VECTORIZED
+static void tabulate_slopes(int count, const double *c, double ratio, int degree, double *rows)
+{
+    static const double inverse[FIRK_MAX_BUILTIN_STAGES + 1] = {
+        0, 1, 1. / 2, 1. / 3, 1. / 4, 1. / 5, 1. / 6, 1. / 7, 1. / 8, 1. / 9};
+
+    for (int i = 0; i < count; i++) {
+        const double x = 1 + 2 * ratio * c[i];
+        double before = 0;
+        double slope = 2 * ratio;
+        for (int k = 1; k <= degree; k++) {
+            const double next = (2 + inverse[k]) * x * slope - (1 + inverse[k]) * before;
+            *rows++ = before = slope;
+            slope = next;
+        }
+    }
 }
 
 /* x_i = h p'(t + c_i h), for the interpolant p of the last step. */
@@ -44,13 +67,8 @@ static void predict(firk_stepper *stepper, double h)
         return;
     }
     const double ratio = h / p->h;
-    const int degree = useful_degree(stepper->history.estimate.terms, p->degree, 1 + ratio);
-    for (int i = 0; i < s; i++) {
-        double *row = &rates[(ptrdiff_t)i * degree];
-        firk_legendre_row(degree, 1 + ratio * tableau->c[i], 1, row);
-        for (int k = 0; k < degree; k++)
-            row[k] *= ratio;
-    }
+    const int degree = useful_degree(stepper->history.estimate.terms, p->degree, 1 + 2 * ratio);
+    tabulate_slopes(s, tableau->c, ratio, degree, rates);
     firk_mix(space, stepper->stage.x, (firk_small){s, degree, rates}, p->a);
 }
 

@@ -71,7 +71,7 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
     const firk_scheme *taken = stepper->method.scheme;
     const double longest = request->limits->max > 0 ? request->limits->max : INFINITY;
     const double limit = firk_min(attempt->report.room, longest / fabs(attempt->h));
-    const double log_limit = isfinite(limit) ? log(limit) : INFINITY;
+    const double log_limit = firk_rough_log(limit);
     const double reach = log_reach(attempt, taken, taken, log_limit);
     const double iterations = attempt->report.iterations;
     const int s = taken->tableau.s;
@@ -84,7 +84,7 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
         if (other < FEWEST || other > stage->system.capacity)
             continue;
         const firk_work *prices = firk_reuse_work(&stage->reuse, &stage->system, other);
-        const double ratio = exp(log_reach(attempt, taken, taken + (other - s), log_limit) - reach);
+        const double ratio = firk_rough_exp(log_reach(attempt, taken, taken + (other - s), log_limit) - reach);
         const double other_work =
             step_work(prices, iterations * (1 + iteration_growth * (ratio - 1))) / ratio;
         double *savings = &history->savings[more];

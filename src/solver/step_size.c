@@ -108,7 +108,7 @@ void firk_plan_step(const firk_stepper *stepper, const firk_step_request *reques
     const double t = stepper->trajectory->t;
     const double to_limit = fabs(request->t_limit - t);
     const double to_out = fabs(request->t_out - t);
-    const double slack = 8 * DBL_EPSILON * fmax(fabs(t), h);
+    const double slack = 8 * DBL_EPSILON * firk_max(fabs(t), h);
     const double longest = limits->max > 0 ? limits->max : INFINITY;
     const bool retries = attempt->error_failures || attempt->solve_failures;
     double goal = request->t_limit;
@@ -122,10 +122,10 @@ void firk_plan_step(const firk_stepper *stepper, const firk_step_request *reques
         const double way = fabs(goal - t);
         if (request->dense || (to_out < way && to_out < h))
             h = dense;
-        h = fmin(fmax(h, limits->min), longest);
-        const double last = to_out <= way ? fmin(h, fmax(dense, limits->min)) : h;
+        h = firk_min(firk_max(h, limits->min), longest);
+        const double last = to_out <= way ? firk_min(h, firk_max(dense, limits->min)) : h;
         const double fitted = approach(h, retries ? last / max_stretch : last, way);
-        h = fmin(fmax(fitted, limits->min), longest);
+        h = firk_min(firk_max(fitted, limits->min), longest);
     }
     /* Rounding in t must not leave a sliver after a whole number of fixed or longest steps. */
     const double crumb = slack + (attempt->fixed || h == longest ? 1e-9 * h : 0);
@@ -144,8 +144,8 @@ static double extrapolate(const firk_history *history, double last, double allow
     if (history->allowed == 0)
         return aim * allowed;
     const double measured = (allowed - history->allowed) / (0.5 * (history->h + last));
-    const double slope = measured > 0 ? fmin(rising_trend * measured, max_rise)
-                                      : fmax(falling_trend * measured, -max_fall * allowed / last);
+    const double slope = measured > 0 ? firk_min(rising_trend * measured, max_rise)
+                                      : firk_max(falling_trend * measured, -max_fall * allowed / last);
     return aim * (allowed + 0.5 * slope * last) / (1 - 0.5 * aim * slope);
 }
 
@@ -155,7 +155,7 @@ double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double
     firk_history *history = &stepper->history;
     const double h = fabs(attempt->h);
     const double growth = had_failures ? 1 : history->steps == 0 ? max_first_growth : max_growth;
-    const double room = fmin(attempt->room, attempt->report.room);
+    const double room = firk_min(attempt->room, attempt->report.room);
     const double allowed = h * room;
     const bool was_cut_short = !had_failures && h < 0.5 * planned;
 
@@ -165,17 +165,17 @@ double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double
     if (was_cut_short)
         history->allowed = 0;
     double next = extrapolate(history, h, allowed, safety(stepper));
-    next = fmin(next, growth * fmax(h, was_cut_short ? planned : 0));
+    next = firk_min(next, growth * firk_max(h, was_cut_short ? planned : 0));
     history->allowed = room < max_trusted_room && !was_cut_short ? allowed : 0;
     history->h = h;
 
-    const double dense_share = fmin(safety(stepper) * h * attempt->dense_room / next, 1);
+    const double dense_share = firk_min(safety(stepper) * h * attempt->dense_room / next, 1);
     /* Only a dense step measures the stiff part; until the next, its finding fades slowly. */
     history->dense_share = attempt->dense || history->dense_share == 0
                                ? dense_share
-                               : fmin(dense_share, 1.2 * history->dense_share);
+                               : firk_min(dense_share, 1.2 * history->dense_share);
     if (history->ceiling > 0) {
-        next = fmin(next, history->ceiling);
+        next = firk_min(next, history->ceiling);
         history->ceiling *= ceiling_rise;
     }
     return next;
@@ -195,10 +195,10 @@ double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *atte
         /* A first step can be wrong by any factor. */
         return h * (history->steps == 0 && attempt->solve_failures > 1 ? min_cut * cut : cut);
     }
-    const double room = attempt->dense ? fmin(attempt->room, attempt->dense_room) : attempt->room;
+    const double room = attempt->dense ? firk_min(attempt->room, attempt->dense_room) : attempt->room;
     /* An error that did not fall as its order says comes from a kink, which has a low order. */
     const double cut = safety(stepper) * room * (attempt->error_failures > 1 ? 0.5 * room : 1);
     if (attempt->error_failures >= STUBBORN_FAILURES)
         return h * min_cut;
-    return h * fmax(cut, history->steps == 0 ? min_cut * min_cut : min_cut);
+    return h * firk_max(cut, history->steps == 0 ? min_cut * min_cut : min_cut);
 }

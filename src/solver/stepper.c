@@ -104,7 +104,7 @@ static void weigh_indices(firk_stepper *stepper, double h, double time_scale)
     const firk_space *space = &stepper->model->space;
     const firk_block index = stepper->settings->index;
     const firk_block terms = stepper->work;
-    const double r = fmax(fabs(h) / time_scale, sqrt(DBL_EPSILON));
+    const double r = firk_max(fabs(h) / time_scale, sqrt(DBL_EPSILON));
     const double quadratic[] = {3 - 3 * r + r * r, -2.5 + 4 * r - 1.5 * r * r,
                                 0.5 - r + 0.5 * r * r};
 
@@ -153,7 +153,7 @@ static void choose_damping(firk_stepper *stepper, double *h)
 
     firk_method_use(stepper, wanted && is_due ? &stepper->damper : &stepper->method);
     if (remnant > 2 * remnant_to_damp && !is_due)
-        *h = fmin(*h, fabs(stepper->trajectory->last.h) / 2);
+        *h = firk_min(*h, fabs(stepper->trajectory->last.h) / 2);
 }
 
 static firk_status prepare(firk_stepper *stepper, const firk_step_request *request, double *h)
@@ -179,7 +179,7 @@ static firk_status prepare(firk_stepper *stepper, const firk_step_request *reque
     if (*h == 0)
         FIRK_TRY(firk_first_step(stepper, request, h));
     if (limits->fixed == 0)
-        *h = fmax(*h, 4 * min_step_in_roundoffs * DBL_EPSILON * fabs(now->t));
+        *h = firk_max(*h, 4 * min_step_in_roundoffs * DBL_EPSILON * fabs(now->t));
     return FIRK_OK;
 }
 
@@ -191,8 +191,8 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
 
     if (firk_block_exists(stepper->settings->index))
         weigh_indices(stepper, attempt->h,
-                      fmax(fabs(request->t_out - now->t),
-                           10 * fmax(stepper->history.longest, fabs(attempt->h))));
+                      firk_max(fabs(request->t_out - now->t),
+                           10 * firk_max(stepper->history.longest, fabs(attempt->h))));
     stepper->trajectory->h_trying = attempt->h;
     attempt->report = (firk_stage_report){.room = INFINITY, .bound = INFINITY, .cut = 0.25};
     attempt->room = attempt->dense_room = 1;
@@ -200,7 +200,7 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
                                                 : firk_attempt_doubled(stepper, attempt);
     if (status == FIRK_OK &&
         !(attempt->room >= 1 && (!attempt->dense || attempt->dense_room >= 1))) {
-        attempt->room = fmax(attempt->room, DBL_MIN);
+        attempt->room = firk_max(attempt->room, DBL_MIN);
         return FIRK_RETRY;
     }
     if (status == FIRK_OK && request->review)
@@ -241,7 +241,7 @@ static firk_status recover(firk_stepper *stepper, const firk_step_limits *limits
     *h = firk_step_after_rejection(stepper, attempt);
     if (*h < tried && tried <= limits->min * (1 + 1e-6))
         return give_up(stepper, attempt, "the step is at min_step");
-    if (*h < fmax(min_step_in_roundoffs * DBL_EPSILON * fabs(stepper->trajectory->t), DBL_MIN))
+    if (*h < firk_max(min_step_in_roundoffs * DBL_EPSILON * fabs(stepper->trajectory->t), DBL_MIN))
         return give_up(stepper, attempt, "the step size has vanished");
     /* The user may have changed f since the last step, whose slope stood in for it. */
     return was_solved && attempt->error_failures == 1 ? evaluate_start_rate(stepper) : FIRK_OK;
@@ -259,7 +259,7 @@ static void remember(firk_stepper *stepper, const firk_step_request *request,
     history->has_rate = !attempt->fixed || !stepper->method.scheme;
     history->steps++;
     history->estimate = attempt->estimate;
-    history->longest = fmax(history->longest, fabs(attempt->h));
+    history->longest = firk_max(history->longest, fabs(attempt->h));
     history->steps_toward_out =
         history->t_out == request->t_out ? history->steps_toward_out + 1 : 1;
     history->t_out = request->t_out;

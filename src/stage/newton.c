@@ -30,7 +30,7 @@ static const double linear_absolute = 0.05;
 
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
-static const double rate_scale = 1;
+
 
 /* Step factors after a solve that was too slow or diverged, and after any other trouble. */
 static const double slow_cut = 0.5;
@@ -146,9 +146,9 @@ static double excess(newton *it, firk_block result)
     firk_sum(space, 1, next, 1, next, -1, result);
     it->gap = firk_norm(space, 1, next, task->weights);
 
-    const double allowed = fmax(fmin(gap_allowance, 10 * task->tolerance), it->progress.rounding);
-    const double over = it->gap / fmax(allowed, DBL_MIN);
-    return it->certifies ? fmax(over, it->report->bound / it->allowed_bound) : over;
+    const double allowed = firk_max(firk_min(gap_allowance, 10 * task->tolerance), it->progress.rounding);
+    const double over = it->gap / firk_max(allowed, DBL_MIN);
+    return it->certifies ? firk_max(over, it->report->bound / it->allowed_bound) : over;
 }
 
 static firk_status iterate(newton *it, firk_block result, firk_verdict *verdict)
@@ -181,7 +181,7 @@ static firk_status run(newton *it, firk_block result, firk_verdict *verdict)
     /* A stale Jacobian can make corrections small without making them right: it must show a rate.
      */
     const bool trusted = stage->reuse.jacobian_is_fresh && stage->rate > 0 && !it->task->persistent;
-    it->progress.rate = trusted ? fmax(stage->rate, best_guessed_rate) : 1;
+    it->progress.rate = trusted ? firk_max(stage->rate, best_guessed_rate) : 1;
     it->progress.limit = (stage->system.ops->patience + it->s) * (it->task->persistent ? 3 : 1);
     it->progress.count = stage->system.anderson.count = 0;
     for (;;) {
@@ -237,7 +237,7 @@ static firk_status give_up(newton *it, firk_verdict verdict)
     firk_error *error = &it->model->error;
 
     if (verdict == FIRK_AT_ROUNDING) {
-        it->report->cut = fmax(0.1, 0.5 * floor_allowance / it->gap);
+        it->report->cut = firk_max(0.1, 0.5 * floor_allowance / it->gap);
         return firk_retry(
             error, FIRK_ERR_CONVERGENCE,
             "this form magnifies rounding beyond the tolerance (form=slopes does not)");
@@ -269,12 +269,12 @@ static void finish(newton *it, firk_block result)
         firk_mix_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
     report->certified = it->certifies && report->bound <= it->allowed_bound;
     if (it->progress.count > 1 && it->progress.size > it->progress.rounding)
-        stage->rate = fmax(it->progress.rate, DBL_MIN);
+        stage->rate = firk_max(it->progress.rate, DBL_MIN);
     else
-        stage->rate = fmin(2 * fmax(stage->rate, DBL_EPSILON), 0.5); /* it ages until measured */
+        stage->rate = firk_min(2 * firk_max(stage->rate, DBL_EPSILON), 0.5); /* it ages until measured */
     if (stage->reuse.jacobian_is_fresh && it->progress.count > 2 &&
         it->progress.size > it->progress.rounding)
-        report->room = pow(stage->system.ops->best_rate * rate_scale / stage->rate, rate_response);
+        report->room = firk_rough_pow(stage->system.ops->best_rate / stage->rate, rate_response);
     firk_reuse_succeeded(&stage->reuse, &stage->system, it->progress.count, stage->rate);
 }
 

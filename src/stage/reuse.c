@@ -54,7 +54,7 @@ static firk_work choose_system(const firk_system *system, int s)
     const firk_work split = price(system, s, &firk_split_system, &split_bytes);
     if (settings->system == FIRK_SYSTEM_SPLIT)
         return split;
-    if (split_bytes > fmax(max_memory_ratio * single_bytes, negligible_bytes) ||
+    if (split_bytes > firk_max(max_memory_ratio * single_bytes, negligible_bytes) ||
         (settings->linear.max_bytes > 0 && split_bytes > settings->linear.max_bytes))
         return single;
     return split_setups * split.factor + split_iterations * split.iteration <=
@@ -150,7 +150,7 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iter
 
     FIRK_TRY(
         system->ops->factor(system, reuse->renew ? system->h : step_to_fit(reuse, system, ratio)));
-    reuse->factors_are_fresh = true;
+    
     reuse->renew = false;
     reuse->factor_regret = 0;
     return FIRK_OK;
@@ -158,7 +158,7 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iter
 
 firk_status firk_reuse_prepare(firk_reuse *reuse, firk_system *system, const firk_iterate *iterate)
 {
-    reuse->jacobian_is_fresh = reuse->factors_are_fresh = false;
+    reuse->jacobian_is_fresh = false;
     if (!reuse->has_jacobian || reuse->renew) {
         FIRK_TRY(renew(reuse, system, iterate, true, 0));
     } else {
@@ -183,16 +183,16 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
 {
     const firk_work *work = firk_reuse_work(reuse, system, system->tableau->s);
 
-    rate = fmax(rate, min_rate);
+    rate = firk_max(rate, min_rate);
     reuse->failures = 0;
     reuse->iterations = iterations;
     if (reuse->jacobian_is_fresh || rate < reuse->fresh_rate)
-        reuse->fresh_rate = fmin(rate, 0.5);
+        reuse->fresh_rate = firk_min(rate, 0.5);
 
     /* The iterations go as 1 / -log(rate), but no solve can do with fewer than two. */
     double wasted = is_iterative(system) ? preconditioner_ageing * iterations : 0;
     if (iterations > 2 && rate > reuse->fresh_rate)
-        wasted += fmin(iterations - 2, iterations * (1 - log(rate) / log(reuse->fresh_rate)));
+        wasted += firk_min(iterations - 2, iterations * (1 - firk_rough_log(rate) / firk_rough_log(reuse->fresh_rate)));
     reuse->factor_regret += wasted * work->iteration;
     reuse->jacobian_regret += wasted * work->iteration;
 }
@@ -211,7 +211,7 @@ double firk_reuse_step(firk_reuse *reuse, const firk_system *system, double h)
     const double ratio = h / longest;
     if (ratio < (drift < 1.1 ? min_held_ratio : 1))
         return h;
-    const double loss = fmax(ratio - 1, 0) * (reuse->iterations + 1) * work->iteration;
+    const double loss = firk_max(ratio - 1, 0) * (reuse->iterations + 1) * work->iteration;
     if (reuse->factor_regret + loss >= work->factor + work->jacobian)
         return h;
     reuse->factor_regret += loss;

@@ -19,7 +19,7 @@ typedef struct {
     firk_work work[FIRK_MAX_BUILTIN_STAGES + 1]; /* by stage count; filled when first needed */
     bool has_jacobian;
     bool jacobian_is_fresh; /* taken for the attempt in hand */
-    bool factors_are_fresh; /* likewise */
+    
     bool renew;             /* the next attempt starts with both new */
     int failures;           /* in a row, with a fresh Jacobian */
     double fresh_rate;      /* of convergence, when the factors were new */

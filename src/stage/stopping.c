@@ -1,5 +1,7 @@
 #include "stage/stopping.h"
 
+#include "base/scalar.h"
+
 #include <math.h>
 #include <stdbool.h>
 
@@ -18,7 +20,7 @@ static void measure_rate(firk_progress *p, double size)
     if (p->count > 1) {
         const double ratio = p->size > 0 ? size / p->size : 0;
         /* The geometric mean of the last two evens out oscillation, but never flatters the last. */
-        p->rate = p->count > 2 ? fmax(ratio, sqrt(ratio * p->ratio)) : ratio;
+        p->rate = p->count > 2 ? firk_max(ratio, sqrt(ratio * p->ratio)) : ratio;
         if (ratio >= 1 && ratio < max_ratio && p->count > 2)
             p->rate = sqrt(ratio * p->ratio);
         p->ratio = ratio;
@@ -52,7 +54,7 @@ firk_verdict firk_judge(firk_progress *p, double size, double excess)
     const int left = p->limit - p->count;
     if (size * p->rate <= allowed) /* only the form's test is left, which may take as long again */
         return left > -p->limit ? FIRK_ITERATE : FIRK_TOO_SLOW;
-    if (left <= 0 || (p->count > 2 && size * pow(p->rate, left + 1) > fmax(allowed, p->rounding)))
+    if (left <= 0 || (p->count > 2 && size * firk_rough_pow(p->rate, left + 1) > firk_max(allowed, p->rounding)))
         return FIRK_TOO_SLOW;
     return FIRK_ITERATE;
 }
