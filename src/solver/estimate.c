@@ -32,6 +32,12 @@ static const double min_remnant_stiffness = 4;
 static const double min_leak = 3;
 static const double min_leak_stiffness = 100;
 
+/* With less room than this, the stage iteration keeps the step from growing. */
+static const double tight_room = 1.5;
+
+/* A hidden error below this many tolerances is not worth a solve to find. */
+static const double least_hidden = 0.1;
+
 /* Errors below this are as good as zero, and keep the logarithms finite. */
 static const double negligible = 1e-30;
 
@@ -85,14 +91,14 @@ static firk_status filter_end(firk_stepper *stepper, int column, int end, double
                          &scheme->end_rates[(ptrdiff_t)end * s], stepper->stage.x, shift);
 }
 
-/* What a very stiff component shows at the start of a step may be the last step's error. */
-static firk_status filter_again(firk_stepper *stepper, double *shift)
+/* Filters a filtered defect once more, from one column into two. */
+static firk_status filter_again(firk_stepper *stepper, int to, int from, double *shift)
 {
     firk_system *system = &stepper->stage.system;
     const firk_block defect = firk_work_column(stepper, DEFECT);
 
-    FIRK_TRY(rate_of(stepper, defect, 1, shift, firk_work_column(stepper, LOW), 1));
-    return system->ops->filter(system, defect, firk_work_column(stepper, LOW), shift);
+    FIRK_TRY(rate_of(stepper, defect, 1, shift, firk_work_column(stepper, from), 1));
+    return system->ops->filter(system, defect, firk_work_column(stepper, to), shift);
 }
 
 /* Radau IIA and Lobatto IIIC have no defect at the end, where their last slope is M y'. */
@@ -104,8 +110,9 @@ static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *atte
     double norms[2];
 
     FIRK_TRY(filter_end(stepper, LOW, 0, &found->shift));
+    /* What a very stiff component shows at the start of a step may be the last step's error. */
     if (attempt->error_failures >= 2 || stepper->in_use == &stepper->damper)
-        FIRK_TRY(filter_again(stepper, &found->shift));
+        FIRK_TRY(filter_again(stepper, LOW, LOW, &found->shift));
     firk_norms(&stepper->model->space, 2, stepper->work, stepper->weights, norms);
     found->low = norms[LOW];
     found->high = stiff_constant * norms[HIGH];
@@ -131,6 +138,33 @@ static firk_status check_remnant(firk_stepper *stepper, firk_attempt *attempt, f
     FIRK_TRY(rate_of(stepper, passed, 1, &found.shift, firk_work_column(stepper, LOW), 1));
     firk_norms(space, 2, passed, stepper->weights, norms); /* it and the defect */
     attempt->estimate.remnant_holds = norms[1] > min_leak_stiffness * norms[0];
+    return FIRK_OK;
+}
+
+/*
+ * A linear transient has the same defect at both ends of a Gauss step, and so passes for a remnant.
+ * Unlike a remnant it is only mildly stiff, and survives a low-pass filter. A true remnant, however
+ * small, is suspected of any trouble in the stage iteration.
+ */
+static firk_status sift_remnant(firk_stepper *stepper, firk_attempt *attempt, double remnant,
+                                findings *found)
+{
+    firk_estimate *estimate = &attempt->estimate;
+    const bool may_hide = estimate->remnant == 0 && remnant > least_hidden;
+    const bool troubled = stepper->damper.tableau &&
+                          (attempt->solve_failures > 0 || attempt->report.room < tight_room);
+
+    if (remnant <= found->high || !(may_hide || troubled))
+        return FIRK_OK;
+    FIRK_TRY(filter_again(stepper, START_LOW, HIGH, &found->shift));
+    const double mild = firk_norm(&stepper->model->space, 1, firk_work_column(stepper, START_LOW),
+                                  stepper->weights);
+    if (may_hide)
+        found->high = firk_max(found->high, mild);
+    if (troubled && remnant > min_leak_stiffness * mild) {
+        estimate->remnant = remnant;
+        estimate->remnant_holds = true;
+    }
     return FIRK_OK;
 }
 
@@ -164,14 +198,14 @@ static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *
     /* Radau IA has a stage at the start, whose own error is in that defect. */
     found->low = scheme->at_infinity != 0 ? firk_max(norms[LOW], norms[START_LOW]) : norms[LOW];
     found->high = norms[START_HIGH];
-    if (!stepper->damper.tableau) {
+    if (stepper->damper.tableau) {
+        FIRK_TRY(check_remnant(stepper, attempt, *found));
+        if (attempt->estimate.remnant_holds || norms[HIGH] > min_remnant_stiffness * norms[LOW])
+            attempt->estimate.remnant = norms[HIGH];
+    } else {
         found->high = firk_max(found->high, norms[HIGH] / max_remnant);
-        return FIRK_OK;
     }
-    FIRK_TRY(check_remnant(stepper, attempt, *found));
-    if (attempt->estimate.remnant_holds || norms[HIGH] > min_remnant_stiffness * norms[LOW])
-        attempt->estimate.remnant = norms[HIGH];
-    return FIRK_OK;
+    return scheme->at_infinity != 0 ? sift_remnant(stepper, attempt, norms[HIGH], found) : FIRK_OK;
 }
 
 static double measure_decay(const firk_estimate *estimate, const firk_scheme *scheme)
@@ -231,7 +265,8 @@ static firk_status estimate_dense(firk_stepper *stepper, firk_attempt *attempt)
     firk_legendre_row(p->degree, tau, 1, row);
     FIRK_TRY(filter_defect(stepper, START_LOW, f, p->degree, row, p->a, &shift));
     const double error = firk_norm(space, 1, y, stepper->weights) - attempt->estimate.remnant;
-    attempt->estimate.dense = firk_max(attempt->estimate.dense, firk_rough_log(firk_max(error, negligible)));
+    attempt->estimate.dense =
+        firk_max(attempt->estimate.dense, firk_rough_log(firk_max(error, negligible)));
     return FIRK_OK;
 }
 
@@ -250,7 +285,8 @@ firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
         return firk_retry(&stepper->model->error, FIRK_ERR_NOT_FINITE,
                           "the error estimate is not finite");
     attempt->error_scale = scheme->defect_to_error * found.shift * attempt->h;
-    estimate->dense = estimate->smooth = firk_rough_log(attempt->error_scale * found.low + negligible);
+    estimate->dense = estimate->smooth =
+        firk_rough_log(attempt->error_scale * found.low + negligible);
     estimate->stiff = firk_rough_log(found.high + negligible);
     estimate->decay = measure_decay(estimate, scheme);
     attempt->room = firk_rough_exp(firk_log_room(estimate, scheme, scheme));

@@ -109,9 +109,13 @@ static firk_status prepare_certificates(firk_stepper *stepper)
     firk_error *error = &stepper->model->error;
     firk_method *method = &stepper->method;
     firk_method *damper = &stepper->damper;
+    const firk_stage_settings *settings = &stepper->settings->stage;
     bool has_norm = true;
 
-    if (stepper->stage.mass_solver && !firk_block_exists(stepper->settings->stage.inner_product))
+    if (settings->alpha < 0 && settings->beta < 0 && 4 * settings->alpha * settings->beta > 1)
+        return firk_fail(error, FIRK_ERR_ARGUMENT, "no f is in the class alpha = %g, beta = %g",
+                         settings->alpha, settings->beta);
+    if (stepper->stage.mass_solver && !firk_block_exists(settings->inner_product))
         FIRK_TRY(firk_mass_is_definite(stepper->stage.mass_solver, &has_norm));
     if (!has_norm)
         return firk_fail(error, FIRK_ERR_UNSUPPORTED,

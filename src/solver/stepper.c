@@ -192,7 +192,7 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
     if (firk_block_exists(stepper->settings->index))
         weigh_indices(stepper, attempt->h,
                       firk_max(fabs(request->t_out - now->t),
-                           10 * firk_max(stepper->history.longest, fabs(attempt->h))));
+                               10 * firk_max(stepper->history.longest, fabs(attempt->h))));
     stepper->trajectory->h_trying = attempt->h;
     attempt->report = (firk_stage_report){.room = INFINITY, .bound = INFINITY, .cut = 0.25};
     attempt->room = attempt->dense_room = 1;
@@ -221,6 +221,15 @@ static firk_status give_up(firk_stepper *stepper, const firk_attempt *attempt, c
                      stepper->trajectory->t, attempt->h);
 }
 
+static const char *fixed_step_advice(const firk_stepper *stepper)
+{
+    const bool one_jacobian = !stepper->settings->stage.jacobian_per_stage;
+
+    return stepper->model->error.cause == FIRK_ERR_CONVERGENCE && one_jacobian
+               ? "the step is fixed (a shorter one or jacobians=per-stage may help)"
+               : "the step is fixed";
+}
+
 /* Counts a failed try, and returns FIRK_OK if another one, of magnitude *h, is to follow. */
 static firk_status recover(firk_stepper *stepper, const firk_step_limits *limits,
                            firk_attempt *attempt, double *h)
@@ -236,7 +245,7 @@ static firk_status recover(firk_stepper *stepper, const firk_step_limits *limits
         return give_up(stepper, attempt, "too many failures in one step");
     if (attempt->fixed)
         return attempt->solve_failures < 2 ? FIRK_OK
-                                           : give_up(stepper, attempt, "the step is fixed");
+                                           : give_up(stepper, attempt, fixed_step_advice(stepper));
 
     *h = firk_step_after_rejection(stepper, attempt);
     if (*h < tried && tried <= limits->min * (1 + 1e-6))

@@ -24,13 +24,20 @@ static const double floor_allowance = 0.5;
 /* stop=residual bounds the solve error by this fraction of the tolerance. */
 static const double certified_fraction = 0.1;
 
+/*
+ * A solve that fails shows f to be far from linear on the scale of its first correction, which may
+ * lie below the tolerance, as when atol exceeds a component. The solves that follow stay this far
+ * below that scale, or their errors would spoil the next start. The lesson fades with each.
+ */
+static const double nonlinearity_margin = 1e4;
+static const double caution_decay = 0.85;
+
 /* An iterative linear solver need not be much more exact than the blended iteration around it. */
 static const double linear_relative = 0.05;
 static const double linear_absolute = 0.05;
 
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
-
 
 /* Step factors after a solve that was too slow or diverged, and after any other trouble. */
 static const double slow_cut = 0.5;
@@ -50,6 +57,7 @@ typedef struct {
     bool certifies;
     double allowed_bound; /* for gain ||r|| */
     double gap;           /* between the form's result and the next iterate's */
+    double first_size;    /* of a correction */
     firk_progress progress;
 } newton;
 
@@ -146,9 +154,18 @@ static double excess(newton *it, firk_block result)
     firk_sum(space, 1, next, 1, next, -1, result);
     it->gap = firk_norm(space, 1, next, task->weights);
 
-    const double allowed = firk_max(firk_min(gap_allowance, 10 * task->tolerance), it->progress.rounding);
+    const double allowed =
+        firk_max(firk_min(gap_allowance, 10 * task->tolerance), it->progress.rounding);
     const double over = it->gap / firk_max(allowed, DBL_MIN);
     return it->certifies ? firk_max(over, it->report->bound / it->allowed_bound) : over;
+}
+
+/* An explicit stage keeps h f(u) as its slope, however stiff f is, and A x must cancel it. */
+static double slope_size(const newton *it)
+{
+    if (it->stage->system.scheme)
+        return 0;
+    return firk_norm(&it->model->space, it->s, it->stage->x, it->task->weights);
 }
 
 static firk_status iterate(newton *it, firk_block result, firk_verdict *verdict)
@@ -163,8 +180,10 @@ static firk_status iterate(newton *it, firk_block result, firk_verdict *verdict)
     }
     FIRK_TRY(correct(it, &size));
     /* A large correction brings rounding of its own, as from a state of zeros. */
-    if (it->report->iterations == 1 && isfinite(size))
-        it->progress.rounding = relative_rounding * (it->task->size + size);
+    if (it->report->iterations == 1 && isfinite(size)) {
+        it->first_size = size;
+        it->progress.rounding = relative_rounding * (it->task->size + size + slope_size(it));
+    }
     *verdict = firk_judge(&it->progress, size, it->report->lags ? excess(it, result) : 0);
     return FIRK_OK;
 }
@@ -188,6 +207,8 @@ static firk_status run(newton *it, firk_block result, firk_verdict *verdict)
         FIRK_TRY(iterate(it, result, verdict));
         if (*verdict != FIRK_ITERATE)
             return FIRK_OK;
+        if (it->certifies) /* the bound leaves no room for the drift of Y from u + A x */
+            lift(it);
         FIRK_TRY(evaluate(it));
     }
 }
@@ -244,6 +265,8 @@ static firk_status give_up(newton *it, firk_verdict verdict)
     }
     if (it->report->cut < 1)
         it->report->cut = verdict == FIRK_TOO_SLOW ? slow_cut : diverged_cut;
+    if (it->stage->reuse.jacobian_is_fresh && it->first_size > 0)
+        it->stage->caution = firk_max(it->stage->caution, nonlinearity_margin / it->first_size);
     if (!isfinite(it->progress.size))
         FIRK_TRY(blame_rhs(it));
     return firk_retry(error, FIRK_ERR_CONVERGENCE,
@@ -257,6 +280,7 @@ static firk_status find_allowed_bound(newton *it)
     firk_reciprocal(&it->model->space, it->stage->scratch, it->task->weights);
     FIRK_TRY(firk_certified_norm(it->stage, 1, it->stage->scratch, &it->allowed_bound));
     it->allowed_bound *= certified_fraction;
+    it->certifies = it->allowed_bound > 0 && isfinite(it->allowed_bound);
     return FIRK_OK;
 }
 
@@ -267,11 +291,13 @@ static void finish(newton *it, firk_block result)
 
     if (!report->lags)
         firk_mix_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
+    stage->caution *= caution_decay;
     report->certified = it->certifies && report->bound <= it->allowed_bound;
     if (it->progress.count > 1 && it->progress.size > it->progress.rounding)
         stage->rate = firk_max(it->progress.rate, DBL_MIN);
     else
-        stage->rate = firk_min(2 * firk_max(stage->rate, DBL_EPSILON), 0.5); /* it ages until measured */
+        stage->rate =
+            firk_min(2 * firk_max(stage->rate, DBL_EPSILON), 0.5); /* it ages until measured */
     if (stage->reuse.jacobian_is_fresh && it->progress.count > 2 &&
         it->progress.size > it->progress.rounding)
         report->room = firk_rough_pow(stage->system.ops->best_rate / stage->rate, rate_response);
@@ -286,14 +312,15 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
         stage, task, report, system->model, system->tableau->s, .certifies = task->gain > 0};
     firk_verdict verdict = FIRK_ITERATE;
 
-    *report = (firk_stage_report){.lags = stage->marks || it.certifies,
+    /* A user's weights b may see slopes that A hides, so there the result is always tested. */
+    *report = (firk_stage_report){.lags = stage->marks || it.certifies || !system->scheme,
                                   .room = INFINITY,
                                   .bound = INFINITY,
                                   .cut = trouble_cut};
-    it.progress.tolerance = task->tolerance;
+    it.progress.tolerance = task->tolerance / (1 + stage->caution * task->tolerance);
     system->h = task->h;
     system->accuracy = (firk_accuracy){task->weights, linear_relative,
-                                       report->lags ? 0 : linear_absolute * task->tolerance};
+                                       report->lags ? 0 : linear_absolute * it.progress.tolerance};
     if (it.certifies)
         FIRK_TRY(find_allowed_bound(&it));
     lift(&it);
