@@ -48,7 +48,8 @@ double firk_get_quantity(const firk_solver *solver, firk_quantity which)
     case FIRK_LAST_STEP:
         return solver->trajectory.last.h;
     case FIRK_NEXT_STEP:
-        return solver->trajectory.h_next;
+        return solver->phase == FIRK_WORKING ? solver->trajectory.h_trying
+                                             : solver->trajectory.h_next;
     case FIRK_LAST_BOUND:
         return solver->trajectory.bound;
     case FIRK_BOUND_SUM:
