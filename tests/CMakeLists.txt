@@ -6,6 +6,12 @@ firk_compiler_settings(firk_test_support)
 target_include_directories(firk_test_support PUBLIC .)
 target_link_libraries(firk_test_support PUBLIC PkgConfig::CHECK m)
 
+add_library(firk_test_allocator OBJECT support/allocator.c)
+firk_compiler_settings(firk_test_allocator)
+target_include_directories(firk_test_allocator PRIVATE .)
+target_link_options(firk_test_allocator INTERFACE
+  LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)
+
 add_custom_target(threaded_tests)
 
 # For Open MPI: any user, more ranks than cores, and nothing but shared memory and loopback.

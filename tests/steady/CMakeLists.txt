@@ -1,5 +1,6 @@
 firk_add_test(steady_limit SOURCES limit.c LIBRARIES firk::firk)
 firk_add_test(steady_march SOURCES march.c LIBRARIES firk::firk)
+firk_add_test(steady_allocations SOURCES allocations.c LIBRARIES firk_test_allocator firk_internal)
 if(TARGET firk_command)
   firk_add_test(steady_command SOURCES command.c LIBRARIES firk_test_command)
 endif()

@@ -107,7 +107,7 @@ static SUNMatrix tridiagonal_pattern(void)
     return J;
 }
 
-static const char *const back_ends[] = {"auto", "dense", "band", "KLU", "krylov"};
+static const char *const back_ends[] = {"auto", "dense", "band", "KLU", "supernodal", "krylov"};
 
 START_TEST(converges_where_newton_cycles)
 {
@@ -395,7 +395,8 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, converges_where_newton_cycles, 0, 5);
+    tcase_add_loop_test(tests, converges_where_newton_cycles, 0,
+                        sizeof back_ends / sizeof *back_ends);
     tcase_add_loop_test(tests, any_stable_theta_and_any_first_step_reach_the_tolerance, 0, 40);
     tcase_add_test(tests, a_slow_mode_is_not_taken_for_a_steady_one);
     tcase_add_test(tests, a_conserved_quantity_selects_the_steady_state);
