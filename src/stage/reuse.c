@@ -148,6 +148,7 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iter
     }
     system->ops = firk_reuse_work(reuse, system, system->tableau->s)->ops;
 
+    system->model->counts[FIRK_LINEAR_SETUPS]++;
     FIRK_TRY(
         system->ops->factor(system, reuse->renew ? system->h : step_to_fit(reuse, system, ratio)));
     
