@@ -24,6 +24,11 @@ firk_status firk_best_marks(const firk_tableau *tableau, firk_marks *marks, firk
         return FIRK_OK;
     }
 
+    /* Whatever its mark, a stage that depends on others multiplies their residual by h J. */
+    *marks = 0;
+    if (firk_is_explicit(tableau))
+        return FIRK_OK;
+
     firk_prover *prover = firk_prover_create(tableau);
     if (!prover)
         return firk_no_memory(error, "the choice of a form");

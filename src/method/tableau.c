@@ -108,3 +108,12 @@ int firk_tableau_get(const firk_tableau *tableau, const double **A, const double
         *c = tableau ? tableau->c : NULL;
     return tableau ? tableau->s : 0;
 }
+
+bool firk_is_explicit(const firk_tableau *tableau)
+{
+    for (int i = 0; i < tableau->s; i++)
+        for (int j = i; j < tableau->s; j++)
+            if (tableau->A[i * tableau->s + j] != 0)
+                return false;
+    return true;
+}

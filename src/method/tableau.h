@@ -29,6 +29,9 @@ const firk_tableau *firk_builtin_tableau(firk_family family, int s);
 /* "radau", "gauss", "lobatto" or "radau-ia". */
 const char *firk_family_name(firk_family family);
 
+/* Whether each stage depends only on those before it. */
+bool firk_is_explicit(const firk_tableau *tableau);
+
 /* Bit i is set if the unknown of stage i is its value ('v'), and clear if its slope ('s'). */
 typedef uint32_t firk_marks;
 

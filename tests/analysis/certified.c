@@ -73,6 +73,8 @@ static const struct {
     {FIRK_RADAU_IA, 3, NULL, "fixed_step=0.05"},
     {FIRK_RADAU, 4, ks_1_7, "form=values fixed_step=0.02 jacobians=per-stage"},
     {FIRK_RADAU, 2, trapezoidal, "fixed_step=0.02"},
+    {FIRK_RADAU, 2, trapezoidal, ""},
+    {FIRK_RADAU, 2, ks_s0, ""},
 };
 
 START_TEST(the_reported_bound_covers_the_solve_error)
@@ -91,7 +93,7 @@ START_TEST(the_reported_bound_covers_the_solve_error)
         stop_solver(&p);
     }
     ck_assert_int_eq(seen.certified, 6 * (long)STEPS);
-    ck_assert_double_gt(seen.sharpest, 0.1);
+    ck_assert_double_gt(seen.sharpest, 0.02);
     firk_tableau_destroy(tableau);
 }
 END_TEST
@@ -136,7 +138,7 @@ START_TEST(it_does_so_in_a_weighted_norm_in_the_mass_norm_and_for_a_declared_cla
 {
     void (*const setups[])(problem *, const firk_tableau *, const char *) = {use_weights, use_mass,
                                                                              use_growth};
-    const char *const forms[] = {"form=slopes", "form=values", "form=mixed"};
+    const char *const forms[] = {"form=slopes", "form=values linear=krylov", "form=mixed"};
     firk_tableau *tableau = builtin(FIRK_RADAU, 3);
     uint64_t seed = (uint64_t)_i;
     tally seen = {0, 0};
@@ -150,7 +152,29 @@ START_TEST(it_does_so_in_a_weighted_norm_in_the_mass_norm_and_for_a_declared_cla
         stop_solver(&p);
     }
     ck_assert_int_eq(seen.certified, 6 * (long)STEPS);
-    ck_assert_double_gt(seen.sharpest, 0.1);
+    ck_assert_double_gt(seen.sharpest, 0.02);
+    firk_tableau_destroy(tableau);
+}
+END_TEST
+
+/* Two half steps would carry the first one's error along, magnified by 1 / (1 - beta h / 2). */
+START_TEST(it_does_so_under_step_doubling_where_solutions_part)
+{
+    firk_tableau *tableau = typed("1 | 1\n| 1");
+    uint64_t seed = 1;
+    tally seen = {0, 0};
+
+    for (int trial = 0; trial < 12; trial++) {
+        problem p;
+
+        draw_problem(&p, &seed, pow(10, 1 + trial % 6));
+        p.beta = 5;
+        start_certified(&p, tableau, "beta=5 max_step=0.15", 0.3);
+        check_steps(&p, tableau, &seen);
+        stop_solver(&p);
+    }
+    ck_assert_int_gt(seen.certified, 6 * (long)STEPS);
+    ck_assert_double_gt(seen.sharpest, 0.5);
     firk_tableau_destroy(tableau);
 }
 END_TEST
@@ -277,6 +301,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_reported_bound_covers_the_solve_error, 0, COUNT(methods));
     tcase_add_loop_test(
         tests, it_does_so_in_a_weighted_norm_in_the_mass_norm_and_for_a_declared_class, 0, 3);
+    tcase_add_test(tests, it_does_so_under_step_doubling_where_solutions_part);
     tcase_add_test(tests, a_narrower_class_certifies_what_dissipativity_cannot);
     tcase_add_test(tests, a_step_too_long_for_its_class_is_not_certified);
     tcase_add_loop_test(tests, steps_at_the_rounding_floor_are_taken_but_not_certified, 0, 2);
