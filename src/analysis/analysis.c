@@ -33,31 +33,53 @@ static bool consistency_needs_stability(const firk_tableau *tableau)
     return true;
 }
 
-static firk_answer consistency(const firk_tableau *tableau, firk_answer stable)
+/*
+ * The stages whose equations the exact solution misses: all but those that are the state itself.
+ * Local errors are the response to a residual in their values.
+ */
+static firk_marks inexact_stages(const firk_tableau *tableau)
 {
-    return stable == FIRK_NO ? unless_refuted(consistency_needs_stability(tableau)) : stable;
+    uint32_t needs[FIRK_MAX_STAGES];
+    firk_marks marks = 0;
+
+    firk_dependencies(tableau, needs);
+    for (int i = 0; i < tableau->s; i++)
+        marks |= (firk_marks)(needs[i] != 0 || tableau->c[i] != 0) << i;
+    return marks;
+}
+
+static firk_answer consistency(const firk_tableau *tableau, firk_answer stable, double gain)
+{
+    if (stable == FIRK_YES || isfinite(gain))
+        return FIRK_YES;
+    return unless_refuted(stable == FIRK_NO && consistency_needs_stability(tableau));
 }
 
 static void judge_stiff_behaviour(firk_analysis *analysis)
 {
     const firk_tableau *tableau = analysis->tableau;
     const firk_marks values = firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, tableau->s);
+    const firk_marks inexact = inexact_stages(tableau);
     const firk_class dissipative = {0, 0};
+    firk_prover *prover = analysis->prover;
     firk_answer *answer = analysis->answer;
     double complex z[FIRK_MAX_STAGES];
 
-    firk_certify_solvability(analysis->prover->lmi, tableau, &analysis->solvability);
+    firk_certify_solvability(prover->lmi, tableau, &analysis->solvability);
     answer[FIRK_UNIQUELY_SOLVABLE] =
         analysis->solvability.found ? FIRK_YES : unless_refuted(firk_has_singular_stages(tableau));
     answer[FIRK_BS_STABLE] =
-        isfinite(firk_certify_gain(analysis->prover, values, dissipative, NULL))
+        isfinite(firk_certify_gain(prover, values, dissipative, NULL))
             ? FIRK_YES
             : unless_refuted(isinf(firk_find_growth(tableau, values, dissipative, z)));
-    answer[FIRK_BSI_STABLE] = isfinite(firk_certify_stage_gain(analysis->prover, dissipative))
+    answer[FIRK_BSI_STABLE] = isfinite(firk_certify_stage_gain(prover, values, dissipative))
                                   ? FIRK_YES
                                   : unless_refuted(firk_stage_gain_grows(tableau));
-    answer[FIRK_B_CONSISTENT] = consistency(tableau, answer[FIRK_BS_STABLE]);
-    answer[FIRK_BI_CONSISTENT] = consistency(tableau, answer[FIRK_BSI_STABLE]);
+    answer[FIRK_B_CONSISTENT] = consistency(tableau, answer[FIRK_BS_STABLE],
+                                            firk_certify_gain(prover, inexact, dissipative, NULL));
+    answer[FIRK_BI_CONSISTENT] = consistency(
+        tableau, answer[FIRK_BSI_STABLE],
+        inexact == values ? INFINITY : firk_certify_stage_gain(prover, inexact, dissipative));
 }
 
 /* Rounding would spoil the delicate properties, such as the finite gain of Lobatto IIIC. */

@@ -144,19 +144,18 @@ double firk_certify_gain(firk_prover *prover, firk_marks marks, firk_class class
     return known->gain;
 }
 
-double firk_certify_stage_gain(firk_prover *prover, firk_class class)
+double firk_certify_stage_gain(firk_prover *prover, firk_marks marks, firk_class class)
 {
     const firk_tableau *tableau = prover->tableau;
     firk_lmi *lmi = prover->lmi;
-    const firk_marks values = firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, tableau->s);
     double stage[2 * FIRK_MAX_STAGES];
 
     firk_lmi_begin(lmi, 2 * tableau->s, tableau->s + 1);
     for (int i = 0; i < tableau->s; i++) {
-        argument_form(tableau, values, i, stage);
+        argument_form(tableau, marks, i, stage);
         firk_lmi_add_constant(lmi, -1, stage);
     }
-    return certify(lmi, tableau, values, class, NULL);
+    return certify(lmi, tableau, marks, class, NULL);
 }
 
 double firk_least_gain(firk_prover *prover, firk_class class, firk_marks *marks)

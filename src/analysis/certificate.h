@@ -53,8 +53,8 @@ void firk_prover_remember(firk_prover *prover, const firk_certificate *certifica
  */
 double firk_certify_gain(firk_prover *prover, firk_marks marks, firk_class class, double *D);
 
-/* The same for the stage values of the values form: a bound on ||inv(I - A Z)||. */
-double firk_certify_stage_gain(firk_prover *prover, firk_class class);
+/* The same for the stage values. For the values form it is a bound on ||inv(I - A Z)||. */
+double firk_certify_stage_gain(firk_prover *prover, firk_marks marks, firk_class class);
 
 /* The form with the least proven gain, of all up to 5 stages and else of the three named ones. */
 double firk_least_gain(firk_prover *prover, firk_class class, firk_marks *marks);
