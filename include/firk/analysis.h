@@ -3,9 +3,14 @@
  *
  * f is in the class (alpha, beta) if <f(a) - f(b), a - b> <= alpha |f(a) - f(b)|^2 + beta |a - b|^2
  * and dissipative in the class (0, 0). A form is named as in the option "form". Complex numbers are
- * pairs of doubles, real part first. Arrays belong to the caller. A call that fails returns a
- * negative status, leaves its cause in firk_analysis_message and writes no output. One analysis
- * serves one thread at a time.
+ * pairs of doubles, real part first. Arrays belong to the caller, and no argument is kept. One
+ * analysis serves one thread at a time.
+ *
+ * A call that fails leaves its cause in firk_analysis_message and writes no output. Every call that
+ * returns a status fails with FIRK_ERR_ARGUMENT for a NULL that it does not allow, a form that is
+ * unknown or for another stage count, a step h that is not positive, an alpha or beta that is
+ * neither 0 nor within 1e-100 to 1e100 in size, and a class without members. The form "auto" can
+ * also give FIRK_ERR_MEMORY. Finding no proof is no failure, unless a comment says so.
  */
 #ifndef FIRK_ANALYSIS_H
 #define FIRK_ANALYSIS_H
@@ -19,8 +24,9 @@ extern "C" {
 typedef struct firk_analysis firk_analysis;
 
 /*
- * Analyses a copy of the tableau, and hands the caller the result to destroy. On failure *analysis
- * is NULL and, unless message is NULL, at most `size` bytes of it receive the cause.
+ * Analyses a copy of the tableau, and hands the caller the result to destroy. On failure
+ * (FIRK_ERR_ARGUMENT or FIRK_ERR_MEMORY) *analysis is NULL and, unless message is NULL, at most
+ * `size` bytes of it receive the cause.
  */
 FIRK_API firk_status firk_analysis_create(firk_analysis **analysis, const firk_tableau *tableau,
                                           char *message, size_t size);
@@ -28,12 +34,12 @@ FIRK_API firk_status firk_analysis_create(firk_analysis **analysis, const firk_t
 /* Accepts NULL. */
 FIRK_API void firk_analysis_destroy(firk_analysis *analysis);
 
-/* The cause of the latest failure, or "". Lent until the next call on the analysis. */
+/* The cause of the latest failure, or "". Lent until the next call. Accepts NULL. */
 FIRK_API const char *firk_analysis_message(const firk_analysis *analysis);
 
 /*
- * The name, static, of the built-in family that has the tableau's coefficients to the digits typed;
- * or NULL. If there is one, every result is that of its exact coefficients.
+ * The static name of the built-in family that has the tableau's coefficients to the digits typed.
+ * Every result is then that of its exact coefficients. NULL for no such family, or no analysis.
  */
 FIRK_API const char *firk_analysis_family(const firk_analysis *analysis);
 
@@ -75,7 +81,10 @@ FIRK_API double firk_analysis_figure(const firk_analysis *analysis, firk_figure 
 /* Writes the s + 1 coefficients each of P and Q, constant first, with R(z) = P(z) / Q(z). */
 FIRK_API firk_status firk_stability_function(firk_analysis *analysis, double *P, double *Q);
 
-/* Writes the step size up to which two runs on any f of the class (alpha, 0) never move apart. */
+/*
+ * Writes the step size up to which two runs on any f of the class (alpha, 0) never move apart. It
+ * may be infinite, or 0 if there is none.
+ */
 FIRK_API firk_status firk_contractive_step(firk_analysis *analysis, double alpha, double *h);
 
 /*
@@ -98,7 +107,9 @@ FIRK_API firk_status firk_solvable_steps(firk_analysis *analysis, double alpha, 
  * a step h > 0 and every f of the class. For dissipative f it does not depend on h.
  */
 
-/* Writes an upper bound, infinite if none was found; for a finite one, D (or NULL) gets its proof.
+/*
+ * Writes an upper bound, infinite if none was found. For a finite one D (or NULL) gets the s
+ * multipliers that prove it.
  */
 FIRK_API firk_status firk_gain_certificate(firk_analysis *analysis, const char *form, double alpha,
                                            double beta, double h, double *upper, double *D);
@@ -106,7 +117,8 @@ FIRK_API firk_status firk_gain_certificate(firk_analysis *analysis, const char *
 /*
  * Writes a lower bound, and to Z (or NULL) the s complex h lambda(t + c_i h) of a problem
  * y' = lambda(t) y that attains it, with |Z_i| up to about `stiffness`. A stiffness of 0 means no
- * limit: then the bound is infinite if it keeps growing, and Z is a point on the way.
+ * limit: then the bound is infinite if it keeps growing, and Z is a point on the way. A stiffness
+ * outside 0 to 1e16 is FIRK_ERR_ARGUMENT.
  */
 FIRK_API firk_status firk_gain_witness(firk_analysis *analysis, const char *form, double alpha,
                                        double beta, double h, double stiffness, double *lower,
@@ -114,8 +126,8 @@ FIRK_API firk_status firk_gain_witness(firk_analysis *analysis, const char *form
 
 /*
  * Writes how much the problem with these s complex Z amplifies a residual, and to residual (or
- * NULL) the s complex entries of the worst one of unit size. Fails with FIRK_ERR_SINGULAR if I - A
- * Z is.
+ * NULL) the s complex entries of the worst one of unit size. Fails with FIRK_ERR_ARGUMENT for a
+ * part of Z beyond 1e16 in size, and with FIRK_ERR_SINGULAR for a singular I - A Z.
  */
 FIRK_API firk_status firk_amplification(firk_analysis *analysis, const char *form, const double *Z,
                                         double *amplification, double *residual);
