@@ -89,6 +89,12 @@ static double complex turning(const example *e, double t)
     return I * e->size / e->h * (1 - 2 * t / e->h);
 }
 
+/* The same in the class beta = -1 / h. */
+static double complex damped_turning(const example *e, double t)
+{
+    return turning(e, t) - 1 / e->h;
+}
+
 static double complex constant(const example *e, double t)
 {
     (void)t;
@@ -181,11 +187,13 @@ START_TEST(the_contractive_step_limit_is_sharp)
 }
 END_TEST
 
-static double local_error(firk_family family, const char *form, double stiffness)
+/* Of one step with exactly solved stages, on the solution t^4. Takes over the tableau. */
+static double local_error(firk_tableau *tableau, const char *form,
+                          double complex (*lambda)(const example *, double), double stiffness)
 {
-    example e = {turning, stiffness, 0.5, 4, NULL, NULL};
+    example e = {lambda, stiffness, 0.5, 4, NULL, NULL};
 
-    start(&e, builtin(family, 3), form, 0);
+    start(&e, tableau, form, 0);
     ASSERT_OK(firk_trial_step(e.solver, e.h, NULL, e.y));
 
     const double error = cabs(get(e.y) - pow(e.h, e.power));
@@ -193,16 +201,31 @@ static double local_error(firk_family family, const char *form, double stiffness
     return error;
 }
 
-/* Hundsdorfer and Schneid, Theorem 3.1, with the exact solution t^4 and exactly solved stages. */
+/* Hundsdorfer and Schneid, Theorem 3.1. */
 START_TEST(lobattos_local_error_grows_with_stiffness_in_every_form_and_radaus_does_not)
 {
     const char *const form = (const char *[]){"values", "slopes", "mixed"}[_i];
-    const double mild = local_error(FIRK_LOBATTO, form, 1e3);
+    const double mild = local_error(builtin(FIRK_LOBATTO, 3), form, turning, 1e3);
+    const double stiff = local_error(builtin(FIRK_LOBATTO, 3), form, turning, 1e5);
 
-    ck_assert_double_eq_tol(local_error(FIRK_LOBATTO, form, 1e5) / mild, 100, 1);
+    ck_assert_double_eq_tol(stiff / mild, 100, 1);
     ck_assert_double_gt(mild, 0.1);
-    for (int decade = 0; decade <= 6; decade++)
-        ck_assert_double_lt(local_error(FIRK_RADAU, form, pow(10, decade)), 0.01);
+    for (int k = 0; k <= 6; k++)
+        ck_assert_double_lt(local_error(builtin(FIRK_RADAU, 3), form, turning, pow(10, k)), 0.01);
+}
+END_TEST
+
+/* The remarks after that theorem: a zero first row, and beta < 0. No error exceeds h^4. */
+START_TEST(a_method_can_be_b_consistent_without_being_bs_stable)
+{
+    for (int k = 0; k <= 6; k++) {
+        const double stiffness = pow(10, k);
+
+        ck_assert_double_le(
+            _i ? local_error(typed(trapezoidal), "slopes", turning, stiffness)
+               : local_error(builtin(FIRK_LOBATTO, 3), "mixed", damped_turning, stiffness),
+            0.0625);
+    }
 }
 END_TEST
 
@@ -214,4 +237,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, the_contractive_step_limit_is_sharp);
     tcase_add_loop_test(
         tests, lobattos_local_error_grows_with_stiffness_in_every_form_and_radaus_does_not, 0, 3);
+    tcase_add_loop_test(tests, a_method_can_be_b_consistent_without_being_bs_stable, 0, 2);
 }

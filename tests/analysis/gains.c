@@ -70,10 +70,13 @@ START_TEST(svs_is_the_only_bounded_form_of_lobatto)
 
     for (firk_marks marks = 0; marks < 1U << s; marks++) {
         const bool bounded = s == 3 && marks == 2;
+        double reached = 0;
 
         spell(marks, s, form);
         ck_assert_int_eq(!isinf(proven_gain(analysis, form)), bounded);
         ck_assert_int_eq(!isinf(witnessed_gain(analysis, form)), bounded);
+        ASSERT_OK(firk_gain_witness(analysis, form, 0, 0, 1, 1e6, &reached, NULL));
+        ck_assert_int_eq(reached < 1000, bounded);
     }
     firk_analysis_destroy(analysis);
 }

@@ -2,6 +2,7 @@
 
 #include "method/tableau_file.h"
 
+#include <stdio.h>
 #include <string.h>
 
 const char euler[] = "0 | 0\n| 1";
@@ -44,6 +45,22 @@ firk_tableau *builtin(firk_family family, int stages)
 
     ASSERT_OK(firk_tableau_builtin(&tableau, family, stages, NULL, 0));
     return tableau;
+}
+
+void print_tableau(const firk_tableau *tableau, int digits, bool significant, char *text)
+{
+    const int s = tableau->s;
+
+    for (int i = 0; i <= s; i++) {
+        const double *row = i < s ? tableau->A + (ptrdiff_t)i * s : tableau->b;
+
+        if (i < s)
+            text += sprintf(text, significant ? "%.*g " : "%.*f ", digits, tableau->c[i]);
+        *text++ = '|';
+        for (int j = 0; j < s; j++)
+            text += sprintf(text, significant ? " %.*g" : " %.*f", digits, row[j]);
+        text += sprintf(text, "\n");
+    }
 }
 
 firk_analysis *analysis_of(firk_tableau *tableau)

@@ -6,6 +6,8 @@
 
 #include <firk/analysis.h>
 
+#include <stdbool.h>
+
 enum {
     MOST_STAGES = 32
 };
@@ -17,6 +19,9 @@ extern const char euler[], trapezoidal[], classical_rk4[], dormand_prince[], sdi
 /* These assert success, and the caller destroys the result. */
 firk_tableau *typed(const char *text);
 firk_tableau *builtin(firk_family family, int stages);
+
+/* Writes the tableau as text, to so many significant digits or else decimals. */
+void print_tableau(const firk_tableau *tableau, int digits, bool significant, char *text);
 
 /* Takes over the tableau. */
 firk_analysis *analysis_of(firk_tableau *tableau);

@@ -5,7 +5,6 @@
 #include "analysis/integrator.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 /* One letter for each property, in the order of firk_property: y, n, ? or . for any. */
@@ -66,14 +65,14 @@ static const struct {
     double radius, at_infinity; /* NaN where no value is known from elsewhere */
     const char *answers;
 } known[] = {
-    {euler, 1, 1, 1, INFINITY, "nnnnnyyny?y"},
-    {trapezoidal, 2, 2, 2, -1, "ynnnnyynn??"},
+    {euler, 1, 1, 1, INFINITY, "nnnnnyynyyy"},
+    {trapezoidal, 2, 2, 2, -1, "ynnnnyynnyy"},
     {ks_1_7, 4, 1, 3.56155, -0.625, "ynnnnyyyyyy"},
     {ks_s0, 1, 1, 0, 0.5, "ynnnnyyyyyy"},
-    {classical_rk4, 4, 1, 1, INFINITY, "nnnnnyynn"},
+    {classical_rk4, 4, 1, 1, INFINITY, "nnnnnyynn??"},
     {dormand_prince, 5, 1, 0, INFINITY, "nnnynyynn"},
     {sdirk4, 4, 1, 0, 0, "yynnnyyyyyy"},
-    {lobatto_3a, 4, 3, NAN, 1, "ynnnnyynn"},
+    {lobatto_3a, 4, 3, NAN, 1, "ynnnnyynnyy"},
     {lobatto_3b, 4, 1, NAN, 1, "ynnnnyynyny"},
     /* Lobatto IIIB with two stages, whose nodes are not its row sums. */
     {"0 | 1/2 0\n1 | 1/2 0\n| 1/2 1/2", 2, 0, 2, -1, "ynnnnyy"},
@@ -160,19 +159,9 @@ END_TEST
 /* As a table prints them: to so many decimals, or significant digits. Takes over the tableau. */
 static firk_tableau *rounded(firk_tableau *exact, int digits, bool significant)
 {
-    const double *A = NULL, *b = NULL, *c = NULL;
-    const int s = firk_tableau_get(exact, &A, &b, &c);
-    char text[4096] = "";
+    char text[4096];
 
-    for (int i = 0; i <= s; i++) {
-        for (int j = i < s ? -1 : 0; j < s; j++) {
-            const double x = j < 0 ? c[i] : i < s ? A[i * s + j] : b[j];
-            char *end = text + strlen(text);
-
-            snprintf(end, 40, significant ? "%s %.*g%s" : "%s %.*f%s", j == 0 ? "|" : "", digits, x,
-                     j == s - 1 ? "\n" : " ");
-        }
-    }
+    print_tableau(exact, digits, significant, text);
     firk_tableau_destroy(exact);
     return typed(text);
 }
@@ -204,12 +193,10 @@ START_TEST(coefficients_typed_to_fewer_digits_keep_their_properties)
 }
 END_TEST
 
-/* The least eigenvalue of D A + A' D - S - A' T A. */
-static double solvability_margin(int s, const double *A, const double *D, const double *S,
-                                 const double *T)
+/* M = D A + A' D - S - A' T A. */
+static void solvability_matrix(int s, const double *A, const double *D, const double *S,
+                               const double *T, double *M)
 {
-    double M[MOST_STAGES * MOST_STAGES];
-
     for (int i = 0; i < s; i++) {
         ck_assert(D[i] >= 0 && S[i] >= 0 && T[i] >= 0 && S[i] + T[i] > 0.5);
         for (int j = 0; j < s; j++) {
@@ -218,7 +205,25 @@ static double solvability_margin(int s, const double *A, const double *D, const 
                 M[i * s + j] -= A[k * s + i] * T[k] * A[k * s + j];
         }
     }
-    return firk_least_eigenvalue(s, M);
+}
+
+/* A semidefinite matrix whose trace and Frobenius norm agree has one nonzero eigenvalue. */
+static void assert_example_2_5(const double *A, const double *D, const double *S, const double *T)
+{
+    const double paper[3][3] = {{1, 4, 1}, {0, 2, 0}, {2, 0, 2}};
+    double M[9], norm = 0;
+
+    for (int i = 0; i < 3; i++) {
+        ck_assert_double_eq_tol(2 * D[i], paper[0][i], 1e-5);
+        ck_assert_double_eq_tol(2 * S[i], paper[1][i], 1e-5);
+        ck_assert_double_eq_tol(2 * T[i], paper[2][i], 1e-5);
+    }
+    solvability_matrix(3, A, paper[0], paper[1], paper[2], M);
+    for (int k = 0; k < 9; k++)
+        norm = hypot(norm, M[k]);
+    ck_assert_double_eq_tol(norm, 2.0 / 3, 1e-14);
+    ck_assert_double_eq_tol(M[0] + M[4] + M[8], 2.0 / 3, 1e-14);
+    ck_assert_double_eq_tol(firk_least_eigenvalue(3, M), 0, 1e-14);
 }
 
 /* Hundsdorfer and Spijker's Example 2.5, and the methods that manage with T = 0. */
@@ -228,7 +233,7 @@ START_TEST(solvability_certificates_hold)
     const int s = 2 + _i / 4;
     firk_tableau *tableau = builtin(family, s);
     firk_analysis *analysis = analysis_of(builtin(family, s));
-    double D[MOST_STAGES], S[MOST_STAGES], T[MOST_STAGES];
+    double D[MOST_STAGES], S[MOST_STAGES], T[MOST_STAGES], M[MOST_STAGES * MOST_STAGES];
     int by_blocks = 1;
 
     if (family == FIRK_LOBATTO && s > 3) {
@@ -237,20 +242,13 @@ START_TEST(solvability_certificates_hold)
     } else {
         ASSERT_OK(firk_solvability_certificate(analysis, D, S, T, &by_blocks));
         ck_assert_int_eq(by_blocks, 0);
-        ck_assert_double_ge(solvability_margin(s, tableau->A, D, S, T), -1e-12);
+        solvability_matrix(s, tableau->A, D, S, T, M);
+        ck_assert_double_ge(firk_least_eigenvalue(s, M), -1e-12);
         for (int i = 0; i < s; i++)
             ck_assert_double_eq_tol(T[i], family == FIRK_LOBATTO && s == 3 && i != 1, 1e-6);
     }
-    if (family == FIRK_LOBATTO && s == 3) {
-        const double paper[3][3] = {{1, 4, 1}, {0, 2, 0}, {2, 0, 2}};
-
-        ck_assert_double_eq_tol(solvability_margin(3, tableau->A, paper[0], paper[1], paper[2]), 0,
-                                1e-14);
-        for (int i = 0; i < 3; i++) {
-            ck_assert_double_eq_tol(2 * D[i], paper[0][i], 1e-5);
-            ck_assert_double_eq_tol(2 * S[i], paper[1][i], 1e-5);
-        }
-    }
+    if (family == FIRK_LOBATTO && s == 3)
+        assert_example_2_5(tableau->A, D, S, T);
     firk_analysis_destroy(analysis);
     firk_tableau_destroy(tableau);
 }
