@@ -51,11 +51,16 @@ typedef struct {
     struct _N_VectorContent_Serial content;
 } serial_shell;
 
+static N_Vector clone_empty(N_Vector like)
+{
+    return like->ops->nvcloneempty(like); /* N_VCloneEmpty has the fault of N_VClone */
+}
+
 static bool make_shells(firk_space *space)
 {
     if (!space->serial) {
         for (int i = 0; i < FIRK_SHELLS; i++) {
-            space->shells[i] = N_VCloneEmpty(space->like);
+            space->shells[i] = clone_empty(space->like);
             if (!space->shells[i])
                 return false;
         }
@@ -90,7 +95,7 @@ firk_status firk_space_init(firk_space *space, N_Vector like, firk_error *error)
     space->stride = padded_length(space->n);
     if (space->contiguous && !N_VGetArrayPointer(like))
         return firk_fail(error, FIRK_ERR_ARGUMENT, "y0 is an empty vector, without data");
-    space->like = space->contiguous ? N_VCloneEmpty(like) : N_VClone(like);
+    space->like = space->contiguous ? clone_empty(like) : firk_clone(like);
     if (!space->like || (space->contiguous && !make_shells(space)))
         return firk_no_memory(error, "vectors");
     return FIRK_OK;
@@ -151,7 +156,7 @@ firk_status firk_block_alloc(const firk_space *space, int count, firk_block *blo
     }
     block->vectors = calloc((size_t)count + 1, sizeof(N_Vector)); /* NULL ends the list */
     for (int j = 0; block->vectors && j < count; j++) {
-        block->vectors[j] = N_VClone(space->like);
+        block->vectors[j] = firk_clone(space->like);
         if (block->vectors[j])
             N_VConst(0, block->vectors[j]);
         else

@@ -44,9 +44,9 @@ firk_status firk_user_solver_init(firk_user_solver *user, firk_linearization *W)
         .W = W, .solver = model->linear_solver, .type = SUNLinSolGetType(model->linear_solver)};
     user->matrix = user->type == SUNLINEARSOLVER_MATRIX_EMBEDDED ? NULL : model->matrix;
     FIRK_TRY(check_matrix(user));
-    user->x = N_VClone(model->space.like);
-    user->b = N_VClone(model->space.like);
-    user->weights = N_VClone(model->space.like);
+    user->x = firk_clone(model->space.like);
+    user->b = firk_clone(model->space.like);
+    user->weights = firk_clone(model->space.like);
     if (!user->x || !user->b || !user->weights)
         return firk_no_memory(&model->error, "vectors");
     return firk_block_alloc(&model->space, 3, &user->work, &model->error);
