@@ -11,8 +11,6 @@ const firk_settings firk_default_settings = {
 };
 
 static const double megabyte = 1e6;
-static const char separators[] = " \t\r\n\f\v,;";
-static const char blanks[] = " \t";
 
 typedef enum {
     WORD,   /* an enumeration, in the order of the list of values */
@@ -118,13 +116,14 @@ static int fold(char letter)
     return letter == '-' ? '_' : letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
 }
 
-static bool same_word(span a, span b)
+/* Whether a word of the table, which a comma may end, is the one that the user typed. */
+static bool same_word(const char *text, span word)
 {
     size_t i = 0;
 
-    while (i < a.length && i < b.length && fold(a.at[i]) == fold(b.at[i]))
+    while (i < word.length && fold(word.at[i]) == fold(text[i]))
         i++;
-    return i == a.length && i == b.length;
+    return i == word.length && (text[i] == '\0' || text[i] == ',');
 }
 
 static span listed_word(const char *list, int position)
@@ -138,7 +137,7 @@ static firk_option find(span key)
 {
     int option = 0;
 
-    while (option < FIRK_OPTIONS && !same_word(key, span_of(table[option].key)))
+    while (option < FIRK_OPTIONS && !same_word(table[option].key, key))
         option++;
     return (firk_option)option;
 }
@@ -222,11 +221,11 @@ static firk_status parse_value(firk_settings *settings, firk_option option, span
     }
     if (row->kind == WORD || row->kind == SWITCH) {
         for (int position = 0; position <= (int)row->high; position++)
-            if (same_word(value, listed_word(row->values, position)))
+            if (same_word(listed_word(row->values, position).at, value))
                 return firk_option_store(settings, option, position, error);
         return refuse_value(row, value, error);
     }
-    if (row->zero && same_word(value, span_of(row->zero)))
+    if (row->zero && same_word(row->zero, value))
         return firk_option_store(settings, option, 0, error);
 
     const char *end = NULL;
@@ -245,33 +244,86 @@ static firk_status refuse_key(span key, firk_error *error)
     return FIRK_ERR_ARGUMENT;
 }
 
-/* Takes the text up to a separator or, in a key, up to '=', and the blanks after it. */
-static span take(const char **text, bool key)
+/* Quotes mean nothing here, nor do the byte-order mark and the no-break space that editors add. */
+static const char *skip_blanks(const char *text)
 {
-    span word = {*text, strcspn(*text, separators)};
-    const char *equals = key ? memchr(word.at, '=', word.length) : NULL;
+    for (;;) {
+        if (*text == ' ' || *text == '\t' || *text == '"' || *text == '\'')
+            text++;
+        else if (text[0] == '\xC2' && text[1] == '\xA0')
+            text += 2;
+        else if (text[0] == '\xEF' && text[1] == '\xBB' && text[2] == '\xBF')
+            text += 3;
+        else
+            return text;
+    }
+}
 
-    if (equals)
-        word.length = (size_t)(equals - word.at);
-    *text += word.length;
-    *text += strspn(*text, blanks);
-    return word;
+/* Skips all that may part two settings, comments included. */
+static const char *skip_gap(const char *text)
+{
+    for (;;) {
+        text = skip_blanks(text);
+        if (*text == '#')
+            text += strcspn(text, "\r\n");
+        else if (*text == ',' || *text == ';' || (*text >= '\n' && *text <= '\r'))
+            text++;
+        else
+            return text;
+    }
+}
+
+static bool is_in_word(char c)
+{
+    return c > '#' && c <= '~' && c != '\'' && c != ',' && c != ';' && c != '=';
+}
+
+/* Takes a key or a value, which may be empty, and the blanks after it. */
+static firk_status take(const char **text, span *word, firk_error *error)
+{
+    const char *end = *text;
+
+    while (is_in_word(*end))
+        end++;
+    *word = (span){*text, (size_t)(end - *text)};
+    *text = skip_blanks(end);
+    if (*end == '\0' || *end == '=' || skip_gap(end) != end)
+        return FIRK_OK;
+    return firk_fail(
+        error, FIRK_ERR_ARGUMENT,
+        "options cannot hold the byte 0x%02X, found after \"%.*s\"; type them in plain "
+        "ASCII",
+        (unsigned char)*end, quoted(*word), word->at);
+}
+
+static firk_status parse_setting(firk_settings *settings, const char **text, firk_error *error)
+{
+    span key, value;
+
+    FIRK_TRY(take(text, &key, error));
+
+    const firk_option option = find(key);
+    if (option == FIRK_OPTIONS)
+        return refuse_key(key, error);
+    if (**text != '=')
+        return firk_fail(error, FIRK_ERR_ARGUMENT, "%s needs \"=\" and a value; valid are: %s",
+                         table[option].key, table[option].values);
+    *text = skip_blanks(*text + 1);
+    FIRK_TRY(take(text, &value, error));
+
+    const char *end = value.at + value.length;
+    if (end[0] == ',' && end[1] >= '0' && end[1] <= '9')
+        return firk_fail(error, FIRK_ERR_ARGUMENT,
+                         "the value of %s has a comma in it; numbers take a decimal point, and no "
+                         "mark between thousands",
+                         table[option].key);
+    return parse_value(settings, option, value, error);
 }
 
 firk_status firk_options_parse(firk_settings *settings, const char *text, firk_error *error)
 {
-    for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
-        const span key = take(&text, true);
-        const firk_option option = find(key);
-
-        if (option == FIRK_OPTIONS)
-            return refuse_key(key, error);
-        if (*text != '=')
-            return firk_fail(error, FIRK_ERR_ARGUMENT, "%s needs \"=\" and a value; valid are: %s",
-                             table[option].key, table[option].values);
-        text += 1 + strspn(text + 1, blanks);
-        FIRK_TRY(parse_value(settings, option, take(&text, false), error));
-    }
+    for (text = skip_gap(text); *text; text = skip_gap(text))
+        FIRK_TRY(parse_setting(settings, &text, error));
     return FIRK_OK;
 }
 

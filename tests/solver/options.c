@@ -45,17 +45,23 @@ START_TEST(every_listed_word_is_accepted_and_read_back)
     ck_assert(index == 21 && words > 35 && !values && !help);
     ck_assert_ptr_null(firk_describe_option(-1, NULL, NULL));
     ck_assert_ptr_null(firk_get_option(r->solver, "colour"));
+    ck_assert_ptr_null(firk_get_option(r->solver, "method,"));
     ck_assert_ptr_null(firk_get_option(r->solver, NULL));
     finish(r);
 }
 END_TEST
 
+static const char *const spellings[] = {
+    "method=radau-ia max_step=0.25 form=svs",
+    "METHOD=Radau-IA,Max-Step=2.5e-1;FORM=SVS",
+    "  method = radau_ia ,\tmax-step =.25 ;; form= svs\r\n",
+    "method=gauss\nmax_step=+0.250\nform=svs\nmethod=radau-ia",
+    "\"method='radau-ia' max_step=\"0.25\" form=svs\"",
+    "\xEF\xBB\xBFmethod=radau-ia\xC2\xA0max_step\xC2\xA0=\xC2\xA0.25\rform=svs",
+    "# caf\xC3\xA9, stages=99\r\nmethod=radau-ia# not gauss\nmax_step=0.25\nform=svs # the last"};
+
 START_TEST(options_may_be_typed_in_the_usual_ways)
 {
-    static const char *const spellings[] = {
-        "method=radau-ia max_step=0.25 form=svs", "METHOD=Radau-IA,Max-Step=2.5e-1;FORM=SVS",
-        "  method = radau_ia ,\tmax-step =.25 ;; form= svs\r\n",
-        "method=gauss\nmax_step=+0.250\nform=svs\nmethod=radau-ia"};
     run *r = start(spellings[_i], decay(1));
 
     expect_option(r, "Method", "radau-ia");
@@ -80,7 +86,13 @@ START_TEST(a_wrong_option_is_explained_and_sets_nothing)
         {"form=sxs", "slopes"},
         {"form=ssssssssssssssssssssssssssssssssssssssssssssssssssssssssssssssssssssss", "32"},
         {"=3", "unknown option"},
-        {"max_step=0,5", "unknown option \"5\""},
+        {"max_step=0,5", "decimal point"},
+        {"max_steps=1,000", "thousands"},
+        {"method=radau\xE2\x80\x93ia", "0xE2, found after \"radau\""},
+        {"\xFF\xFEm", "ASCII"},
+        {"method:gauss", "\"method:gauss\""},
+        {"method==gauss", "radau, gauss"},
+        {"stages=3=4", "unknown option"},
         {"max_step=nan", "max_step"},
         {"first_step=-1", "positive"},
         {"alpha=1e999", "finite"},
@@ -152,6 +164,9 @@ START_TEST(random_text_sets_all_or_nothing)
             describe(copy, before);
         } else {
             expect(r, status, FIRK_ERR_ARGUMENT, " ");
+            for (const char *at = firk_message(r->solver); *at; at++)
+                if (*at < ' ' || *at > '~')
+                    ck_abort_msg("the message for \"%s\" is not plain text", text);
         }
         if (strcmp(before, after) != 0)
             ck_abort_msg("after \"%s\": %s against %s", text, before, after);
@@ -249,7 +264,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, every_listed_word_is_accepted_and_read_back);
-    tcase_add_loop_test(tests, options_may_be_typed_in_the_usual_ways, 0, 4);
+    tcase_add_loop_test(tests, options_may_be_typed_in_the_usual_ways, 0, LENGTH(spellings));
     tcase_add_test(tests, a_wrong_option_is_explained_and_sets_nothing);
     tcase_add_test(tests, random_text_sets_all_or_nothing);
     tcase_add_test(tests, the_typed_setters_share_the_table);
