@@ -22,14 +22,19 @@ static const double first_margin = 100, shift_ratio = 1e3;
 static const double slow_decay = 0.25;
 /* So little motion, relative to the correction, is the error of a direct or an iterative solve. */
 static const double direct_noise = 1e-10, iterative_noise = 1e-6;
+/* Above index 1 the motion never dies out: after k products it is about 1 / k of the result. */
+static const double lasting_motion = 1e-3;
+/* The factor by which the increments of a difference Jacobian grow while it comes out singular. */
+static const double widening = 1e4;
 /* Corrections of higher index that agree so well for two shifts have reached their limit. */
 static const double agreement = 0.1;
 
 enum {
     MOST_SHIFTS = 6,
     MOST_PRODUCTS = 30,
-    MOST_ITERATIONS = 50,
-    MOST_HALVINGS = 30
+    MOST_WIDENINGS = 6,
+    /* Newton's method comes down an exponential, such as a diode's, by a factor of e at a time. */
+    MOST_ITERATIONS = 200
 };
 
 enum {
@@ -51,8 +56,8 @@ typedef struct {
     firk_linear *linear;
     firk_block at[COLUMNS];
     double sigma;
-    double noise;
-    bool separated; /* the last correction came out free of the motion */
+    double motion; /* what was left of it in the last correction, as a share of that */
+    int widenings; /* the most that are allowed */
 } projector;
 
 static double size_of(const projector *p, int column)
@@ -114,20 +119,42 @@ static firk_status choose_shift(projector *p)
 }
 
 /* Takes J at the iterate and factors. Too large a shift drowns J in the rounding of sigma M. */
-static firk_status linearize(projector *p)
+static firk_status linearize_with(projector *p, double reach)
 {
-    const firk_point point = {.t = p->solver->trajectory.t,
-                              .h = p->solver->direction / p->sigma,
+    const firk_point point = {.t = firk_model_time(p->model, p->solver->trajectory.t),
+                              .h = reach * p->solver->direction / p->sigma,
                               .y = p->at[ITERATE],
                               .f = p->at[SLOPE],
-                              .weights = p->at[WEIGHTS]};
+                              .weights = p->at[TRIAL]};
     bool factors_lost = false;
 
+    firk_scale(p->space, 1, p->at[TRIAL], 1 / reach, p->at[WEIGHTS]);
     FIRK_TRY(firk_linear_update(p->linear, &point, false, &factors_lost));
     firk_status status = factor(p, p->sigma);
     for (int k = 1; status == FIRK_RETRY && k < MOST_SHIFTS / 2; k++)
         status = factor(p, p->sigma / shift_ratio);
     return status;
+}
+
+/* Far from a solution, f is so large that a change of y by one tolerance is lost in its rounding.
+ */
+static firk_status linearize(projector *p)
+{
+    const double sigma = p->sigma;
+    const firk_status status = linearize_with(p, 1);
+
+    if (status != FIRK_RETRY || p->model->error.cause != FIRK_ERR_SINGULAR)
+        return status;
+
+    const firk_error singular = p->model->error;
+    for (int k = 1; k <= p->widenings; k++) {
+        p->sigma = sigma;
+        const firk_status wider = linearize_with(p, pow(widening, k));
+        if (wider != FIRK_RETRY)
+            return wider;
+    }
+    p->model->error = singular;
+    return FIRK_RETRY;
 }
 
 /* Turns a column that holds a value of f into its correction, at the present shift. */
@@ -148,33 +175,48 @@ static firk_status separate(projector *p, int column)
         if (motion > slow_decay * earlier)
             break;
     }
-    p->separated = size <= negligible || motion <= p->noise * size;
+    p->motion = size <= negligible ? 0 : motion / size;
     return FIRK_OK;
 }
 
-/* Newton's correction at the iterate. Raises the shift until it is above all modes. */
-static firk_status find_correction(projector *p)
+/* The correction for the value of f in `source`. Raises the shift until it is above all modes. */
+static firk_status separate_fully(projector *p, int source, int column, double allowed_motion)
 {
-    FIRK_TRY(linearize(p));
+    const bool iterative = firk_linear_get_traits(p->linear)->iterative;
+
     for (int k = 1;; k++) {
-        firk_copy(p->space, 1, p->at[CORRECTION], p->at[SLOPE]);
-        FIRK_TRY(separate(p, CORRECTION));
-        if (p->separated)
+        firk_copy(p->space, 1, p->at[column], p->at[source]);
+        FIRK_TRY(separate(p, column));
+        if (p->motion <= fmax(allowed_motion, iterative && k > 1 ? iterative_noise : 0))
             return FIRK_OK;
         if (k == MOST_SHIFTS)
             return firk_retry(&p->model->error, FIRK_ERR_INCONSISTENT,
                               "the algebraic equations do not fix the variables in the null space "
                               "of M: the index seems to be above 1");
         FIRK_TRY(factor(p, p->sigma * shift_ratio));
-        if (firk_linear_get_traits(p->linear)->iterative)
-            p->noise = iterative_noise;
     }
+}
+
+/* Newton's correction at the iterate. */
+static firk_status find_correction(projector *p)
+{
+    FIRK_TRY(linearize(p));
+    return separate_fully(p, SLOPE, CORRECTION, direct_noise);
+}
+
+/*
+ * The correction that one tolerance in y calls for, into the trial's. It also shows a higher index,
+ * for which f alone may give a correction that looks sound and is wrong.
+ */
+static firk_status find_response(projector *p)
+{
+    return separate_fully(p, RESPONSE, TRIAL_CORRECTION, lasting_motion);
 }
 
 /* Moves by as much of the correction as makes the next one, with the same factors, smaller. */
 static firk_status damped_move(projector *p, double size)
 {
-    for (int k = 0; k < MOST_HALVINGS; k++) {
+    for (int k = 0; ldexp(size, -k) > negligible / 2; k++) {
         const double share = ldexp(1, -k);
 
         firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[ITERATE], share, p->at[CORRECTION]);
@@ -248,9 +290,9 @@ static firk_status check_index_one(projector *p)
     FIRK_TRY(find_correction(p));
 
     const double size = size_of(p, CORRECTION);
-    if (size > acceptable) {
-        FIRK_TRY(separate(p, RESPONSE));
-        if (size > acceptable * size_of(p, RESPONSE))
+    if (size > negligible) {
+        FIRK_TRY(find_response(p));
+        if (size > acceptable * fmax(size_of(p, TRIAL_CORRECTION), 1))
             return refuse(p, "firk_make_consistent can correct it");
     }
     return move_state(p);
@@ -289,7 +331,10 @@ static firk_status check_higher_index(projector *p)
 
 static firk_status project_state(projector *p)
 {
+    p->widenings = p->model->jacobian ? 0 : MOST_WIDENINGS;
     FIRK_TRY(find_correction(p));
+    if (size_of(p, CORRECTION) > negligible)
+        FIRK_TRY(find_response(p));
     return move_state(p);
 }
 
@@ -307,24 +352,26 @@ static firk_status begin(projector *p)
     return choose_shift(p);
 }
 
-/* Runs a job on the stepper's linear solver, which is then as good as new. */
+/* Runs a job on the stepper's linear solver, which is then as good as new, or else on its own. */
 static firk_status run(firk_solver *solver, firk_status (*job)(projector *))
 {
     projector p = {.solver = solver,
                    .model = &solver->model,
                    .space = &solver->model.space,
-                   .noise = direct_noise,
                    .linear = firk_stepper_linear(solver->stepper)};
 
     if (!firk_stepper_choices(solver->stepper).singular_mass)
         return FIRK_OK;
-    if (!p.linear)
-        return firk_retry(&p.model->error, FIRK_ERR_UNSUPPORTED,
-                          "consistent values need a linear solver");
+    firk_linear *own = NULL;
+    if (!p.linear) { /* the coupled system has none for a single shift */
+        FIRK_TRY(firk_linear_create(&own, p.model, &solver->settings.method.stage.linear));
+        p.linear = own;
+    }
 
     firk_status status = begin(&p);
     if (status == FIRK_OK)
         status = job(&p);
+    firk_linear_destroy(own);
     firk_stepper_reset(solver->stepper);
     return status;
 }

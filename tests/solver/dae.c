@@ -195,6 +195,8 @@ START_TEST(inconsistent_values_are_refused_and_corrected_on_request)
         run *r = start_singular(_i, p, mixed_mass);
 
         r->a = stiff ? 1e5 : 1;
+        if (stiff && _i / STIFFLY_ACCURATE == DENSE)
+            ok(r, firk_set_options(r->solver, "system=coupled"));
         expect(r, advance(r, 1), FIRK_ERR_INCONSISTENT, "firk_make_consistent");
         ck_assert(r->t == 0 && r->v[0] == 5 && r->v[1] == -3);
         ok(r, firk_make_consistent(r->solver, r->y));
@@ -239,6 +241,32 @@ START_TEST(values_that_are_consistent_to_the_tolerance_are_accepted)
     restart(r, 0, (double[]){1 - 1e-5, 0, 0});
     expect(r, advance(r, 1), FIRK_ERR_INCONSISTENT, r->problem.kind == MANY ? "" : "component 2");
     finish(r);
+}
+END_TEST
+
+/* Both make y1 = b y0: through a diode's exponential, or else through a large factor. */
+EQUATIONS(steep)
+{
+    out[0] = -y[0];
+    out[1] = r->b == 1 ? exp(20 * y[1]) - exp(20 * y[0]) : y[1] - r->b * y[0];
+    return 0;
+}
+
+START_TEST(a_very_poor_guess_is_corrected)
+{
+    static const double cases[][2] = {{1, 0}, {1, 6}, {1e9, 0}, {-1e15, 0}};
+
+    for (int k = 0; k < LENGTH(cases); k++) {
+        run *r = start_singular(_i, (problem){.f = steep, .n = 2, .y0 = (double[]){1, cases[k][1]}},
+                                first_only);
+
+        r->b = cases[k][0];
+        ok(r, firk_make_consistent(r->solver, NULL));
+        reach(r, 0);
+        expect_value(r, 0, 1, 0.1);
+        expect_value(r, 1, r->b, 0.1);
+        finish(r);
+    }
 }
 END_TEST
 
@@ -305,7 +333,10 @@ START_TEST(index_two_runs_once_declared)
         start_singular(_i, (problem){.f = index_two, .n = 2, .y0 = (double[]){0.1, 1}}, first_only);
 
     set_tolerances(r, 1e-7, 1e-7);
-    expect(r, firk_make_consistent(r->solver, NULL), FIRK_ERR_INCONSISTENT, "index");
+    for (int k = 0; k < 2; k++) { /* on the constraint, then off it */
+        restart(r, 0, (double[]){0.1 * k, 1});
+        expect(r, firk_make_consistent(r->solver, NULL), FIRK_ERR_INCONSISTENT, "index");
+    }
     expect(r, firk_set_index(r->solver, vector_of(r, (double[]){1, 4})), FIRK_ERR_ARGUMENT,
            "0 to 3");
     ok(r, firk_set_index(r->solver, vector_of(r, (double[]){0, 2})));
@@ -374,6 +405,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_stiff_transient_is_no_inconsistency, 0, singular);
     tcase_add_loop_test(tests, values_that_are_consistent_to_the_tolerance_are_accepted, 0,
                         singular);
+    tcase_add_loop_test(tests, a_very_poor_guess_is_corrected, 0, direct);
     tcase_add_loop_test(tests, equations_without_a_solution_leave_the_state_alone, 0, direct);
     tcase_add_loop_test(tests, an_algebraic_variable_jumps_at_a_declared_time, 0, singular);
     tcase_add_loop_test(tests, index_two_runs_once_declared, 0, singular);
