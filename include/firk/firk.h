@@ -108,9 +108,6 @@ FIRK_API firk_status firk_set_fixed_step(firk_solver *solver, double h);
 /* The most steps in one call of firk_advance; 0 means no limit. */
 FIRK_API firk_status firk_set_max_steps(firk_solver *solver, long steps);
 
-/* Replaces the pointer that the callbacks receive. */
-FIRK_API firk_status firk_set_user_data(firk_solver *solver, void *user_data);
-
 /* Linear algebra. Without any of this, the Jacobian is formed by differences. */
 
 /*

@@ -3,14 +3,6 @@
 
 #include <math.h>
 
-firk_status firk_set_user_data(firk_solver *solver, void *user_data)
-{
-    FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
-    solver->jumped |= user_data != solver->model.user_data;
-    solver->model.user_data = user_data;
-    return FIRK_OK;
-}
-
 firk_status firk_set_jacobian(firk_solver *solver, SUNMatrix J, firk_jacobian_fn jacobian)
 {
     FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
@@ -106,17 +98,26 @@ firk_status firk_set_index(firk_solver *solver, N_Vector index)
     return mass_changed(solver);
 }
 
+/* Whether t lies in the part of the last step that no call has returned yet, short of its end. */
+static bool is_overtaken(const firk_solver *solver, double t)
+{
+    return solver->phase == FIRK_IDLE && solver->direction * (t - solver->t_returned) >= 0 &&
+           solver->direction * (solver->trajectory.t - t) > 0;
+}
+
 firk_status firk_set_stop_time(firk_solver *solver, double t_stop)
 {
     FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
 
-    const double t = solver->trajectory.t;
+    const double t = solver->phase == FIRK_IDLE ? solver->t_returned : solver->trajectory.t;
     if (isnan(t_stop))
         return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT, "the stop time is NaN");
     if (isfinite(t_stop) && solver->first_step != 0 && solver->direction * (t_stop - t) < 0)
         return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT,
-                         "the stop time %.17g is behind the solver, which has stepped to %.17g",
+                         "the stop time %.17g is behind the solver, which has reached %.17g",
                          t_stop, t);
+    if (is_overtaken(solver, t_stop))
+        FIRK_TRY(firk_rewind(solver));
     solver->schedule.stops = isfinite(t_stop);
     solver->schedule.t_stop = t_stop;
     return FIRK_OK;
@@ -127,6 +128,9 @@ firk_status firk_set_discontinuities(firk_solver *solver, int count, const doubl
     FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
     FIRK_TRY(firk_schedule_set_jumps(&solver->schedule, count, times, &solver->model.error));
     solver->segment = -1; /* the solver may be standing on one of them, or on one that has gone */
+    for (int k = 0; k < count; k++)
+        if (is_overtaken(solver, times[k]))
+            return firk_rewind(solver);
     return FIRK_OK;
 }
 

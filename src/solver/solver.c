@@ -34,7 +34,7 @@ static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
     firk_copy(space, 1, trajectory->u, solver->scratch);
     firk_zero(space, 1, trajectory->local_error);
     trajectory->t = solver->t_returned = t0;
-    trajectory->last.h = trajectory->h_next = 0;
+    trajectory->last.h = trajectory->h_next = trajectory->h_trying = 0;
     trajectory->last.degree = trajectory->stages = trajectory->order = 0;
     trajectory->bound = INFINITY;
     trajectory->certified = false;
@@ -62,12 +62,13 @@ static firk_status build(firk_solver *solver, double t0, N_Vector y0)
         return firk_fail(error, FIRK_ERR_ARGUMENT, "the right-hand side is NULL");
     FIRK_TRY(firk_space_init(space, y0, error));
     FIRK_TRY(check_operations(space, error));
-    FIRK_TRY(firk_block_alloc(space, 1, &trajectory->u, error));
-    FIRK_TRY(firk_block_alloc(space, 1, &trajectory->weights, error));
-    FIRK_TRY(firk_block_alloc(space, 1, &trajectory->local_error, error));
-    FIRK_TRY(firk_block_alloc(space, 3, &solver->scratch, error));
-    solver->output = firk_column(space, solver->scratch, 1);
-    solver->moved = firk_column(space, solver->scratch, 2);
+
+    firk_block *const columns[] = {&trajectory->u,   &trajectory->weights, &trajectory->local_error,
+                                   &solver->scratch, &solver->output,      &solver->moved};
+    const int count = sizeof columns / sizeof *columns;
+    FIRK_TRY(firk_block_alloc(space, count, &solver->columns, error));
+    for (int j = 0; j < count; j++)
+        *columns[j] = firk_column(space, solver->columns, j);
     return start_at(solver, t0, y0);
 }
 
@@ -100,14 +101,11 @@ void firk_destroy(firk_solver *solver)
     firk_roots_destroy(solver->roots);
     free(solver->schedule.jumps);
     firk_polynomial_free(&solver->trajectory.last);
-    firk_block_free(&solver->trajectory.u);
-    firk_block_free(&solver->trajectory.weights);
-    firk_block_free(&solver->trajectory.local_error);
     firk_block_free(&solver->settings.method.index);
     firk_block_free(&solver->settings.method.stage.inner_product);
     firk_block_free(&solver->tolerances.atol_vector);
     firk_block_free(&solver->constraints.signs);
-    firk_block_free(&solver->scratch);
+    firk_block_free(&solver->columns);
     firk_block_free(&solver->algebraic);
     firk_model_free(&solver->model);
     free(solver);

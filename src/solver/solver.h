@@ -45,6 +45,7 @@ struct firk_solver {
     firk_monitor_fn monitor;
     void *monitor_data;
 
+    firk_block columns;   /* owns the trajectory's single columns and the next three */
     firk_block scratch;   /* one column, free between callbacks */
     firk_block output;    /* one column, for what a callback may ask of the solver */
     firk_block moved;     /* one column: how far the review moved the last result */
@@ -109,7 +110,8 @@ firk_status firk_keep_scratch(firk_solver *solver, firk_block *kept);
 /* The error weights at y, into another column. */
 firk_status firk_weights_at(firk_solver *solver, firk_block y, firk_block weights);
 
-/* Makes the trajectory's weights current. They stay as they were after a failure. */
+/* Makes the trajectory's weights current. They stay as they were after a failure; after
+ * FIRK_ERR_TOLERANCE the scratch column holds the ones that were refused. */
 firk_status firk_update_weights(firk_solver *solver);
 
 /* out = a displacement of about one tolerance in each component, uneven so that little cancels. */

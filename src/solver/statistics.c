@@ -59,17 +59,19 @@ double firk_get_quantity(const firk_solver *solver, firk_quantity which)
     }
 }
 
-/* Outside a step, the weights on show are those of the next. */
-static firk_status refresh_weights(firk_solver *solver)
+/* Outside a step, the weights on show are those of the next, even if they are too fine for one. */
+static firk_status export_weights(firk_solver *solver, N_Vector out)
 {
     const firk_phase phase = solver->phase;
 
-    if (phase == FIRK_WORKING)
-        return FIRK_OK;
     solver->phase = FIRK_WORKING;
-    const firk_status status = firk_update_weights(solver);
+    const firk_status status = phase == FIRK_WORKING ? FIRK_OK : firk_update_weights(solver);
     solver->phase = phase;
-    return status;
+    if (status != FIRK_ERR_TOLERANCE)
+        FIRK_TRY(status);
+    firk_export(&solver->model.space, out,
+                status == FIRK_OK ? solver->trajectory.weights : solver->scratch);
+    return FIRK_OK;
 }
 
 firk_status firk_get_vector(firk_solver *solver, firk_vector which, N_Vector out)
@@ -82,10 +84,8 @@ firk_status firk_get_vector(firk_solver *solver, firk_vector which, N_Vector out
         return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT, "there is no vector number %d",
                          (int)which);
     if (which == FIRK_ERROR_WEIGHTS)
-        FIRK_TRY(refresh_weights(solver));
+        return export_weights(solver, out);
     firk_export(&solver->model.space, out,
-                which == FIRK_STATE           ? trajectory->u
-                : which == FIRK_ERROR_WEIGHTS ? trajectory->weights
-                                              : trajectory->local_error);
+                which == FIRK_STATE ? trajectory->u : trajectory->local_error);
     return FIRK_OK;
 }

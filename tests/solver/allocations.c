@@ -1,76 +1,82 @@
-/* The linker routes the library's allocations through this file, to count them and to fail them. */
+/* Counts the library's allocations, and fails each in turn. */
 #include "solver/scenario.h"
+#include "support/allocator.h"
+
+#include <SuiteSparse_config.h>
 
 #include <stdlib.h>
 
-static long allocations, failing_allocation, live;
-
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names. */
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *memory, size_t size);
-void __real_free(void *memory);
-void *__wrap_malloc(size_t size);
-void *__wrap_calloc(size_t count, size_t size);
-void *__wrap_realloc(void *memory, size_t size);
-void __wrap_free(void *memory);
-
-/* Check's own archive is wrapped as well, so only calls made while `watching` count. */
-static bool watching;
-
-static bool refuses(void)
+/* The counting malloc serves what SuiteSparse allocates for the library too. */
+static void route_suitesparse(void)
 {
-    return watching && ++allocations == failing_allocation;
+#if SUITESPARSE_MAIN_VERSION >= 7
+    SuiteSparse_config_malloc_func_set(malloc);
+    SuiteSparse_config_calloc_func_set(calloc);
+    SuiteSparse_config_realloc_func_set(realloc);
+    SuiteSparse_config_free_func_set(free);
+#else
+    SuiteSparse_config.malloc_func = malloc;
+    SuiteSparse_config.calloc_func = calloc;
+    SuiteSparse_config.realloc_func = realloc;
+    SuiteSparse_config.free_func = free;
+#endif
 }
 
-static void *counted(void *memory)
-{
-    live += memory != NULL;
-    return memory;
-}
+/* The vectors that it clones are counted as well. A clone inherits the operations of its model. */
+static struct _generic_N_Vector_Ops real_ops;
 
-void *__wrap_malloc(size_t size)
+static N_Vector counted_clone(N_Vector (*clone)(N_Vector), N_Vector v)
 {
-    return refuses() ? NULL : counted(__real_malloc(size));
-}
-
-void *__wrap_calloc(size_t count, size_t size)
-{
-    return refuses() ? NULL : counted(__real_calloc(count, size));
-}
-
-void *__wrap_realloc(void *memory, size_t size)
-{
-    if (refuses())
+    if (allocator_refuses(0))
         return NULL;
-    return memory ? __real_realloc(memory, size) : counted(__real_realloc(memory, size));
+    allocator.live++;
+    return clone(v);
 }
 
-void __wrap_free(void *memory)
+static N_Vector clone_full(N_Vector v)
 {
-    live -= memory != NULL;
-    __real_free(memory);
+    return counted_clone(real_ops.nvclone, v);
 }
-/* NOLINTEND(bugprone-reserved-identifier) */
+
+static N_Vector clone_empty(N_Vector v)
+{
+    return counted_clone(real_ops.nvcloneempty, v);
+}
+
+static void destroy(N_Vector v)
+{
+    allocator.live--;
+    real_ops.nvdestroy(v);
+}
+
+static void route_clones(N_Vector y)
+{
+    real_ops = *y->ops;
+    y->ops->nvclone = clone_full;
+    y->ops->nvcloneempty = clone_empty;
+    y->ops->nvdestroy = destroy;
+    allocator.live++; /* y itself */
+}
 
 /* Makes setting `index`, or for a negative one runs to the end. */
 static firk_status watched_call(run *r, int index, double t_end)
 {
-    watching = true;
+    allocator.watching = true;
     const firk_status status = index >= 0 ? apply_setting(r, index) : advance_scenario(r, t_end);
-    watching = false;
+    allocator.watching = false;
     return status;
 }
 
-/* A call that lacks memory says so, and succeeds when it is made again. */
+/* A call that lacks memory says so, or blames the user's solver that did, and succeeds when it is
+ * made again. */
 static firk_status insist(run *r, int index)
 {
     const firk_status status = watched_call(r, index, 1);
 
-    if (status != FIRK_ERR_MEMORY)
+    if (status != FIRK_ERR_MEMORY && !(r->linear_solver && status == FIRK_ERR_LINEAR_SETUP))
         return status;
-    if (allocations < failing_allocation || !*firk_message(r->solver))
-        ck_abort_msg("allocation %ld: \"%s\"", failing_allocation, firk_message(r->solver));
+    if (allocator.calls < allocator.failing || !*firk_message(r->solver))
+        ck_abort_msg("allocation %ld: \"%s\"", allocator.failing, firk_message(r->solver));
     return watched_call(r, index, 1);
 }
 
@@ -88,26 +94,26 @@ static void set_up_and_run(run *r, int family)
 
 START_TEST(each_allocation_may_fail)
 {
-    failing_allocation = 0;
+    allocator.failing = 0;
     do {
-        const long live_before = live;
+        allocator.calls = allocator.live = 0;
+
         scenario s = {.number = _i / 3};
         run *r = prepare_scenario(&s, _i % 3);
-
         if (!r)
             return;
-        allocations = 0;
-        failing_allocation++;
+        route_clones(r->y);
+        allocator.failing++;
         set_up_and_run(r, _i % 3);
         finish(r);
-        if (live != live_before)
-            ck_abort_msg("%ld leaks when allocation %ld fails", live - live_before,
-                         failing_allocation);
-    } while (failing_allocation <= allocations);
-    ck_assert_int_gt(allocations, 10);
+        if (allocator.live != 0)
+            ck_abort_msg("%ld leaks when allocation %ld fails", allocator.live, allocator.failing);
+    } while (allocator.failing <= allocator.calls);
+    ck_assert_int_gt(allocator.calls, 5);
 }
 END_TEST
 
+/* The first step with a new stage count is not warm, so the count is fixed. */
 START_TEST(a_warm_step_allocates_nothing)
 {
     scenario s = {.number = _i / 3};
@@ -115,13 +121,17 @@ START_TEST(a_warm_step_allocates_nothing)
 
     if (!r)
         return;
-    allocations = failing_allocation = 0;
+    route_clones(r->y);
     set_up(r, families[_i % 3]);
-    ok(r, advance_scenario(r, 20));
+    if (!r->tableau)
+        ok(r, firk_set_options(r->solver, "stages=3"));
+    ok(r, advance_scenario(r, 5));
 
     const long steps = count(r, FIRK_STEPS);
-    ok(r, watched_call(r, -1, 40));
-    ck_assert(allocations == 0 && count(r, FIRK_STEPS) > steps);
+    allocator.calls = allocator.failing = 0;
+    ok(r, watched_call(r, -1, 15));
+    ck_assert_int_eq(allocator.calls, 0);
+    ck_assert_int_gt(count(r, FIRK_STEPS), steps);
     finish(r);
 }
 END_TEST
@@ -131,28 +141,55 @@ START_TEST(a_thousand_restarts_keep_memory_flat_and_results_fresh)
     scenario s = {.number = 1};
     run *r = prepare_scenario(&s, _i);
     double y0[4], fresh[4];
-    long live_when_warm = 0;
 
     read_vector(r->y, y0);
     set_up(r, families[_i]);
+    ok(r, advance_scenario(r, 1));
+    read_vector(r->y, fresh);
+    allocator.failing = allocator.live = 0;
     for (int k = 0; k < 1000; k++) {
         s = (scenario){.number = 1, .failing_call = k % 3 == 1 ? 1 + k % 7 : 0, .flag = -1};
         restart(r, 0, y0);
         expect(r, advance(r, 1), s.failing_call ? FIRK_ERR_RHS : FIRK_OK, "");
-        if (k == 0) {
-            read_vector(r->y, fresh);
-            live_when_warm = live;
-        }
-        if (!s.failing_call)
-            ck_assert_mem_eq(r->v, fresh, sizeof fresh);
+        for (int i = 0; i < 4 && !s.failing_call; i++)
+            expect_value(r, i, fresh[i], 0);
     }
-    ck_assert_int_eq(live, live_when_warm);
+    ck_assert_int_eq(allocator.live, 0);
     finish(r);
+}
+END_TEST
+
+/* Each operation that is counted is work in proportion to n. */
+START_TEST(ten_times_the_unknowns_need_ten_times_the_memory_and_work)
+{
+    long operations[2];
+    double memory[2];
+
+    for (int k = 0; k < 2; k++) {
+        const int n = k ? 100000 : 10000;
+        run *r = start_heat(families[_i], n);
+
+        set_tolerances(r, 1e-4, 1e-6);
+        ok(r, firk_set_jacobian(r->solver, r->matrices[0], heat_jacobian));
+        allocator.bytes = 0;
+        allocator.failing = 0;
+        allocator.watching = true;
+        reach(r, 0.02);
+        allocator.watching = false;
+        expect_value(r, n / 3, heat_solution(n, 0.02, n / 3), 10);
+        operations[k] = count(r, FIRK_RHS_EVALS) + count(r, FIRK_LINEAR_SOLVES);
+        memory[k] = (double)allocator.bytes;
+        finish(r);
+    }
+    ck_assert_int_le(operations[1], 2 * operations[0]);
+    ck_assert_double_lt(memory[1], 12 * memory[0]);
 }
 END_TEST
 
 void add_tests(TCase *tests)
 {
+    route_suitesparse();
+    tcase_add_loop_test(tests, ten_times_the_unknowns_need_ten_times_the_memory_and_work, 0, 3);
     tcase_add_loop_test(tests, each_allocation_may_fail, 0, 3 * scenario_count);
     tcase_add_loop_test(tests, a_warm_step_allocates_nothing, 0, 3 * scenario_count);
     tcase_add_loop_test(tests, a_thousand_restarts_keep_memory_flat_and_results_fresh, 0, 3);

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static const double t_end = 0.6;
+static const double t_end = 0.3;
 
 static const struct {
     firk_status fatal, recoverable; /* the second, if the call ends at all */
@@ -36,8 +36,8 @@ static void fail_once(scenario s, int family)
                      outcomes[s.failing].name, s.flag, s.failing_call, firk_status_name(status),
                      message);
 
-    const firk_status resumed = advance_scenario(r, 2 * t_end);
-    ok(r, resumed == FIRK_INTERRUPTED ? advance_scenario(r, 2 * t_end) : resumed);
+    const firk_status resumed = advance_scenario(r, t_end);
+    ok(r, resumed == FIRK_INTERRUPTED ? advance_scenario(r, t_end) : resumed);
     finish(r);
 }
 

@@ -224,6 +224,7 @@ void finish(run *r)
 {
     firk_destroy(r->solver);
     SUNLinSolFree(r->linear_solver);
+    firk_tableau_destroy(r->tableau);
     while (r->matrix_count > 0)
         SUNMatDestroy(r->matrices[--r->matrix_count]);
     while (r->vector_count > 0)
@@ -290,75 +291,4 @@ void check_value(const run *r, int i, double exact, double tolerances, const cha
     if (!(error <= tolerances * tolerance))
         ck_abort_msg("%s:%d: y[%d](%.17g) = %.17g, not %.17g: %.3g tolerances off after %ld steps",
                      file, line, i, r->t, r->v[i], exact, error / tolerance, count(r, FIRK_STEPS));
-}
-
-EQUATIONS(decay_rhs)
-{
-    for (int i = 0; i < r->problem.n; i++)
-        out[i] = -r->a * y[i];
-    return 0;
-}
-
-problem decay(int n)
-{
-    static const double ones[] = {1, 1, 1, 1};
-
-    return (problem){.f = decay_rhs, .n = n, .y0 = ones};
-}
-
-EQUATIONS(oscillator_rhs)
-{
-    out[0] = y[1];
-    out[1] = -y[0];
-    return 0;
-}
-
-problem oscillator(void)
-{
-    static const double y0[] = {0, 1};
-
-    return (problem){.f = oscillator_rhs, .n = 2, .y0 = y0};
-}
-
-EQUATIONS(robertson_rhs)
-{
-    out[0] = -0.04 * y[0] + 1e4 * y[1] * y[2];
-    out[2] = 3e7 * y[1] * y[1];
-    out[1] = -out[0] - out[2];
-    return 0;
-}
-
-int robertson_jacobian(UNUSED double t, const double *y, double *out, UNUSED run *r)
-{
-    out[0] = -0.04;
-    out[1] = 1e4 * y[2];
-    out[2] = 1e4 * y[1];
-    out[7] = 6e7 * y[1];
-    for (int j = 0; j < 3; j++)
-        out[3 + j] = -out[j] - out[6 + j];
-    return 0;
-}
-
-problem robertson(void)
-{
-    static const double y0[] = {1, 0, 0};
-
-    return (problem){.f = robertson_rhs, .n = 3, .y0 = y0};
-}
-
-EQUATIONS(robertson_dae_rhs)
-{
-    robertson_rhs(t, y, out, r);
-    out[2] = y[0] + y[1] + y[2] - 1;
-    return 0;
-}
-
-const double robertson_mass[9] = {1, 0, 0, 0, 1, 0, 0, 0, 0};
-
-problem robertson_dae(void)
-{
-    problem p = robertson();
-
-    p.f = robertson_dae_rhs;
-    return p;
 }

@@ -63,7 +63,8 @@ struct run {
     double *in, *out;
     N_Vector vectors[MOST_OWNED];
     SUNMatrix matrices[MOST_OWNED];
-    SUNLinearSolver linear_solver; /* freed with the run */
+    SUNLinearSolver linear_solver; /* these two are freed with the run as well */
+    firk_tableau *tableau;
     int vector_count, matrix_count;
 };
 
@@ -132,5 +133,10 @@ int robertson_jacobian(double t, const double *y, double *out, run *r);
 /* The same with 0 = y1 + y2 + y3 - 1 as the third equation. */
 problem robertson_dae(void);
 extern const double robertson_mass[9];
+/* Linear finite elements for u_t = u_xx on (0, 1). The mass is the run's first matrix. */
+run *start_heat(const char *options, int n);
+double heat_solution(int n, double t, int i);
+int heat_jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *data, N_Vector a,
+                  N_Vector b, N_Vector c);
 
 #endif

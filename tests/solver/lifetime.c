@@ -56,21 +56,6 @@ START_TEST(a_change_of_method_keeps_the_last_step)
 }
 END_TEST
 
-START_TEST(new_user_data_reaches_the_callbacks)
-{
-    run *r = start(families[_i], decay(1)), *other = prepare(decay(1));
-
-    other->a = 3;
-    ok(r, firk_set_stop_time(r->solver, 1));
-    reach(r, 1);
-    ok(r, firk_set_user_data(r->solver, other));
-    reach(r, 2);
-    expect_value(r, 0, exp(-4), 100);
-    finish(r);
-    finish(other);
-}
-END_TEST
-
 START_TEST(a_users_tableau_is_copied_and_runs_until_the_next_method)
 {
     run *r = start("stages=5 fixed_step=0.5", decay(1));
@@ -147,7 +132,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_restart_with_another_method_equals_a_fresh_solver, 0, 4);
     tcase_add_test(tests, a_change_of_method_keeps_the_last_step);
-    tcase_add_loop_test(tests, new_user_data_reaches_the_callbacks, 0, FAMILIES);
     tcase_add_test(tests, a_users_tableau_is_copied_and_runs_until_the_next_method);
     tcase_add_test(tests, a_trial_step_takes_its_residual_and_moves_nothing);
     tcase_add_loop_test(tests, certified_bounds_add_up_in_the_users_inner_product, 0, FAMILIES);

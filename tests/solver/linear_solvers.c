@@ -1,6 +1,8 @@
 /* Every route through the linear algebra, users' own included, in every family and form. */
 #include "solver/scenario.h"
 
+#include <sunlinsol/sunlinsol_pcg.h>
+
 #include <string.h>
 
 /* What a count says is what the callback saw. */
@@ -63,8 +65,68 @@ START_TEST(a_solver_without_a_jacobian_serves_a_problem_that_is_not_stiff)
 }
 END_TEST
 
+/* Unpreconditioned, and stopped at a tolerance: only the true residual can vouch for the step. */
+START_TEST(inexact_krylov_solves_are_certified)
+{
+    const int n = 20;
+    run *r = start_heat(families[_i / 2], n);
+
+    ok(r, firk_set_options(r->solver, _i % 2 ? "stop=residual" : "stop=residual linear=krylov"));
+    if (_i % 2)
+        r->linear_solver = SUNLinSol_PCG(r->y, SUN_PREC_NONE, 2 * n, r->context);
+    ok(r, firk_set_linear_solver(r->solver, r->linear_solver));
+    reach(r, 0.3);
+    expect_value(r, 5, heat_solution(n, 0.3, 5), 100);
+    ck_assert_int_gt(count(r, FIRK_KRYLOV_ITERATIONS), 0);
+    ck_assert_int_eq(count(r, FIRK_CERTIFIED_STEPS), count(r, FIRK_STEPS));
+    ck_assert_double_lt(firk_get_quantity(r->solver, FIRK_BOUND_SUM), 1e-5);
+    finish(r);
+}
+END_TEST
+
+/* J v for y' = -y, by a formula that has no value at v = 0. */
+static int scaled_product(N_Vector v, N_Vector Jv, UNUSED double t, UNUSED N_Vector y,
+                          UNUSED N_Vector fy, UNUSED void *data, UNUSED N_Vector tmp)
+{
+    const double size = N_VMaxNorm(v);
+
+    N_VScale(1 / size, v, Jv);
+    N_VScale(-size, Jv, Jv);
+    return 0;
+}
+
+START_TEST(no_product_is_asked_for_a_vector_of_zeros)
+{
+    for (int at_rest = 0; at_rest <= 1; at_rest++) {
+        run *r =
+            start(forms[_i], (problem){.f = decay(2).f, .n = 2, .y0 = (double[]){!at_rest, 0}});
+
+        ok(r, firk_set_jacobian_times(r->solver, NULL, scaled_product));
+        reach(r, 1);
+        expect_value(r, 0, at_rest ? 0 : exp(-1), 100);
+        ck_assert_int_eq(count(r, FIRK_SOLVE_FAILURES), 0);
+        finish(r);
+    }
+}
+END_TEST
+
+START_TEST(a_solver_that_cannot_solve_is_refused)
+{
+    run *r = start("", decay(1));
+    SUNLinearSolver empty = SUNLinSolNewEmpty(r->context);
+
+    expect(r, firk_set_linear_solver(r->solver, empty), FIRK_ERR_ARGUMENT, "SUNLinSolSolve");
+    SUNLinSolFreeEmpty(empty);
+    reach(r, 1);
+    finish(r);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, inexact_krylov_solves_are_certified, 0, 2 * FAMILIES);
+    tcase_add_loop_test(tests, no_product_is_asked_for_a_vector_of_zeros, 0, FORMS);
+    tcase_add_test(tests, a_solver_that_cannot_solve_is_refused);
     tcase_add_loop_test(tests, each_route_meets_the_tolerance_in_each_form, 0, scenario_count);
     tcase_add_loop_test(tests, a_solver_without_a_jacobian_serves_a_problem_that_is_not_stiff, 0,
                         FORMS * VECTOR_KINDS);

@@ -1,157 +1,17 @@
-/*
- * Random problems with known solutions, under random options. With e = y - exact(t), the equations
- * are M y' = M exact' + A e - e^3, for a sparse A whose symmetric part is negative definite. So
- * they are well conditioned at any stiffness, and a success must be within 100 tolerances.
- */
-#include "solver/fixture.h"
-
-#include <stdio.h>
+/* Random problems, options and tolerances, on every back end. */
+#include "solver/random_case.h"
 
 enum {
-    LARGEST = 24,
     OUTPUTS = 5,
     CASES_IN_A_TEST = 10
 };
 
-typedef struct {
-    int n;
-    double A[LARGEST * LARGEST], M[LARGEST * LARGEST];
-    double amplitude[LARGEST], frequency[LARGEST], phase[LARGEST];
-    double direction, t0, span, rtol, atol;
-    bool has_mass, singular;
-    char options[160];
-} random_case;
-
-static double exact(const random_case *c, double t, int i)
-{
-    return c->amplitude[i] * (2 + sin(c->frequency[i] * (t - c->t0) + c->phase[i]));
-}
-
-EQUATIONS(rhs)
-{
-    const random_case *c = r->data;
-    double e[LARGEST], slope[LARGEST];
-
-    for (int i = 0; i < c->n; i++) {
-        e[i] = y[i] - exact(c, t, i);
-        slope[i] =
-            c->amplitude[i] * c->frequency[i] * cos(c->frequency[i] * (t - c->t0) + c->phase[i]);
-    }
-    for (int i = 0; i < c->n; i++) {
-        out[i] = -c->direction * e[i] * e[i] * e[i];
-        for (int j = 0; j < c->n; j++)
-            out[i] += c->M[i * c->n + j] * slope[j] + c->direction * c->A[i * c->n + j] * e[j];
-    }
-    return 0;
-}
-
-EQUATIONS(jacobian)
-{
-    const random_case *c = r->data;
-
-    for (int k = 0; k < c->n * c->n; k++)
-        out[k] = c->direction * c->A[k];
-    for (int i = 0; i < c->n; i++)
-        out[i * c->n + i] -= c->direction * 3 * pow(y[i] - exact(c, t, i), 2);
-    return 0;
-}
-
-static double random_size(uint64_t *seed, double low_exponent, double high_exponent)
-{
-    return pow(10, random_between(seed, low_exponent, high_exponent));
-}
-
-/* A = D (B - I) D for a diagonal D, where each row and column of B sums to less than 1. */
-static void draw_problem(uint64_t *seed, random_case *c)
-{
-    const int n = c->n = 2 + random_below(seed, LARGEST - 1);
-    const double stiffness = random_between(seed, 0, 4), density = random_between(seed, 0, 4.0 / n);
-    double d[LARGEST];
-
-    for (int i = 0; i < n; i++) {
-        d[i] = random_size(seed, 0, stiffness);
-        c->amplitude[i] = random_size(seed, -0.5, 0.5);
-        c->frequency[i] = random_between(seed, 0.1, 3);
-        c->phase[i] = random_between(seed, 0, 6);
-        c->A[i * n + i] = -d[i] * d[i];
-        c->M[i * n + i] = c->singular && i % 3 == 1 ? 0
-                          : c->has_mass             ? random_size(seed, -1, 1)
-                                                    : 1;
-    }
-    for (int k = 0; k < n * n; k++)
-        if (k / n != k % n && random_between(seed, 0, 1) < density)
-            c->A[k] = pow(fmin(d[k / n], d[k % n]), 2) * random_between(seed, -0.9, 0.9) / n;
-    c->direction = random_below(seed, 4) ? 1 : -1;
-    c->t0 = random_between(seed, -10, 10);
-    c->span = random_between(seed, 0.5, 5);
-}
-
-static void draw_case(uint64_t *seed, random_case *c)
-{
-    static const char *const form_names[] = {"auto", "slopes", "values", "mixed"};
-    static const char *const systems[] = {"auto", "split", "single", "coupled"};
-    const int family = random_below(seed, FAMILIES);
-    const int stages = random_below(seed, 2) ? 0 : 3 + random_below(seed, 7);
-
-    *c = (random_case){.has_mass = random_below(seed, 2)};
-    c->singular = c->has_mass && family < STIFFLY_ACCURATE && random_below(seed, 2);
-    draw_problem(seed, c);
-    c->rtol = random_size(seed, -9, -3);
-    c->atol = c->rtol * random_size(seed, -3, 0);
-
-    const char *form = form_names[random_below(seed, c->singular ? 2 : 4)];
-    const char *system = systems[random_below(seed, LENGTH(systems))];
-    snprintf(c->options, sizeof c->options, "%s stages=%d form=%s system=%s max_steps=20000",
-             families[family], stages, form, system);
-}
-
-static run *start_case(uint64_t *seed, random_case *c, const char *linear)
-{
-    double y0[LARGEST];
-
-    for (int i = 0; i < c->n; i++)
-        y0[i] = exact(c, c->t0, i);
-
-    run *r = start(c->options, (problem){.f = rhs, .n = c->n, .y0 = y0, .t0 = c->t0});
-    const storage kind = (storage)random_below(seed, STORAGES);
-    const int source = random_below(seed, 3);
-
-    r->problem.y0 = NULL;
-    r->data = c;
-    r->jacobian = jacobian;
-    set_tolerances(r, c->rtol, c->atol);
-    ok(r, firk_set_options(r->solver, linear));
-    if (c->has_mass)
-        ok(r, firk_set_mass(r->solver, matrix_of(r, (storage)random_below(seed, STORAGES), c->M)));
-    if (source == 0)
-        ok(r, firk_set_options(r->solver, "pattern=detect"));
-    else
-        ok(r, firk_set_jacobian(r->solver, matrix_of(r, kind, c->A),
-                                source == 1 ? call_jacobian : NULL));
-    return r;
-}
-
-static void expect_accuracy(run *r, const random_case *c, int number, const char *linear)
-{
-    for (int k = 1; k <= OUTPUTS; k++) {
-        const firk_status status = advance(r, c->t0 + c->direction * c->span * k / OUTPUTS);
-        double worst = 0;
-
-        for (int i = 0; i < c->n; i++)
-            worst = fmax(worst, fabs(r->v[i] - exact(c, r->t, i)) /
-                                    (c->rtol * exact(c, r->t, i) + c->atol));
-        if (status != FIRK_OK || worst > 100)
-            ck_abort_msg("case %d, %s %s, n = %d, rtol %.1e%s: %.3g tolerances after %ld steps; %s",
-                         number, c->options, linear, c->n, c->rtol, c->singular ? ", singular" : "",
-                         worst, count(r, FIRK_STEPS), firk_message(r->solver));
-    }
-}
-
 /* Each is near the exact solution, so all back ends agree. */
 START_TEST(every_back_end_meets_the_tolerance)
 {
-    static const char *const back_ends[] = {"linear=auto", "linear=dense", "linear=band",
-                                            "linear=klu", "linear=krylov system=auto"};
+    static const char *const back_ends[] = {"linear=auto",       "linear=dense",
+                                            "linear=band",       "linear=klu",
+                                            "linear=supernodal", "linear=krylov system=auto"};
 
     for (int number = _i * CASES_IN_A_TEST; number < (_i + 1) * CASES_IN_A_TEST; number++) {
         uint64_t seed = (uint64_t)number;
@@ -161,7 +21,8 @@ START_TEST(every_back_end_meets_the_tolerance)
         for (int k = 0; k < LENGTH(back_ends); k++) {
             run *r = start_case(&seed, &c, back_ends[k]);
 
-            expect_accuracy(r, &c, number, back_ends[k]);
+            for (int j = 1; j <= OUTPUTS; j++)
+                expect_success(r, advance(r, c.t0 + c.direction * c.span * j / OUTPUTS), number);
             finish(r);
         }
     }

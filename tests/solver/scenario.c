@@ -1,26 +1,10 @@
 #include "solver/scenario.h"
 
-#include <sunlinsol/sunlinsol_band.h>
-#include <sunlinsol/sunlinsol_dense.h>
-#include <sunlinsol/sunlinsol_klu.h>
-#include <sunlinsol/sunlinsol_spbcgs.h>
-#include <sunlinsol/sunlinsol_spfgmr.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
+#include "solver/user_solvers.h"
 
 enum {
     N = 4
 };
-
-typedef enum {
-    NO_SOLVER,
-    USER_DENSE,
-    USER_BAND,
-    USER_KLU,
-    USER_GMRES,
-    USER_FGMRES,
-    USER_BICGSTAB,
-    USER_EMBEDDED
-} solver_kind;
 
 /* Features. */
 enum {
@@ -56,7 +40,9 @@ static const struct setup {
     {"", SERIAL, BY_COLUMNS, USER_KLU, JACOBIAN},
     {"", MANY, STORAGES, USER_GMRES, PRODUCTS | PRECONDITIONER},
     {"stop=residual", SERIAL, STORAGES, USER_FGMRES, PRECONDITIONER},
-    {"", THREADED, STORAGES, USER_BICGSTAB, MASS_MATRIX},
+    {"", SERIAL, STORAGES, USER_BICGSTAB, MASS_MATRIX | PRECONDITIONER},
+    {"", SERIAL, STORAGES, USER_TFQMR, PRODUCTS | PRECONDITIONER},
+    {"", SERIAL, DENSE, USER_SWEEPS, JACOBIAN},
     {"", SERIAL, STORAGES, USER_EMBEDDED, 0},
     {"", SERIAL, STORAGES, NO_SOLVER, TABLEAU},
 };
@@ -120,12 +106,12 @@ EQUATIONS(jacobian)
 {
     for (int k = 0; k < N * N; k++)
         out[k] = jacobian_entry(t, y, k / N, k % N);
-    return answer(r, CALL_JACOBIAN);
+    return has(r, JACOBIAN) ? answer(r, CALL_JACOBIAN) : 0; /* else the user's solver asks */
 }
 
 EQUATIONS(level)
 {
-    out[0] = y[0] - exact(0.3, 0);
+    out[0] = y[0] - exact(0.1, 0);
     return answer(r, CALL_ROOTS);
 }
 
@@ -199,71 +185,15 @@ static int monitor(UNUSED double t, UNUSED N_Vector y, void *data)
     return answer(data, CALL_MONITOR);
 }
 
-static SUNLinearSolver_Type embedded_type(UNUSED SUNLinearSolver solver)
+/* Alexander's two-stage diagonally implicit method. */
+static firk_tableau *alexander(void)
 {
-    return SUNLINEARSOLVER_MATRIX_EMBEDDED;
-}
+    const double d = 1 - sqrt(0.5);
+    firk_tableau *tableau = NULL;
 
-/* Tridiagonal elimination, at the point and gamma that the integrator lends. */
-static int embedded_solve(SUNLinearSolver solver, UNUSED SUNMatrix A, N_Vector x, N_Vector b,
-                          UNUSED double tolerance)
-{
-    double t = 0, gamma = 0, y[N], v[N], pivot[N];
-    N_Vector point = NULL;
-
-    if (firk_get_linearization(((run *)solver->content)->solver, &t, &point, NULL, &gamma))
-        return -1;
-    read_vector(point, y);
-    read_vector(b, v);
-    for (int i = 0; i < N; i++) {
-        const double multiple = i > 0 ? -gamma * coupling(i, i - 1) / pivot[i - 1] : 0;
-
-        pivot[i] = 1 - gamma * (jacobian_entry(t, y, i, i) - multiple * coupling(i - 1, i));
-        v[i] -= i > 0 ? multiple * v[i - 1] : 0;
-    }
-    for (int i = N - 1; i >= 0; i--)
-        v[i] = (v[i] + (i < N - 1 ? gamma * coupling(i, i + 1) * v[i + 1] : 0)) / pivot[i];
-    write_vector(x, v);
-    return 0;
-}
-
-static int embedded_free(SUNLinearSolver solver)
-{
-    SUNLinSolFreeEmpty(solver);
-    return 0;
-}
-
-static SUNLinearSolver embedded_solver(run *r)
-{
-    SUNLinearSolver solver = SUNLinSolNewEmpty(r->context);
-
-    solver->content = r;
-    solver->ops->gettype = embedded_type;
-    solver->ops->solve = embedded_solve;
-    solver->ops->free = embedded_free;
-    return solver;
-}
-
-static SUNLinearSolver user_solver(run *r)
-{
-    switch (setup_of(r)->solver) {
-    case USER_DENSE:
-        return SUNLinSol_Dense(r->y, r->matrices[0], r->context);
-    case USER_BAND:
-        return SUNLinSol_Band(r->y, r->matrices[0], r->context);
-    case USER_KLU:
-        return SUNLinSol_KLU(r->y, r->matrices[0], r->context);
-    case USER_GMRES:
-        return SUNLinSol_SPGMR(r->y, SUN_PREC_LEFT, 0, r->context);
-    case USER_FGMRES:
-        return SUNLinSol_SPFGMR(r->y, SUN_PREC_RIGHT, 0, r->context);
-    case USER_BICGSTAB:
-        return SUNLinSol_SPBCGS(r->y, SUN_PREC_NONE, 0, r->context);
-    case USER_EMBEDDED:
-        return embedded_solver(r);
-    default:
-        return NULL;
-    }
+    firk_tableau_create(&tableau, 2, (double[]){d, 0, 1 - d, d}, (double[]){1 - d, d}, NULL, NULL,
+                        0);
+    return tableau;
 }
 
 /* The Jacobian is the run's first matrix and the mass its second; `ones` is its last vector. */
@@ -291,23 +221,11 @@ run *prepare_scenario(scenario *s, int family)
     }
     matrix_of(r, setup->matrix == STORAGES ? DENSE : setup->matrix, A);
     matrix_of(r, BY_COLUMNS, M);
-    r->linear_solver = user_solver(r);
+    r->linear_solver = user_solver(r, setup->solver);
+    if (has(r, TABLEAU))
+        r->tableau = alexander();
     vector_of(r, (double[]){1, 1, 1, 1});
     return r;
-}
-
-/* Alexander's two-stage diagonally implicit method. */
-static firk_status set_tableau(run *r)
-{
-    const double d = 1 - sqrt(0.5);
-    firk_tableau *tableau = NULL;
-    firk_status status = firk_tableau_create(&tableau, 2, (double[]){d, 0, 1 - d, d},
-                                             (double[]){1 - d, d}, NULL, NULL, 0);
-
-    if (status == FIRK_OK)
-        status = firk_set_tableau(r->solver, tableau);
-    firk_tableau_destroy(tableau);
-    return status;
 }
 
 static firk_status apply_event(run *r, int index)
@@ -324,7 +242,7 @@ static firk_status apply_event(run *r, int index)
     case 4:
         return firk_set_constraints(r->solver, r->vectors[r->vector_count - 1]);
     case 5:
-        return firk_set_discontinuities(r->solver, 1, (double[]){0.5});
+        return firk_set_discontinuities(r->solver, 1, (double[]){0.2});
     default:
         return FIRK_INTERRUPTED;
     }
@@ -360,7 +278,8 @@ firk_status apply_setting(run *r, int index)
                    ? firk_set_mass_operator(solver, mass_times, has(r, SINGULAR))
                    : firk_set_mass(solver, has(r, MASS_MATRIX) ? r->matrices[1] : NULL);
     case 8:
-        return has(r, TABLEAU) ? set_tableau(r) : firk_set_inner_product(solver, ones);
+        return has(r, TABLEAU) ? firk_set_tableau(solver, r->tableau)
+                               : firk_set_inner_product(solver, ones);
     default:
         return has(r, EVENTS) ? apply_event(r, index - 9) : FIRK_INTERRUPTED;
     }

@@ -183,71 +183,40 @@ START_TEST(differences_work_at_any_size_of_state)
 }
 END_TEST
 
-/* Linear finite elements for u_t = u_xx on (0, 1), each row divided by the element's length. */
-EQUATIONS(heat)
+/* The first and the last equation feel each other only from t = 1 on, and then stiffly. */
+EQUATIONS(late_coupling)
 {
-    const int n = r->problem.n;
-
-    for (int i = 0; i < n; i++)
-        out[i] = ((i > 0 ? y[i - 1] : 0) - y[i] + ((i < n - 1 ? y[i + 1] : 0) - y[i])) * (n + 1) *
-                 (n + 1);
+    for (int i = 0; i < r->problem.n; i++)
+        out[i] = -y[i];
+    out[0] -= 1e6 * pow(fmax(t - 1, 0), 2) * (y[0] - y[3]);
+    out[3] -= 1e6 * pow(fmax(t - 1, 0), 2) * (y[3] - y[0]);
     return 0;
 }
 
-static SUNMatrix element_mass(run *r)
+START_TEST(a_detected_pattern_grows_with_the_equations)
 {
-    const int n = r->problem.n;
-    SUNMatrix M = sparse_matrix(r, 3 * n, CSC_MAT);
-    sunindextype stored = 0;
+    run *r = start(forms[_i], (problem){.f = late_coupling, .n = 4, .y0 = (double[]){1, 1, 1, 3}});
 
-    for (int j = 0; j < n; j++) {
-        for (int i = j > 0 ? j - 1 : 0; i <= j + 1 && i < n; i++) {
-            SM_INDEXVALS_S(M)[stored] = i;
-            SM_DATA_S(M)[stored++] = i == j ? 4.0 / 6 : 1.0 / 6;
-        }
-        SM_INDEXPTRS_S(M)[j + 1] = stored;
-    }
-    return M;
-}
-
-/* Each count stands for work in proportion to n. */
-START_TEST(ten_times_the_unknowns_need_no_more_operations)
-{
-    long operations[2];
-
-    for (int k = 0; k < 2; k++) {
-        const int n = k ? 100000 : 10000;
-        const double angle = acos(-1) / (n + 1);
-        const double rate = 6 * pow(2 * sin(angle / 2) * (n + 1), 2) / (4 + 2 * cos(angle));
-        run *r = start(families[_i], (problem){.f = heat, .n = n});
-        SUNMatrix M = element_mass(r);
-
-        for (int i = 0; i < n; i++)
-            r->v[i] = sin(angle * (i + 1));
-        restart(r, 0, r->v);
-        ok(r, firk_set_options(r->solver, k ? "max_memory=100" : "max_memory=10"));
-        set_tolerances(r, 1e-4, 1e-6);
-        ok(r, firk_set_mass(r->solver, M));
-        ok(r, firk_set_jacobian(r->solver, M, NULL));
-        reach(r, 0.1);
-        expect_value(r, n / 3, exp(-0.1 * rate) * sin(angle * (1 + floor(n / 3.0))), 10);
-        operations[k] = count(r, FIRK_RHS_EVALS) + count(r, FIRK_LINEAR_SOLVES);
-        finish(r);
-    }
-    ck_assert_int_le(operations[1], operations[0] * 3 / 2);
+    ok(r, firk_set_options(r->solver, "linear=klu pattern=detect"));
+    reach(r, 3);
+    expect_value(r, 0, 2 * exp(-3), 100);
+    ck_assert_int_lt(count(r, FIRK_STEPS), 2000); /* without the coupling it would take millions */
+    finish(r);
 }
 END_TEST
 
 START_TEST(a_matrix_that_cannot_fit_is_refused_at_once)
 {
-    run *r = start("linear=dense", (problem){.f = heat, .n = _i ? 2000 : 1000000});
+    run *r = start("linear=dense", (problem){.f = decay(1).f, .n = _i ? 2000 : 1000000});
 
     if (_i)
         ok(r, firk_set_options(r->solver, "max_memory=1"));
     expect(r, advance(r, 1), FIRK_ERR_MEMORY, "dense");
     ck_assert_int_le(count(r, FIRK_RHS_EVALS), 2);
-    ok(r, firk_set_options(r->solver, "linear=krylov max_memory=unlimited stages=1"));
-    ok(r, step(r, 1));
+    if (_i) {
+        ok(r, firk_set_options(r->solver, "linear=krylov"));
+        reach(r, 1);
+    }
     finish(r);
 }
 END_TEST
@@ -259,6 +228,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_pattern_that_changes_gives_the_dense_result, 0, 2 * FAMILIES);
     tcase_add_loop_test(tests, a_diagonal_pattern_survives_changes_of_order, 0, FAMILIES);
     tcase_add_loop_test(tests, differences_work_at_any_size_of_state, 0, FAMILIES);
-    tcase_add_loop_test(tests, ten_times_the_unknowns_need_no_more_operations, 0, 3);
+    tcase_add_loop_test(tests, a_detected_pattern_grows_with_the_equations, 0, FORMS);
     tcase_add_loop_test(tests, a_matrix_that_cannot_fit_is_refused_at_once, 0, 2);
 }

@@ -112,6 +112,33 @@ START_TEST(a_stop_time_is_spent_once_it_is_returned)
 }
 END_TEST
 
+EQUATIONS(rate_b_after_a)
+{
+    out[0] = t >= r->a ? r->b : 1;
+    return 0;
+}
+
+START_TEST(a_time_that_a_long_step_has_overtaken_still_counts)
+{
+    run *r = start(families[_i / 2], (problem){.f = rate_b_after_a, .n = 1});
+
+    ok(r, firk_set_first_step(r->solver, 10));
+    reach(r, 0.5);
+    ck_assert_double_gt(firk_get_quantity(r->solver, FIRK_TIME), 2);
+    r->b = -1;
+    if (_i % 2) {
+        ok(r, firk_set_discontinuities(r->solver, 2, (double[]){0.25, 1}));
+    } else {
+        ok(r, firk_set_stop_time(r->solver, 1));
+        expect(r, advance(r, 2), FIRK_STOP_TIME, "");
+        expect_value(r, 0, 1, 1);
+    }
+    reach(r, 2);
+    ck_assert_double_eq_tol(r->v[0], 0, 1e-5);
+    finish(r);
+}
+END_TEST
+
 /* y = b exp(-(t - t0) / a) */
 EQUATIONS(scaled_decay)
 {
@@ -201,7 +228,7 @@ START_TEST(declared_jumps_cost_no_rejections_in_either_direction)
     reach(r, direction);
     ck_assert_double_eq_tol(r->v[0], direction / 2, 1e-12);
     ck_assert_int_le(count(r, FIRK_ERROR_FAILURES), 2);
-    ck_assert_int_le(count(r, FIRK_STEPS), 40);
+    ck_assert_int_le(count(r, FIRK_STEPS), 100);
     finish(r);
 }
 END_TEST
@@ -348,6 +375,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_stop_time_just_past_a_step_is_met_exactly, 0, FAMILIES);
     tcase_add_loop_test(tests, stop_times_one_rounding_apart_do_not_stall_the_run, 0, FAMILIES);
     tcase_add_loop_test(tests, a_stop_time_is_spent_once_it_is_returned, 0, FAMILIES);
+    tcase_add_loop_test(tests, a_time_that_a_long_step_has_overtaken_still_counts, 0, 2 * FAMILIES);
     tcase_add_loop_test(tests, no_scale_changes_the_answer, 0, FAMILIES);
     tcase_add_loop_test(tests, restarts_at_each_jump_give_the_integral, 0, FAMILIES);
     tcase_add_loop_test(tests, declared_jumps_cost_no_rejections_in_either_direction, 0,

@@ -65,6 +65,8 @@ START_TEST(accuracy_beyond_double_precision_is_refused)
 
     set_tolerances(r, 0, 1e-12);
     expect(r, advance(r, 1), FIRK_ERR_TOLERANCE, r->problem.kind == MANY ? "raise" : "component 1");
+    ok(r, firk_get_vector(r->solver, FIRK_ERROR_WEIGHTS, r->y));
+    ck_assert_double_eq_tol(N_VMin(r->y), 1e12, 1);
     set_tolerances(r, 1e-15, 1e-15);
     reach(r, 1);
     expect_value(r, 0, exp(-1), 100);

@@ -1,11 +1,10 @@
 #include "support/allocator.h"
 
-#include <stddef.h>
-
 allocator_state allocator;
 
-static bool refuses(void)
+bool allocator_refuses(size_t size)
 {
+    allocator.bytes += allocator.watching ? size : 0;
     return allocator.watching && ++allocator.calls == allocator.failing;
 }
 
@@ -27,17 +26,17 @@ void __wrap_free(void *memory);
 
 void *__wrap_malloc(size_t size)
 {
-    return refuses() ? NULL : counted(__real_malloc(size));
+    return allocator_refuses(size) ? NULL : counted(__real_malloc(size));
 }
 
 void *__wrap_calloc(size_t count, size_t size)
 {
-    return refuses() ? NULL : counted(__real_calloc(count, size));
+    return allocator_refuses(count * size) ? NULL : counted(__real_calloc(count, size));
 }
 
 void *__wrap_realloc(void *memory, size_t size)
 {
-    if (refuses())
+    if (allocator_refuses(size))
         return NULL;
     return memory ? __real_realloc(memory, size) : counted(__real_realloc(memory, size));
 }
