@@ -27,8 +27,8 @@ static int check_call(const cv_memory *mem, double t_out, N_Vector y, const doub
     return CV_SUCCESS;
 }
 
-/* What CVODE asks of the call that takes the first step. */
-static int check_first_call(const cv_memory *mem, double t_out)
+/* What CVODE asks of the call that takes the first step, and so sets the direction. */
+static int check_first_call(cv_memory *mem, double t_out)
 {
     const double t0 = firk_get_quantity(mem->solver, FIRK_TIME);
     const double span = t_out - t0;
@@ -42,6 +42,7 @@ static int check_first_call(const cv_memory *mem, double t_out)
         return refuse(mem, CV_TOO_CLOSE, "tout = %.17g is too close to t0", t_out);
     if (mem->h_first != 0 && (mem->h_first > 0) != (heading > 0))
         return refuse(mem, CV_ILL_INPUT, "the first step points away from tout");
+    mem->progress.backward = heading < 0;
     return CV_SUCCESS;
 }
 
@@ -52,38 +53,30 @@ static int report_probe(const cv_memory *mem, int flag)
                                         firk_get_quantity(mem->solver, FIRK_TIME));
 }
 
-static bool stop_was_passed(const cv_memory *mem)
-{
-    return mem->stop_armed && cv_count(mem, FIRK_STEPS) > 0 &&
-           cv_beyond(mem, firk_get_quantity(mem->solver, FIRK_TIME), mem->t_stop);
-}
-
-/* Drops the rest of the last step if a stop time or a change of f has overtaken it. */
-static int revise_last_step(cv_memory *mem)
+static int resume(cv_memory *mem)
 {
     const int pending = mem->progress.pending;
 
     mem->progress.pending = CV_SUCCESS;
-    if (pending != CV_SUCCESS)
-        return pending;
-    if (!stop_was_passed(mem))
-        return cv_follow_rhs(mem);
-    firk_rewind(mem->solver);
-    return CV_SUCCESS;
+    return pending != CV_SUCCESS ? pending : cv_follow_changes(mem);
 }
 
 static firk_status integrate(cv_memory *mem, double t_out, N_Vector y, double *t, int task,
                              bool onward)
 {
     const bool stop = mem->stop_armed && onward;
-    const firk_status status = firk_set_stop_time(mem->solver, stop ? mem->t_stop : INFINITY);
 
-    if (status != FIRK_OK)
-        return status;
+    if (stop || mem->solver_stops) {
+        const firk_status status = firk_set_stop_time(mem->solver, stop ? mem->t_stop : INFINITY);
+
+        if (status != FIRK_OK)
+            return status;
+        mem->solver_stops = stop;
+    }
     if (task == CV_NORMAL)
         return firk_advance(mem->solver, t_out, y, t);
-    if (cv_count(mem, FIRK_STEPS) > 0) /* tout matters to the first step alone */
-        t_out = copysign(DBL_MAX, firk_get_quantity(mem->solver, FIRK_FIRST_STEP));
+    if (mem->progress.steps > 0) /* tout matters to the first step alone */
+        t_out = mem->progress.t_return;
     else if (t_out == mem->progress.t_return)
         t_out += mem->h_first;
     return firk_step(mem->solver, t_out, y, t);
@@ -106,13 +99,15 @@ static void note_return(cv_memory *mem, double t)
     cv_progress *progress = &mem->progress;
 
     progress->t_return = t;
-    if (cv_count(mem, FIRK_STEPS) > 0 && cv_beyond(mem, t, progress->t_told))
+    progress->t_end = firk_get_quantity(mem->solver, FIRK_TIME);
+    progress->steps = firk_get_count(mem->solver, FIRK_STEPS);
+    if (cv_beyond(mem, t, progress->t_told))
         progress->t_told = t;
 }
 
 static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task)
 {
-    const bool first = cv_count(mem, FIRK_STEPS) == 0;
+    const bool first = mem->progress.steps == 0;
     const bool onward =
         first || task == CV_ONE_STEP || cv_beyond(mem, t_out, mem->progress.t_return);
 
@@ -121,7 +116,7 @@ static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task
     if (first)
         CV_TRY(check_first_call(mem, t_out));
 
-    int flag = onward && !first ? revise_last_step(mem) : CV_SUCCESS;
+    int flag = onward && !first ? resume(mem) : CV_SUCCESS;
 
     *t = mem->progress.t_return;
     if (flag != CV_SUCCESS) {
@@ -156,6 +151,8 @@ int CVode(void *cvode_mem, sunrealtype tout, N_Vector yout, sunrealtype *tret, i
     cv_memory *mem = cvode_mem;
 
     CV_TRY(check_call(mem, tout, yout, tret, itask));
+    if (isinf(tout) && mem->stop_armed) /* as far as the stop time allows */
+        tout = copysign(DBL_MAX, tout);
     mem->progress.last_flag = advance(mem, tout, yout, tret, itask);
     return mem->progress.last_flag;
 }

@@ -116,6 +116,8 @@ int cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbo
     const sunindextype rows = height(p->kept);
 
     *jcur = !jok;
+    if (!jok && p->local) /* a program may leave the exchange to f */
+        CV_TRY(cv_prime(mem, t, y, p->g));
     if (!jok)
         CV_TRY(cv_returned(mem, difference(mem, t, y, fy), CV_LSETUP_FAIL));
     for (sunindextype j = 0; j < p->n; j++) {

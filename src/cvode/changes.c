@@ -1,77 +1,130 @@
 /*
- * Some programs change the data behind f between calls, without a stop time or a restart. CVODE
- * notices at the end of its last step, which is near. firk's may be far beyond the output, and the
- * change would be missed for that long. So f is evaluated at the end of the step after the output
- * and again before going on, and the rest of the step is dropped if the difference matters.
+ * What a program changes between calls, without a restart. CVODE takes a change in at the end of
+ * its last step, which is near. firk's may be far beyond the output, and the change would be missed
+ * for that long. So the rest of the step is dropped if a change matters to it.
+ *
+ * A change of the data behind f is announced by no call. To see it, f is evaluated at the end of
+ * the step after the output, and again before going on.
  */
 #include "memory.h"
 
 #include <math.h>
 
 /*
- * Until a change has been seen, f is probed at most this often in a step, however many outputs it
- * holds. A first change is then found about as soon as a multistep method would find it.
+ * Until a change of f has been seen, it is probed at every call only while that adds little: a few
+ * evaluations, and one for every so many of the solver's.
  */
+enum {
+    FREE_PROBES = 16,
+    EVALUATIONS_PER_PROBE = 8
+};
+
+/* Past that budget, this often in a step, which is about as often as a multistep method looks. */
 static const double probes_per_step = 8;
+
+/* In new tolerances. Even in the old ones an error may exceed 1, as the weights follow y. */
+static const double outdated_error = 10;
+
+static double rest_of_step(const cv_memory *mem)
+{
+    return fabs(mem->progress.t_end - mem->progress.t_return);
+}
 
 /* out = f at the end of the last step. Returns f's own flag. */
 static int probe(cv_memory *mem, N_Vector out)
 {
     firk_get_vector(mem->solver, FIRK_STATE, mem->state);
     mem->progress.counts.probes++;
-    return cv_rhs(firk_get_quantity(mem->solver, FIRK_TIME), mem->state, out, mem);
+    return cv_rhs(mem->progress.t_end, mem->state, out, mem);
 }
 
 int cv_remember_rhs(cv_memory *mem)
 {
     cv_progress *progress = &mem->progress;
-    const long step = cv_count(mem, FIRK_STEPS);
 
-    if (step == progress->probed_step ||
-        progress->t_return == firk_get_quantity(mem->solver, FIRK_TIME))
+    if (progress->steps == progress->probed_step || rest_of_step(mem) == 0)
         return CV_SUCCESS;
     if (!cv_reserve(&mem->reference, mem->state))
         return CV_MEM_FAIL;
 
     const int flag = probe(mem, mem->reference);
 
-    progress->probed_step = flag == 0 ? step : 0;
-    progress->t_probe = NAN;
+    progress->probed_step = flag == 0 ? progress->steps : 0;
+    progress->t_probe = progress->t_return;
+    progress->must_probe = true;
+    progress->probe_budget = FREE_PROBES + cv_count(mem, FIRK_RHS_EVALS) / EVALUATIONS_PER_PROBE;
+    progress->probe_gap = fabs(firk_get_quantity(mem->solver, FIRK_LAST_STEP)) / probes_per_step;
     return flag < 0 ? CV_RHSFUNC_FAIL : CV_SUCCESS;
 }
 
 static bool probe_is_due(const cv_memory *mem)
 {
     const cv_progress *progress = &mem->progress;
-    const double h = firk_get_quantity(mem->solver, FIRK_LAST_STEP);
 
-    return progress->f_changes || isnan(progress->t_probe) ||
-           fabs(progress->t_return - progress->t_probe) * probes_per_step >= fabs(h);
+    if (progress->probed_step != progress->steps)
+        return false;
+    return progress->f_changes || progress->must_probe ||
+           progress->counts.probes < progress->probe_budget ||
+           fabs(progress->t_return - progress->t_probe) >= progress->probe_gap;
 }
 
-int cv_follow_rhs(cv_memory *mem)
+/* The weighted size of mem->work. */
+static double size_of_work(cv_memory *mem)
+{
+    if (N_VMaxNorm(mem->work) == 0 ||
+        firk_get_vector(mem->solver, FIRK_ERROR_WEIGHTS, mem->state) != FIRK_OK)
+        return 0;
+    return N_VWrmsNorm(mem->work, mem->state);
+}
+
+/* Over the rest of the step, a change of f moves y by about rest (f_new - f_old). */
+static int check_rhs(cv_memory *mem, bool *outdated)
 {
     cv_progress *progress = &mem->progress;
-    const double rest = firk_get_quantity(mem->solver, FIRK_TIME) - progress->t_return;
+    const int flag = probe(mem, mem->work);
 
-    if (rest == 0 || progress->probed_step != cv_count(mem, FIRK_STEPS) || !probe_is_due(mem))
+    progress->t_probe = progress->t_return;
+    progress->must_probe = false;
+    if (flag != 0)
+        return flag < 0 ? CV_RHSFUNC_FAIL : CV_SUCCESS;
+    N_VLinearSum(1, mem->work, -1, mem->reference, mem->work);
+    *outdated = !islessequal(rest_of_step(mem) * size_of_work(mem), 1);
+    progress->f_changes = progress->f_changes || *outdated;
+    return CV_SUCCESS;
+}
+
+static bool breaks_new_settings(cv_memory *mem, unsigned changed)
+{
+    if (mem->stop_armed && cv_beyond(mem, mem->progress.t_end, mem->t_stop))
+        return true;
+    if (changed & CV_STALE_LIMITS && mem->h_max > 0 && rest_of_step(mem) > mem->h_max)
+        return true;
+    if (changed & CV_STALE_CONSTRAINTS && mem->constraints) {
+        firk_get_vector(mem->solver, FIRK_STATE, mem->state);
+        if (!N_VConstrMask(mem->constraints, mem->state, mem->work))
+            return true;
+    }
+    if (!(changed & CV_STALE_TOLERANCES))
+        return false;
+    firk_get_vector(mem->solver, FIRK_LOCAL_ERROR, mem->work);
+    return size_of_work(mem) > outdated_error;
+}
+
+int cv_follow_changes(cv_memory *mem)
+{
+    const unsigned changed = mem->progress.changed;
+
+    mem->progress.changed = 0;
+    if (rest_of_step(mem) == 0)
         return CV_SUCCESS;
     if (!cv_reserve(&mem->work, mem->state))
         return CV_MEM_FAIL;
 
-    const int flag = probe(mem, mem->work);
+    bool outdated = breaks_new_settings(mem, changed);
 
-    progress->t_probe = progress->t_return;
-    if (flag != 0)
-        return flag < 0 ? CV_RHSFUNC_FAIL : CV_SUCCESS;
-
-    /* Over the rest of the step, the change moves y by about rest (f_new - f_old). */
-    N_VLinearSum(1, mem->work, -1, mem->reference, mem->work);
-    if (N_VMaxNorm(mem->work) == 0 ||
-        firk_get_vector(mem->solver, FIRK_ERROR_WEIGHTS, mem->state) != FIRK_OK ||
-        islessequal(fabs(rest) * N_VWrmsNorm(mem->work, mem->state), 1))
-        return CV_SUCCESS;
-    progress->f_changes = true;
-    firk_rewind(mem->solver);
+    if (!outdated && probe_is_due(mem))
+        CV_TRY(check_rhs(mem, &outdated));
+    if (outdated)
+        firk_rewind(mem->solver);
     return CV_SUCCESS;
 }

@@ -2,20 +2,24 @@
 #include "memory.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-/* CVODE's defaults, which a program selects with a value of 0 or less. */
+/* CVODE's defaults. */
 static const long default_max_steps = 500;
+static const int default_error_failures = 7, default_solve_failures = 10;
 static const double default_projection_tolerance = 0.1;
-enum {
-    DEFAULT_ERROR_FAILURES = 7,
-    DEFAULT_SOLVE_FAILURES = 10
-};
 
 int cv_rhs(double t, N_Vector y, N_Vector ydot, void *data)
 {
     const cv_memory *mem = data;
 
     return mem->rhs(t, y, ydot, mem->user_data);
+}
+
+int cv_prime(cv_memory *mem, double t, N_Vector y, N_Vector scratch)
+{
+    mem->progress.counts.primings++;
+    return cv_returned(mem, cv_rhs(t, y, scratch, mem), CV_RHSFUNC_FAIL);
 }
 
 static int call_root(double t, N_Vector y, double *g, void *data)
@@ -40,17 +44,20 @@ static int call_projection(double t, N_Vector y, N_Vector correction, double tol
                        CV_PROJFUNC_FAIL);
 }
 
-/* CVODE disregards what a monitor returns. */
+/* CVODE disregards what a monitor returns. The settings that it makes hold at once. */
 static int call_monitor(double t, N_Vector y, void *data)
 {
     cv_memory *mem = data;
 
     (void)t;
     (void)y;
-    if (mem->monitor && mem->monitor_period > 0 &&
-        cv_count(mem, FIRK_STEPS) % mem->monitor_period == 0)
-        mem->monitor(mem, mem->user_data);
-    return 0;
+    if (!mem->monitor || mem->monitor_period == 0 ||
+        cv_count(mem, FIRK_STEPS) % mem->monitor_period != 0)
+        return 0;
+    mem->monitor(mem, mem->user_data);
+    firk_set_stop_time(mem->solver, mem->stop_armed ? mem->t_stop : INFINITY);
+    mem->solver_stops = true;
+    return mem->stale && cv_configure(mem) != CV_SUCCESS ? -1 : 0;
 }
 
 static int check(const cv_memory *mem, firk_status status)
@@ -67,14 +74,26 @@ static int apply_limits(cv_memory *mem)
     return check(mem, firk_set_step_limits(mem->solver, mem->h_min, mem->h_max));
 }
 
+/* Long steps need more cuts. So a limit that is lenient for CVODE is never strict for firk. */
+static int limit_failures(cv_memory *mem, const char *key, cv_failure_limit *limit,
+                          int cvode_default)
+{
+    char option[48];
+
+    if (limit->firk_default == 0)
+        limit->firk_default = (int)strtol(firk_get_option(mem->solver, key), NULL, 10);
+
+    const bool strict = limit->asked > 0 && limit->asked < cvode_default;
+
+    snprintf(option, sizeof option, "%s=%d", key,
+             strict || limit->asked > limit->firk_default ? limit->asked : limit->firk_default);
+    return check(mem, firk_set_options(mem->solver, option));
+}
+
 static int apply_failures(cv_memory *mem)
 {
-    char options[80];
-
-    snprintf(options, sizeof options, "max_error_failures=%d max_solve_failures=%d",
-             mem->max_error_failures > 0 ? mem->max_error_failures : DEFAULT_ERROR_FAILURES,
-             mem->max_solve_failures > 0 ? mem->max_solve_failures : DEFAULT_SOLVE_FAILURES);
-    return check(mem, firk_set_options(mem->solver, options));
+    CV_TRY(limit_failures(mem, "max_error_failures", &mem->error_failures, default_error_failures));
+    return limit_failures(mem, "max_solve_failures", &mem->solve_failures, default_solve_failures);
 }
 
 static int apply_roots(cv_memory *mem)
@@ -118,6 +137,7 @@ int cv_configure(cv_memory *mem)
         if (mem->stale & groups[i].group)
             CV_TRY(groups[i].apply(mem));
     CV_TRY(cv_apply_options(mem, "CVode"));
+    mem->progress.changed |= mem->stale;
     mem->stale = 0;
     return CV_SUCCESS;
 }

@@ -127,6 +127,7 @@ static int call_jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *d
 {
     cv_memory *mem = data;
 
+    CV_TRY(cv_prime(mem, t, y, tmp1));
     return cv_jacobian_returned(
         mem, mem->linear.jacobian(t, y, fy, J, mem->user_data, tmp1, tmp2, tmp3));
 }
@@ -135,6 +136,7 @@ static int call_jtimes_setup(double t, N_Vector y, N_Vector fy, void *data)
 {
     cv_memory *mem = data;
 
+    CV_TRY(cv_prime(mem, t, y, mem->work));
     return cv_returned(mem, mem->linear.jtimes_setup(t, y, fy, mem->user_data), CV_LSOLVE_FAIL);
 }
 
@@ -173,6 +175,7 @@ static int call_prec_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok
 {
     cv_memory *mem = data;
 
+    CV_TRY(cv_prime(mem, t, y, mem->work));
     return cv_returned(mem, mem->linear.prec_setup(t, y, fy, jok, jcur, gamma, mem->user_data),
                        CV_LSETUP_FAIL);
 }
@@ -187,12 +190,20 @@ static int call_prec_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vect
                        CV_LSOLVE_FAIL);
 }
 
-/* Whether this is SUNDIALS's dense, band or KLU solver, whose work firk does faster itself. */
-static bool is_recognised(SUNLinearSolver solver)
+static SUNMatrix_ID storage_of(SUNMatrix A)
 {
+    return A->ops->getid ? A->ops->getid(A) : SUNMATRIX_CUSTOM;
+}
+
+/* Whether this is SUNDIALS's dense, band or KLU solver, whose work firk does faster itself. */
+static bool is_recognised(const cv_linear *linear)
+{
+    SUNLinearSolver solver = linear->solver;
     const SUNLinearSolver_ID id =
         solver->ops->getid ? solver->ops->getid(solver) : SUNLINEARSOLVER_CUSTOM;
 
+    if (linear->system || !linear->matrix || storage_of(linear->matrix) == SUNMATRIX_CUSTOM)
+        return false;
     return id == SUNLINEARSOLVER_DENSE || id == SUNLINEARSOLVER_LAPACKDENSE ||
            id == SUNLINEARSOLVER_BAND || id == SUNLINEARSOLVER_LAPACKBAND ||
            id == SUNLINEARSOLVER_KLU;
@@ -200,8 +211,7 @@ static bool is_recognised(SUNLinearSolver solver)
 
 static bool is_sparse_and_empty(SUNMatrix A)
 {
-    return A && A->ops->getid && A->ops->getid(A) == SUNMATRIX_SPARSE &&
-           SM_INDEXPTRS_S(A)[SM_NP_S(A)] == 0;
+    return A && storage_of(A) == SUNMATRIX_SPARSE && SM_INDEXPTRS_S(A)[SM_NP_S(A)] == 0;
 }
 
 static int check(const cv_memory *mem, firk_status status)
@@ -252,33 +262,42 @@ static int apply_iterative(cv_memory *mem)
         setup = linear->banded ? cv_banded_setup : cv_diagonal_setup;
         solve = linear->banded ? cv_banded_solve : cv_diagonal_solve;
     }
+    if ((setup || linear->jtimes_setup) && !cv_reserve(&mem->work, mem->state))
+        return cv_fail(mem, CV_MEM_FAIL, "CVode", "no memory for a work vector");
     CV_TRY(check(mem, firk_set_preconditioner(mem->solver, setup, solve)));
     return check(mem, firk_set_jacobian_times(
                           mem->solver, linear->jtimes_setup ? call_jtimes_setup : NULL, times));
 }
 
+/* Whether FIRK_OPTIONS or a fixed-point solver has chosen the back end. */
+static bool is_overridden(cv_memory *mem)
+{
+    return mem->fixed_point ||
+           (mem->options && strcmp(firk_get_option(mem->solver, "linear"), "auto") != 0);
+}
+
 int cv_configure_linear(cv_memory *mem)
 {
     cv_linear *linear = &mem->linear;
-    SUNLinearSolver solver = linear->solver;
-    SUNMatrix matrix = linear->system || mem->fixed_point ? NULL : linear->matrix;
 
-    if (!solver && !linear->diagonal && !mem->needs_no_linear_solver && !mem->fixed_point &&
+    if (!linear->solver && !linear->diagonal && !mem->needs_no_linear_solver && !mem->fixed_point &&
         mem->lmm == CV_BDF)
         return cv_fail(mem, CV_NLS_INIT_FAIL, "CVode", "Newton's method needs a linear solver");
 
     /* Without a solver, `linear` reads as it was set and not as a choice made earlier. */
     CV_TRY(check(mem, firk_set_linear_solver(mem->solver, NULL)));
     CV_TRY(apply_options(mem));
-    linear->served = !solver || (is_recognised(solver) && !linear->system) ||
-                     strcmp(firk_get_option(mem->solver, "linear"), "auto") != 0;
-    if (!linear->served && linear->system) {
-        solver = cv_linsys_wrap(mem);
-        if (!solver)
-            return cv_fail(mem, CV_MEM_FAIL, "CVode", "no memory for the linear system");
+    linear->served = !linear->solver || is_recognised(linear) || is_overridden(mem);
+
+    cv_algebra algebra = {linear->served ? NULL : linear->solver, NULL, NULL};
+
+    if (!linear->system && !mem->fixed_point) {
+        algebra.matrix = linear->matrix;
+        algebra.jacobian = linear->jacobian ? call_jacobian : NULL;
+    } else if (algebra.solver && !cv_linsys_wrap(mem, &algebra)) {
+        return cv_fail(mem, CV_MEM_FAIL, "CVode", "no memory for the linear system");
     }
-    CV_TRY(check(mem, firk_set_jacobian(mem->solver, matrix,
-                                        matrix && linear->jacobian ? call_jacobian : NULL)));
+    CV_TRY(check(mem, firk_set_jacobian(mem->solver, algebra.matrix, algebra.jacobian)));
     CV_TRY(apply_iterative(mem));
-    return check(mem, firk_set_linear_solver(mem->solver, linear->served ? NULL : solver));
+    return check(mem, firk_set_linear_solver(mem->solver, algebra.solver));
 }

@@ -47,18 +47,31 @@ typedef struct {
     int jacobian_flag; /* the CVLS flag for the latest return of `jacobian` or `system` */
 } cv_linear;
 
+/* The most failures of one kind in a step. */
+typedef struct {
+    int asked;        /* by the program, or 0 */
+    int firk_default; /* 0 until it is needed */
+} cv_failure_limit;
+
 /* Work that the layer does itself, since the last restart. */
 typedef struct {
-    long probes, difference_evals, jacobians, projections;
+    long probes, primings, difference_evals, jacobians, projections;
 } cv_counts;
 
 /* Where the program stands, since the last restart. */
 typedef struct {
     double t_return;  /* of the latest return */
+    double t_end;     /* of the last step then */
+    long steps;       /* taken by then */
     double t_told;    /* the furthest time that the program has been given */
     double t_probe;   /* t_return when f was last probed */
+    double probe_gap; /* the most by which t_return may move on without a probe */
+    long probe_budget;
     long probed_step; /* the step at whose end cv_memory.reference was taken, or 0 */
+    bool backward;
     bool f_changes;   /* f has been seen to change between calls */
+    bool must_probe;  /* before going on, whatever it costs */
+    unsigned changed; /* groups of settings that the last step has not been held against */
     int pending;      /* a failure kept for the next call */
     int last_flag;
     cv_counts counts;
@@ -78,8 +91,9 @@ typedef struct {
 
     double h_first, h_min, h_max;
     long max_steps;
-    int max_error_failures, max_solve_failures; /* 0 for firk's default */
+    cv_failure_limit error_failures, solve_failures;
     bool stop_armed;
+    bool solver_stops; /* the solver may hold a stop time */
     double t_stop;
 
     CVRootFn root;
@@ -186,10 +200,10 @@ static inline long cv_count(const cv_memory *mem, firk_count which)
     return mem->solver ? firk_get_count(mem->solver, which) : 0;
 }
 
-/* Whether time a lies beyond time b. Needs a step to have been taken. */
+/* Whether time a lies beyond time b. Needs a call of CVode to have set the direction. */
 static inline bool cv_beyond(const cv_memory *mem, double a, double b)
 {
-    return firk_get_quantity(mem->solver, FIRK_FIRST_STEP) > 0 ? a > b : a < b;
+    return mem->progress.backward ? a < b : a > b;
 }
 
 /* Makes *vector a clone of `model` unless it exists. False if there is no memory. */
@@ -206,9 +220,15 @@ int cv_configure_linear(cv_memory *mem);
 /* The program's f, as the solver calls it; data is the handle. */
 int cv_rhs(double t, N_Vector y, N_Vector ydot, void *data);
 
-/* After an output short of the step's end, and before going on from it: see changes.c. */
+/*
+ * CVODE promises that f has just been called at (t, y) when a Jacobian or a set-up is, and programs
+ * leave data for those in f. This makes that call, and returns its flag.
+ */
+int cv_prime(cv_memory *mem, double t, N_Vector y, N_Vector scratch);
+
+/* After an output, and before going on from it: see changes.c. */
 int cv_remember_rhs(cv_memory *mem);
-int cv_follow_rhs(cv_memory *mem);
+int cv_follow_changes(cv_memory *mem);
 
 /* The highest derivative that CVodeGetDky gives, which CVODE programs know as the order. */
 int cv_order(const cv_memory *mem);
@@ -241,8 +261,16 @@ int cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sun
 int cv_diagonal_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
                       double delta, int side, void *data);
 
-/* The program's solver behind its CVLsLinSysFn, owned by the handle. NULL if there is no memory. */
-SUNLinearSolver cv_linsys_wrap(cv_memory *mem);
+/* What the solver is given for its linear algebra. */
+typedef struct {
+    SUNLinearSolver solver;
+    SUNMatrix matrix;
+    firk_jacobian_fn jacobian;
+} cv_algebra;
+
+/* The program's solver behind its CVLsLinSysFn, owned by the handle. False if there is no memory.
+ */
+bool cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra);
 void cv_linsys_destroy(cv_linsys *linsys);
 
 #endif

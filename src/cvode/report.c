@@ -136,6 +136,9 @@ int cv_translate(const cv_memory *mem, firk_status status, const char *function)
 {
     const int flag = flag_for(mem, status);
 
+    if (flag == CV_RHSFUNC_FAIL && status != FIRK_ERR_RHS) /* in cv_prime */
+        return cv_fail(mem, flag, function, "the right-hand side failed in the step from t = %.17g",
+                       firk_get_quantity(mem->solver, FIRK_TIME));
     return flag < 0 ? cv_fail(mem, flag, function, "firk: %s", firk_message(mem->solver)) : flag;
 }
 

@@ -4,6 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* The most that firk can be told to allow. */
+static const int most_failures = 1000000;
+
 static int changed(cv_memory *mem, unsigned group)
 {
     mem->stale |= group;
@@ -62,6 +65,7 @@ int CVodeSetUserData(void *cvode_mem, void *user_data)
 
     CV_TRY(cv_need_handle(mem, __func__));
     mem->user_data = user_data;
+    mem->progress.must_probe = true;
     return CV_SUCCESS;
 }
 
@@ -128,7 +132,7 @@ int CVodeSetMaxErrTestFails(void *cvode_mem, int maxnef)
     cv_memory *mem = cvode_mem;
 
     CV_TRY(cv_need_handle(mem, __func__));
-    mem->max_error_failures = maxnef;
+    mem->error_failures.asked = maxnef < most_failures ? maxnef : most_failures;
     return changed(mem, CV_STALE_FAILURES);
 }
 
@@ -137,7 +141,7 @@ int CVodeSetMaxConvFails(void *cvode_mem, int maxncf)
     cv_memory *mem = cvode_mem;
 
     CV_TRY(cv_need_handle(mem, __func__));
-    mem->max_solve_failures = maxncf;
+    mem->solve_failures.asked = maxncf < most_failures ? maxncf : most_failures;
     return changed(mem, CV_STALE_FAILURES);
 }
 
@@ -215,6 +219,10 @@ int CVodeSetConstraints(void *cvode_mem, N_Vector constraints)
 
     CV_TRY(cv_need_handle(mem, __func__));
     if (constraints) {
+        if (!constraints->ops->nvmaxnorm || !constraints->ops->nvconstrmask)
+            return cv_fail(mem, CV_ILL_INPUT, __func__,
+                           "the vector lacks N_VMaxNorm or N_VConstrMask");
+
         const double largest = N_VMaxNorm(constraints);
 
         if (largest != 1 && largest != 2)

@@ -12,7 +12,7 @@ static double quantity(const cv_memory *mem, firk_quantity which)
 static long rhs_evals(const cv_memory *mem)
 {
     return cv_count(mem, FIRK_RHS_EVALS) - cv_count(mem, FIRK_DIFFERENCE_EVALS) +
-           mem->progress.counts.probes;
+           mem->progress.counts.probes + mem->progress.counts.primings;
 }
 
 static long difference_evals(const cv_memory *mem)
@@ -88,8 +88,7 @@ int CVodeGetCurrentGamma(void *cvode_mem, sunrealtype *gamma)
 
     CV_TRY(cv_need_handle(mem, __func__));
     if (!mem->solver || firk_get_linearization(mem->solver, NULL, NULL, NULL, gamma) != FIRK_OK)
-        *gamma =
-            mem->solver ? quantity(mem, FIRK_NEXT_STEP) / (double)cv_count(mem, FIRK_STAGES) : 0;
+        *gamma = quantity(mem, FIRK_NEXT_STEP) / fmax((double)cv_count(mem, FIRK_STAGES), 1);
     return CV_SUCCESS;
 }
 

@@ -1,0 +1,46 @@
+set(shared_elf OFF)
+if(FIRK_LIBRARY_TYPE STREQUAL SHARED AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  set(shared_elf ON)
+endif()
+if(shared_elf AND TARGET SUNDIALS::cvode)
+  add_subdirectory(examples)
+endif()
+
+if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 6.5)
+  message(STATUS "The drop-in's unit tests state the contract of CVODE 6.4, and are left out")
+  return()
+endif()
+
+add_library(cvode_harness STATIC harness.c)
+firk_compiler_settings(cvode_harness)
+target_link_libraries(cvode_harness PUBLIC firk_test_support firk::cvode)
+
+foreach(name calls events edge_cases failures)
+  firk_add_test(cvode_${name} SOURCES ${name}.c LIBRARIES cvode_harness)
+endforeach()
+foreach(name solvers sparse)
+  firk_add_test(cvode_${name} SOURCES ${name}.c LIBRARIES cvode_harness SUNDIALS::sunlinsolklu)
+endforeach()
+find_package(Threads REQUIRED)
+firk_add_test(cvode_threads SOURCES threads.c LIBRARIES cvode_harness Threads::Threads
+              LABELS threads)
+
+# The linker redirects the allocations of the layer's own objects.
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  firk_add_test(cvode_allocation SOURCES allocation.c $<TARGET_OBJECTS:firk_cvode_objects>
+                LIBRARIES firk::firk cvode_harness)
+  target_link_options(test_cvode_allocation PRIVATE LINKER:--wrap=calloc,--wrap=strdup)
+endif()
+
+if(shared_elf AND TARGET SUNDIALS::cvode)
+  # This one is linked with real CVODE, and opens the drop-in beside it.
+  firk_add_test(cvode_differential SOURCES differential.c LIBRARIES SUNDIALS::cvode ${CMAKE_DL_LIBS})
+  target_compile_definitions(test_cvode_differential PRIVATE
+    DROP_IN="$<TARGET_FILE:firk_cvode>" REAL_CVODE="$<TARGET_FILE:SUNDIALS::cvode_shared>")
+  add_dependencies(test_cvode_differential firk_cvode)
+
+  add_test(NAME cvode_table
+           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/table.sh" "${CMAKE_NM}"
+                   "${PROJECT_SOURCE_DIR}/docs/cvode.md" $<TARGET_FILE:firk_cvode>
+                   $<TARGET_FILE:SUNDIALS::cvode_shared>)
+endif()

@@ -1,0 +1,100 @@
+# CVODE's own examples, compiled unchanged from where the package put them.
+find_path(CVODE_EXAMPLES_DIR serial/cvRoberts_dns.c
+  PATHS ${CMAKE_PREFIX_PATH} ${CMAKE_SYSTEM_PREFIX_PATH}
+  PATH_SUFFIXES share/doc/libsundials-dev/examples/cvode examples/cvode NO_DEFAULT_PATH)
+if(NOT CVODE_EXAMPLES_DIR)
+  message(STATUS "CVODE's examples are not installed, so the drop-in is not tested on them")
+  return()
+endif()
+
+add_library(cvode_recorder MODULE recorder.c)
+firk_compiler_settings(cvode_recorder)
+target_include_directories(cvode_recorder SYSTEM PRIVATE
+  $<TARGET_PROPERTY:SUNDIALS::nvecserial,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(cvode_recorder PRIVATE ${CMAKE_DL_LIBS} m)
+
+add_executable(cvode_compare compare.c)
+firk_compiler_settings(cvode_compare)
+target_link_libraries(cvode_compare PRIVATE m)
+
+# What firk::cvode gives a program's link line.
+set(drop_in_link $<TARGET_LINKER_FILE:firk_cvode> -Wl,-rpath,$<TARGET_FILE_DIR:firk_cvode>)
+get_target_property(libraries firk_cvode INTERFACE_LINK_LIBRARIES)
+list(FILTER libraries INCLUDE REGEX "^SUNDIALS::")
+list(TRANSFORM libraries REPLACE ".+" "$<TARGET_LINKER_FILE:\\0_shared>")
+list(JOIN drop_in_link " " drop_in_link)
+list(JOIN libraries " " libraries)
+
+# add_example(source compiler [RANKS n] [MODULES name...] [FLAGS flag...] [LIBRARIES file...]
+#             [ARGUMENTS word...] [FAMILIES])
+# FAMILIES adds runs with Gauss and Lobatto IIIC, and with LD_PRELOAD.
+function(add_example source compiler)
+  cmake_parse_arguments(ARG "FAMILIES" "RANKS" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
+  get_filename_component(name ${source} NAME_WE)
+  foreach(module IN LISTS ARG_MODULES)
+    if(NOT TARGET SUNDIALS::${module})
+      return()
+    endif()
+    list(APPEND ARG_LIBRARIES $<TARGET_LINKER_FILE:SUNDIALS::${module}_shared>)
+  endforeach()
+  if(NOT compiler OR NOT EXISTS "${CVODE_EXAMPLES_DIR}/${source}" OR (ARG_RANKS AND NOT MPIRUN))
+    return()
+  endif()
+  list(JOIN ARG_FLAGS " " flags)
+  list(JOIN ARG_LIBRARIES " " extra)
+  add_test(NAME cvode_example_${name}
+           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/run.sh" "${CVODE_EXAMPLES_DIR}/${source}"
+                   ${ARG_ARGUMENTS})
+  set(environment "COMPILER=${compiler}" "FLAGS=${flags}" "RANKS=${ARG_RANKS}" "MPIRUN=${MPIRUN}"
+    "LIBRARIES=${extra}" "FAMILIES=${ARG_FAMILIES}"
+    "REAL_CVODE=$<TARGET_LINKER_FILE:SUNDIALS::cvode_shared>"
+    "DROP_IN=$<TARGET_LINKER_FILE:firk_cvode>" "DROP_IN_LINK=${drop_in_link} ${libraries}"
+    "RECORDER=$<TARGET_FILE:cvode_recorder>" "COMPARE=$<TARGET_FILE:cvode_compare>")
+  set_tests_properties(cvode_example_${name} PROPERTIES
+    LABELS slow TIMEOUT 600 ENVIRONMENT "${environment};${FIRK_MPI_ENVIRONMENT}")
+endfunction()
+
+set(cc "${CMAKE_C_COMPILER}")
+find_program(EXAMPLE_CXX c++)
+find_program(MPICC mpicc)
+find_program(MPICXX mpicxx)
+find_program(MPIRUN mpirun)
+
+foreach(name cvRoberts_dns cvAdvDiff_bnd cvDiurnal_kry)
+  add_example(serial/${name}.c "${cc}" FAMILIES)
+endforeach()
+foreach(name cvAnalytic_mels cvDirectDemo_ls cvDisc_dns cvDiurnal_kry_bp cvKrylovDemo_ls
+    cvKrylovDemo_prec cvParticle_dns cvPendulum_dns cvRoberts_dns_constraints cvRoberts_dns_negsol
+    cvRoberts_dns_uw cvRocket_dns)
+  add_example(serial/${name}.c "${cc}")
+endforeach()
+foreach(name cvRoberts_klu cvRoberts_block_klu)
+  add_example(serial/${name}.c "${cc}" MODULES sunlinsolklu FLAGS -I${KLU_INCLUDE_DIR})
+endforeach()
+if(OpenMP_C_FOUND)
+  add_example(C_openmp/cvAdvDiff_bnd_omp.c "${cc}" MODULES nvecopenmp FLAGS ${OpenMP_C_FLAGS}
+              ARGUMENTS 2)
+endif()
+add_example(CXX_serial/cv_kpr.cpp "${EXAMPLE_CXX}")
+add_example(CXX_serial/cv_heat2D.cpp "${EXAMPLE_CXX}")
+
+foreach(name cvAdvDiff_non_p cvAdvDiff_diag_p)
+  add_example(parallel/${name}.c "${MPICC}" RANKS 2 MODULES nvecparallel)
+endforeach()
+foreach(name cvDiurnal_kry_p cvDiurnal_kry_bbd_p)
+  add_example(parallel/${name}.c "${MPICC}" RANKS 4 MODULES nvecparallel)
+endforeach()
+add_example(C_mpimanyvector/cvDiurnal_kry_mpimanyvec.c "${MPICC}" RANKS 4
+            MODULES nvecmpimanyvector nvecparallel)
+add_example(CXX_parallel/cv_heat2D_p.cpp "${MPICXX}" RANKS 2 MODULES nvecparallel
+            ARGUMENTS --np 2 1)
+
+find_package(HYPRE QUIET)
+if(HYPRE_FOUND)
+  set(hypre FLAGS -I${HYPRE_INCLUDE_DIR} LIBRARIES ${HYPRE_LIBRARY})
+  add_example(parhyp/cvAdvDiff_non_ph.c "${MPICC}" RANKS 2 MODULES nvecparhyp ${hypre})
+  foreach(name cv_heat2D_hypre_pfmg cv_heat2D_hypre_ls)
+    add_example(CXX_parhyp/${name}.cpp "${MPICXX}" RANKS 2 MODULES nvecparallel ${hypre}
+                ARGUMENTS --np 2 1 --mesh 16 16 --tf 0.2 --nout 4)
+  endforeach()
+endif()
