@@ -8,13 +8,19 @@
 #include <math.h>
 
 /* The result's error over smooth decay^(orders gained), with a margin for its accumulation. */
-static const double superconvergence_constant = 10;
+static const double superconvergence_constant = 50;
 
 /* The result is never trusted to beat the interpolant by more: a kink may hide in a small term. */
-static const double max_superconvergence = 300;
+static const double max_superconvergence = 150;
 
 /* The error of the result over the filtered defect, in stiff components. */
-static const double stiff_constant = 2;
+static const double stiff_constant = 1.5;
+
+/* A stage gains up to two orders in mildly stiff components, and one in the rest. */
+static const double stiff_orders_per_stage = 1.7;
+
+/* Across a kink the defect may vanish by chance; this share of the last coefficient stands in. */
+static const double rough_share = 0.5;
 
 /* The error allowed between the steps, in tolerances. Unlike the result's, it does not add up. */
 static const double dense_allowance = 1.5;
@@ -226,13 +232,16 @@ double firk_log_room(const firk_estimate *estimate, const firk_scheme *taken,
     const int gained = method->order + 1 - q;
     const double change = (q - taken->error_order) * estimate->decay;
     const double smooth = estimate->smooth + change;
+    const double stiff = estimate->stiff + stiff_orders_per_stage * change;
 
     /* Each bound, as the logarithm of an error, falls with its own power of h. */
     const double by_result =
         (smooth + gained * estimate->decay + log(superconvergence_constant)) / (q + gained);
-    const double by_trust = (smooth - log(max_superconvergence)) / q;
-    return -firk_max(firk_min(smooth / q, firk_max(by_result, by_trust)),
-                     (estimate->stiff + change) / q);
+    const double by_trust = (smooth - estimate->trust) / q;
+    /* On a longer step the high-pass filter also opens, as h^(s-1), until it passes everything. */
+    const double by_stiffness = firk_max(
+        stiff / q, firk_min(stiff / (q + method->tableau.s - 1), (stiff + estimate->mildness) / q));
+    return -firk_max(firk_min(smooth / q, firk_max(by_result, by_trust)), by_stiffness);
 }
 
 double firk_log_dense_room(const firk_estimate *estimate, const firk_scheme *taken,
@@ -270,6 +279,24 @@ static firk_status estimate_dense(firk_stepper *stepper, firk_attempt *attempt)
     return FIRK_OK;
 }
 
+/* Turns the norms of the filtered defects into the estimate's logarithms. */
+static void interpret(const firk_stepper *stepper, firk_attempt *attempt, findings found)
+{
+    const firk_scheme *scheme = stepper->in_use->scheme;
+    firk_estimate *estimate = &attempt->estimate;
+    const bool is_rough = stepper->history.rough_way > 0;
+    const double least = is_rough ? rough_share * estimate->terms[scheme->degree - 1] : 0;
+
+    attempt->error_scale = scheme->defect_to_error * found.shift * attempt->h;
+    estimate->dense = estimate->smooth =
+        firk_rough_log(firk_max(attempt->error_scale * found.low, least) + negligible);
+    estimate->stiff = firk_rough_log(found.high + negligible);
+    estimate->mildness =
+        firk_max(firk_rough_log(stiff_constant * found.low + negligible) - estimate->stiff, 0);
+    estimate->trust = is_rough ? 0 : log(max_superconvergence);
+    estimate->decay = measure_decay(estimate, scheme);
+}
+
 firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
 {
     const firk_scheme *scheme = stepper->in_use->scheme;
@@ -284,11 +311,7 @@ firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
     if (!isfinite(found.low + found.high))
         return firk_retry(&stepper->model->error, FIRK_ERR_NOT_FINITE,
                           "the error estimate is not finite");
-    attempt->error_scale = scheme->defect_to_error * found.shift * attempt->h;
-    estimate->dense = estimate->smooth =
-        firk_rough_log(attempt->error_scale * found.low + negligible);
-    estimate->stiff = firk_rough_log(found.high + negligible);
-    estimate->decay = measure_decay(estimate, scheme);
+    interpret(stepper, attempt, found);
     attempt->room = firk_rough_exp(firk_log_room(estimate, scheme, scheme));
 
     if (attempt->dense && attempt->room >= 1)

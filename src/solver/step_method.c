@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* The solve error allowed in a step, in tolerances. It adds up over the steps, unlike noise. */
-static const double solve_tolerance = 0.02;
+static const double solve_tolerance = 0.01;
 
 /* Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved. */
 static const double conserving_tolerance = 1e-5;

@@ -7,21 +7,24 @@
 #include <math.h>
 
 /* The first count is this, plus so many for each digit asked. */
-static const double first_stages = 2;
-static const double first_stages_per_digit = 0.6;
+static const double first_stages = 2.5;
+static const double first_stages_per_digit = 0.7;
+
+/* It is this much lower with an iterative solver, which has no factors for long steps to spare. */
+static const double iterative_discount = 1.5;
 
 /* The work of a step besides its iterations and factors, in iterations. */
-static const double step_overhead = 2.5;
+static const double step_overhead = 4;
 
 /* The iterations of a step go as this power of its length. */
-static const double iteration_growth = 0.5;
+static const double iteration_growth = 0.3;
 
 /* The share of a factorization that a step causes, for each factor of e that the step may drift. */
 static const double setup_share = 0.5;
 
 /* A neighbour must look cheaper by this share, as the prices are rough, and save so many steps. */
 static const double order_margin = 0.03;
-static const double min_savings = 0.5;
+static const double min_savings = 0.3;
 
 /* With more room than this the step is still growing, and its estimate is mostly noise. */
 static const double max_telling_room = 2.5;
@@ -44,7 +47,8 @@ int firk_first_stage_count(const firk_stepper *stepper)
 {
     /* The size of the state is about 1 / rtol. A state of zeros says nothing. */
     const double digits = stepper->size > 1 ? log10(stepper->size) : 5;
-    const int s = (int)(first_stages + first_stages_per_digit * digits);
+    const double fewer = firk_system_is_iterative(&stepper->stage.system) ? iterative_discount : 0;
+    const int s = (int)(first_stages + first_stages_per_digit * digits - fewer);
 
     const int most = stepper->stage.system.capacity < MOST_AT_FIRST ? stepper->stage.system.capacity
                                                                     : MOST_AT_FIRST;
@@ -84,13 +88,14 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
         if (other < FEWEST || other > stage->system.capacity)
             continue;
         const firk_work *prices = firk_reuse_work(&stage->reuse, &stage->system, other);
-        const double ratio = firk_rough_exp(log_reach(attempt, taken, taken + (other - s), log_limit) - reach);
+        const double ratio =
+            firk_rough_exp(log_reach(attempt, taken, taken + (other - s), log_limit) - reach);
         const double other_work =
             step_work(prices, iterations * (1 + iteration_growth * (ratio - 1))) / ratio;
         double *savings = &history->savings[more];
 
         *savings = firk_max(*savings + (1 - order_margin) * work - other_work, 0);
-        if (*savings > min_savings * work + (prices->ops->drift < 1.1 ? prices->factor : 0)) {
+        if (*savings > min_savings * work + (prices->ops->rigid ? prices->factor : 0)) {
             *h *= ratio;
             history->allowed *= ratio;
             history->savings[0] = history->savings[1] = 0;

@@ -5,16 +5,18 @@
 #include <math.h>
 
 /* Steps aim at this error, in tolerances: a rejection costs more than a slightly shorter step. */
-static const double target_error = 0.3;
+static const double target_error = 0.15;
 
 /* Bounds on the change from one step to the next. The first step is a guess, and may be far off. */
 static const double max_growth = 8;
-static const double max_first_growth = 20;
+static const double max_first_growth = 100;
 static const double min_cut = 0.1;
 
-/* How much of a trend in the allowed step is expected to go on, and bounds on it. */
-static const double rising_trend = 0.3;
-static const double falling_trend = 1;
+/* How much of a rise in the allowed step is expected to go on: a new one, and one seen twice. */
+static const double new_trend = 0.1;
+static const double steady_trend = 0.9;
+
+/* Bounds on that rise, and on a fall, which is always expected to go on. */
 static const double max_rise = 0.7;
 static const double max_fall = 0.8;
 
@@ -25,6 +27,10 @@ static const double max_trusted_room = 8;
 static const double ceiling_share = 0.8;
 static const double ceiling_rise = 1.5;
 
+/* A step that fails by this much, with coefficients that fall this slowly, may hold a kink in f. */
+static const double kink_room = 0.8;
+static const double kink_decay = 0.3;
+
 /* A step may be this much longer than planned, to leave no sliver before a time it must meet. */
 static const double max_stretch = 1.05;
 
@@ -33,8 +39,12 @@ static const double probe_share = 1e-3;
 static const double max_first_share = 0.1;
 static const double blind_share = 1e-6;
 
-/* The first step aims this far below its rough estimate. */
-static const double first_safety = 0.5;
+/* What dense output allowed is forgotten at this rate, in steps that do not measure it. */
+static const double dense_fading = 1.2;
+
+/* A step below this share of its plan was cut short; with this much room it says nothing new. */
+static const double short_share = 0.5;
+static const double idle_room = 1.5;
 
 enum {
     /* With outputs this many steps apart it costs little to end a step on each. */
@@ -86,7 +96,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     const double scale = speed / bend;
     const double q = fmax(0.5 * stepper->method.order + 2, 2);
     const double smooth = speed * scale > 1 ? scale * pow(speed * scale, -1 / q) : 1 / sqrt(bend);
-    const double share = fmin(fmin(first_safety * smooth, 100 * probe), max_first_share);
+    const double share = fmin(fmin(smooth, 100 * probe), max_first_share);
     if (share > 0)
         *h = share * span;
     return FIRK_OK;
@@ -139,13 +149,20 @@ void firk_plan_step(const firk_stepper *stepper, const firk_step_request *reques
  * singularity and away from one. Each value belongs to the middle of its step, so the next h solves
  * h = aim (allowed + slope (last + h) / 2).
  */
-static double extrapolate(const firk_history *history, double last, double allowed, double aim)
+static double extrapolate(firk_history *history, double last, double allowed, double aim)
 {
+    const double before = history->slope;
+
+    history->slope = 0;
     if (history->allowed == 0)
         return aim * allowed;
-    const double measured = (allowed - history->allowed) / (0.5 * (history->h + last));
-    const double slope = measured > 0 ? firk_min(rising_trend * measured, max_rise)
-                                      : firk_max(falling_trend * measured, -max_fall * allowed / last);
+    history->slope = (allowed - history->allowed) / (0.5 * (history->h + last));
+
+    const double rise =
+        firk_max(new_trend * history->slope, steady_trend * firk_min(history->slope, before));
+    const double slope = history->slope > 0 ? firk_min(rise, max_rise)
+                                            : firk_max(history->slope, -max_fall * allowed / last);
+
     return aim * (allowed + 0.5 * slope * last) / (1 - 0.5 * aim * slope);
 }
 
@@ -157,10 +174,10 @@ double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double
     const double growth = had_failures ? 1 : history->steps == 0 ? max_first_growth : max_growth;
     const double room = firk_min(attempt->room, attempt->report.room);
     const double allowed = h * room;
-    const bool was_cut_short = !had_failures && h < 0.5 * planned;
+    const bool was_cut_short = !had_failures && h < short_share * planned;
 
     /* The estimate of a step that was cut short is mostly noise, and no reason to stay short. */
-    if (was_cut_short && attempt->room > 1.5 && !attempt->dense)
+    if (was_cut_short && attempt->room > idle_room && !attempt->dense)
         return planned;
     if (was_cut_short)
         history->allowed = 0;
@@ -173,7 +190,7 @@ double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double
     /* Only a dense step measures the stiff part; until the next, its finding fades slowly. */
     history->dense_share = attempt->dense || history->dense_share == 0
                                ? dense_share
-                               : firk_min(dense_share, 1.2 * history->dense_share);
+                               : firk_min(dense_share, dense_fading * history->dense_share);
     if (history->ceiling > 0) {
         next = firk_min(next, history->ceiling);
         history->ceiling *= ceiling_rise;
@@ -187,6 +204,7 @@ double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *atte
     const double h = fabs(attempt->h);
 
     history->dense_share = 1;
+
     if (attempt->room == 0) { /* the stage equations were not solved */
         const double cut = attempt->report.cut;
         if (cut == 1)
@@ -195,7 +213,12 @@ double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *atte
         /* A first step can be wrong by any factor. */
         return h * (history->steps == 0 && attempt->solve_failures > 1 ? min_cut * cut : cut);
     }
-    const double room = attempt->dense ? firk_min(attempt->room, attempt->dense_room) : attempt->room;
+    if (attempt->room < kink_room && attempt->estimate.decay > log(kink_decay) &&
+        history->steps > 0)
+        history->rough_way = firk_max(history->rough_way, h);
+
+    const double room =
+        attempt->dense ? firk_min(attempt->room, attempt->dense_room) : attempt->room;
     /* An error that did not fall as its order says comes from a kink, which has a low order. */
     const double cut = safety(stepper) * room * (attempt->error_failures > 1 ? 0.5 * room : 1);
     if (attempt->error_failures >= STUBBORN_FAILURES)

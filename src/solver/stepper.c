@@ -267,6 +267,7 @@ static void remember(firk_stepper *stepper, const firk_step_request *request,
     stepper->end_rate = old_rate;
     history->has_rate = !attempt->fixed || !stepper->method.scheme;
     history->steps++;
+    history->rough_way -= fabs(attempt->h);
     history->estimate = attempt->estimate;
     history->longest = firk_max(history->longest, fabs(attempt->h));
     history->steps_toward_out =

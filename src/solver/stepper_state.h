@@ -22,10 +22,12 @@ typedef struct {
     bool remnant_holds; /* it holds the step size down */
 
     /* These are logarithms. */
-    double smooth; /* the interpolant's error in the components that are not stiff */
-    double dense;  /* its error in all components, if measured; else the same */
-    double decay;  /* the factor by which it falls with each further degree */
-    double stiff;  /* the result's error in the stiff components */
+    double smooth;   /* the interpolant's error in the components that are not stiff */
+    double dense;    /* its error in all components, if measured; else the same */
+    double decay;    /* the factor by which it falls with each further degree */
+    double stiff;    /* the result's error in the stiff components */
+    double mildness; /* the factor by which that would grow if they were stiffer still */
+    double trust;    /* the most by which the result is taken to beat the interpolant */
 } firk_estimate;
 
 /* One try at a step. Its "room" is the longest step that would pass, over the one taken. */
@@ -47,6 +49,8 @@ typedef struct {
     firk_estimate estimate; /* of the last step */
     double h;               /* its magnitude */
     double allowed;         /* the longest step that would have passed there; 0 if unknown */
+    double slope;           /* its rate of change with t */
+    double rough_way;       /* how far ahead f may have a kink, if positive */
     double dense_share;     /* the part of that which dense output would have allowed */
     double ceiling;         /* on the step, since the stage iteration failed; 0 for none */
     double longest;         /* step so far */

@@ -58,6 +58,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 const firk_system_ops firk_coupled_system = {
     .name = "coupled",
     .drift = 1.02,
+    .rigid = true,
     .patience = 6,
     .best_rate = 0.2,
     .factor = factor,

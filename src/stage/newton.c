@@ -32,10 +32,6 @@ static const double certified_fraction = 0.1;
 static const double nonlinearity_margin = 1e4;
 static const double caution_decay = 0.85;
 
-/* An iterative linear solver need not be much more exact than the blended iteration around it. */
-static const double linear_relative = 0.05;
-static const double linear_absolute = 0.05;
-
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
 
@@ -319,8 +315,8 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
                                   .cut = trouble_cut};
     it.progress.tolerance = task->tolerance / (1 + stage->caution * task->tolerance);
     system->h = task->h;
-    system->accuracy = (firk_accuracy){task->weights, linear_relative,
-                                       report->lags ? 0 : linear_absolute * it.progress.tolerance};
+    system->accuracy = (firk_accuracy){.weights = task->weights,
+                                       .absolute = report->lags ? 0 : it.progress.tolerance};
     if (it.certifies)
         FIRK_TRY(find_allowed_bound(&it));
     lift(&it);

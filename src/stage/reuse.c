@@ -17,7 +17,7 @@ static const double max_memory_ratio = 3.5;
 static const double negligible_bytes = 8e6;
 
 /* The share of a step that an ageing preconditioner is assumed to waste. */
-static const double preconditioner_ageing = 0.05;
+static const double preconditioner_ageing = 0.3;
 
 /* Rates below this count as equal: one iteration gains as many digits as anyone needs. */
 static const double min_rate = 1e-4;
@@ -25,10 +25,11 @@ static const double min_rate = 1e-4;
 /* A step this much shorter than the factors' still passes, thanks to the controller's margin. */
 static const double min_held_ratio = 0.93;
 
-/* New factors for a changing step are made for one this much further on, as a power of the drift.
- */
+/* Factors for a growing step are made for one this much further on, as a power of the drift. */
 static const double lead = 0.5;
-static const double first_lead = 0.9;
+
+/* A step held at the edge of the drift has outgrown its factors, though it is not quite there. */
+static const double outgrown_share = 0.9;
 
 static firk_work price(const firk_system *system, int s, const firk_system_ops *ops, double *bytes)
 {
@@ -46,7 +47,9 @@ static firk_work choose_system(const firk_system *system, int s)
     const firk_stage_settings *settings = system->settings;
     double single_bytes = 0;
     double split_bytes = 0;
-    const firk_work single = price(system, s, &firk_single_system, &single_bytes);
+    const firk_work single = price(
+        system, s, firk_system_is_iterative(system) ? &firk_iterative_system : &firk_single_system,
+        &single_bytes);
 
     if (settings->system == FIRK_SYSTEM_SINGLE ||
         !firk_linear_get_traits(system->linear)->complex_shifts)
@@ -113,11 +116,6 @@ static firk_status take_jacobian(firk_reuse *reuse, firk_system *system,
     return FIRK_OK;
 }
 
-static bool is_iterative(const firk_system *system)
-{
-    return system->linear && firk_linear_get_traits(system->linear)->iterative;
-}
-
 /* A Jacobian that costs less than what follows it is always worth taking with new factors. */
 static bool wants_jacobian(const firk_reuse *reuse, const firk_work *work)
 {
@@ -129,11 +127,10 @@ static double step_to_fit(const firk_reuse *reuse, const firk_system *system, do
 {
     const double drift = system->ops->drift;
 
-    if (drift < 1.1 || is_iterative(system))
+    if (system->ops->rigid || firk_system_is_iterative(system))
         return system->h;
-    if (reuse->iterations == 0)
-        return system->h * pow(drift, first_lead);
-    return ratio > 0.9 * drift ? system->h * pow(drift, lead) : system->h;
+    return reuse->iterations == 0 || ratio > outgrown_share * drift ? system->h * pow(drift, lead)
+                                                                    : system->h;
 }
 
 static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iterate *iterate,
@@ -151,7 +148,7 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_iter
     system->model->counts[FIRK_LINEAR_SETUPS]++;
     FIRK_TRY(
         system->ops->factor(system, reuse->renew ? system->h : step_to_fit(reuse, system, ratio)));
-    
+
     reuse->renew = false;
     reuse->factor_regret = 0;
     return FIRK_OK;
@@ -172,7 +169,7 @@ firk_status firk_reuse_prepare(firk_reuse *reuse, firk_system *system, const fir
             reuse->factor_regret >= work->factor + work->jacobian)
             FIRK_TRY(renew(reuse, system, iterate, wants_jacobian(reuse, work), ratio));
     }
-    if (!is_iterative(system))
+    if (!firk_system_is_iterative(system))
         return FIRK_OK;
 
     const firk_point point = middle_point(system, iterate);
@@ -191,26 +188,27 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
         reuse->fresh_rate = firk_min(rate, 0.5);
 
     /* The iterations go as 1 / -log(rate), but no solve can do with fewer than two. */
-    double wasted = is_iterative(system) ? preconditioner_ageing * iterations : 0;
+    double wasted = firk_system_is_iterative(system) ? preconditioner_ageing * iterations : 0;
     if (iterations > 2 && rate > reuse->fresh_rate)
-        wasted += firk_min(iterations - 2, iterations * (1 - firk_rough_log(rate) / firk_rough_log(reuse->fresh_rate)));
+        wasted +=
+            firk_min(iterations - 2,
+                     iterations * (1 - firk_rough_log(rate) / firk_rough_log(reuse->fresh_rate)));
     reuse->factor_regret += wasted * work->iteration;
     reuse->jacobian_regret += wasted * work->iteration;
 }
 
 double firk_reuse_step(firk_reuse *reuse, const firk_system *system, double h)
 {
-    if (!reuse->has_jacobian || is_iterative(system))
+    if (!reuse->has_jacobian || firk_system_is_iterative(system))
         return h;
     const firk_work *work = firk_reuse_work(reuse, system, system->tableau->s);
     const double fitted = work->ops->fitted_step(system);
     if (fitted == 0 || reuse->renew)
         return h;
 
-    const double drift = work->ops->drift;
-    const double longest = drift < 1.1 ? fitted : fitted * drift;
+    const double longest = work->ops->rigid ? fitted : fitted * work->ops->drift;
     const double ratio = h / longest;
-    if (ratio < (drift < 1.1 ? min_held_ratio : 1))
+    if (ratio < (work->ops->rigid ? min_held_ratio : 1))
         return h;
     const double loss = firk_max(ratio - 1, 0) * (reuse->iterations + 1) * work->iteration;
     if (reuse->factor_regret + loss >= work->factor + work->jacobian)

@@ -10,6 +10,14 @@
 /* Each power of the high-pass filter costs a solve; this many tell stiff errors from the rest. */
 static const double high_pass_order = 2;
 
+/*
+ * The relative error left by an iterative solver. The outer solve need not be much more exact than
+ * the blended iteration itself; it smooths the inner one's error; and an estimate needs one digit.
+ */
+static const double outer_relative = 0.03;
+static const double inner_relative = 0.15;
+static const double filter_relative = 0.2;
+
 /* The eigenvalue of inv(A) farthest from the real axis converges slowest: sigma is its modulus. */
 double firk_single_shift(const firk_scheme *scheme, double h)
 {
@@ -39,13 +47,14 @@ static double fitted_step(const firk_system *system)
  */
 static double present_shift(const firk_system *system)
 {
-    if (firk_linear_get_traits(system->linear)->iterative)
+    if (firk_system_is_iterative(system))
         return firk_single_shift(system->scheme, system->h);
     return system->sigma;
 }
 
-static firk_status solve(firk_system *system, int count, firk_block r)
+static firk_status solve(firk_system *system, int count, firk_block r, double relative)
 {
+    system->accuracy.relative = relative;
     return firk_linear_solve_real(system->linear, count, r, &system->accuracy);
 }
 
@@ -76,10 +85,10 @@ static firk_status correct(firk_system *system, firk_block g, firk_correction *c
         for (int j = 0; j < s; j++)
             blend[i * s + j] = sigma_h * scheme->tableau.A[i * s + j] - (i == j);
     firk_mix(&system->model->space, system->work, (firk_small){s, s, blend}, g);
-    FIRK_TRY(solve(system, s, system->work));
+    FIRK_TRY(solve(system, s, system->work, inner_relative));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
     *correction = (firk_correction){g, {s, s, scheme->A_inverse}, {s, s, NULL}};
-    FIRK_TRY(solve(system, s, g));
+    FIRK_TRY(solve(system, s, g, outer_relative));
 
     firk_accelerate(&system->anderson, &system->model->space, s, g, system->accuracy.weights,
                     system->work);
@@ -91,7 +100,7 @@ static firk_status smooth(firk_system *system, firk_block out, firk_block v)
 {
     firk_zero(&system->model->space, 1, out);
     FIRK_TRY(add_shifted(system, 1, out, 0, v));
-    return solve(system, 1, out);
+    return solve(system, 1, out, filter_relative);
 }
 
 /* With e = inv(W) d: high = (I - R)^k e, and low is e blended into the shift that is wanted. */
@@ -103,7 +112,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 
     *shift = system->scheme->re[0] / system->h;
     firk_copy(space, 1, high, d);
-    FIRK_TRY(solve(system, 1, high));
+    FIRK_TRY(solve(system, 1, high, filter_relative));
     FIRK_TRY(smooth(system, passed, high));
     firk_sum(space, 1, out, 1, high, present_shift(system) / *shift - 1, passed);
     for (int k = 1; k <= high_pass_order && k < system->tableau->s; k++) {
@@ -116,9 +125,21 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 
 const firk_system_ops firk_single_system = {
     .name = "single",
-    .drift = 2.5, /* where the worst rate on the negative axis has about doubled */
-    .patience = 16,
-    .best_rate = 0.55,
+    .drift = 1.8, /* a wider one saves fewer factors than it loses in failed solves */
+    .patience = 20,
+    .best_rate = 0.6,
+    .factor = factor,
+    .fitted_step = fitted_step,
+    .correct = correct,
+    .filter = filter,
+};
+
+/* The factors only precondition, and every iteration costs in proportion to the step. */
+const firk_system_ops firk_iterative_system = {
+    .name = "single",
+    .drift = 2,
+    .patience = 20,
+    .best_rate = 0.25,
     .factor = factor,
     .fitted_step = fitted_step,
     .correct = correct,

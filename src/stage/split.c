@@ -44,6 +44,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 const firk_system_ops firk_split_system = {
     .name = "split",
     .drift = 1.02, /* a mismatch adds itself to the rate of convergence */
+    .rigid = true,
     .patience = 6,
     .best_rate = 0.2,
     .factor = factor,

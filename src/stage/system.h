@@ -24,6 +24,7 @@ typedef struct {
     const char *name;
     /* Factors serve steps up to this many times longer or shorter than the one they fit. */
     double drift;
+    bool rigid; /* the drift is a trifle, and another stage count needs new factors too */
     /* The iterations after which a solve counts as too slow, plus one for each stage. */
     int patience;
     /* The rate of convergence beyond which a longer step costs more iterations than it is worth. */
@@ -42,7 +43,8 @@ typedef struct {
     firk_status (*filter)(firk_system *system, firk_block d, firk_block out, double *shift);
 } firk_system_ops;
 
-extern const firk_system_ops firk_split_system, firk_single_system, firk_coupled_system;
+extern const firk_system_ops firk_split_system, firk_single_system, firk_iterative_system,
+    firk_coupled_system;
 
 struct firk_system {
     firk_model *model;
@@ -72,6 +74,11 @@ struct firk_system {
     const firk_tableau *factored_tableau;
     double factored_step;
 };
+
+static inline bool firk_system_is_iterative(const firk_system *system)
+{
+    return system->linear && firk_linear_get_traits(system->linear)->iterative;
+}
 
 /* fitted_step for factors that serve one tableau only. */
 static inline double firk_system_factored_step(const firk_system *system)
