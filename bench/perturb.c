@@ -127,8 +127,8 @@ static firk_status take_step(firk_solver **solver, const chosen_method *method, 
 }
 
 /* From y = 0 the exact step stays at 0, so the size of the result is the amplification. */
-static int measure(const arguments *args, const chosen_method *method, const char *form, witness *w,
-                   double *amplification)
+static firk_status measure(const chosen_method *method, const char *form, witness *w,
+                           double *amplification, char *cause)
 {
     SUNContext context = NULL;
     firk_solver *solver = NULL;
@@ -138,41 +138,61 @@ static int measure(const arguments *args, const chosen_method *method, const cha
     SUNMatrix J = vectors ? SUNDenseMatrix(2, 2, context) : NULL;
     const firk_status status =
         J ? take_step(&solver, method, form, w, vectors, J) : FIRK_ERR_MEMORY;
-    int code = EXIT_OK;
 
     if (status == FIRK_OK)
         *amplification = hypot(NV_Ith_S(vectors[0], 0), NV_Ith_S(vectors[0], 1));
     else
-        code = report_failure(args, status, "%s", solver ? firk_message(solver) : "out of memory");
+        snprintf(cause, MESSAGE_SIZE, "%s", solver ? firk_message(solver) : "out of memory");
     firk_destroy(solver);
     SUNMatDestroy(J);
     N_VDestroyVectorArray(vectors, w->stages + 1);
     N_VDestroy(y);
     SUNContext_Free(&context);
-    return code;
+    return status;
 }
 
-/* At the given stiffness, or over the whole range if that is 0. */
+static firk_status measure_point(const chosen_method *method, series *line, int k, char *cause)
+{
+    witness *w = &line->last;
+    const firk_status status = choose_witness(method->analysis, line, line->stiffness[k], w);
+
+    line->measured[k] = NAN;
+    line->predicted[k] = status == FIRK_OK ? w->predicted : NAN;
+    if (status == FIRK_OK)
+        return measure(method, line->form, w, &line->measured[k], cause);
+    snprintf(cause, MESSAGE_SIZE, "%s", firk_analysis_message(method->analysis));
+    return status;
+}
+
+/*
+ * At the given stiffness, or over the whole range if that is 0. An unbounded form's witness comes
+ * close to singular; a sweep leaves out the points at which doubles cannot solve it.
+ */
 static int measure_series(const arguments *args, const chosen_method *method, double stiffness,
                           series *line)
 {
-    witness *w = &line->last;
     firk_status status =
         firk_gain_certificate(method->analysis, line->form, 0, 0, 1, &line->gain, NULL);
-    int code = EXIT_OK;
+    char cause[MESSAGE_SIZE];
 
-    w->stages = firk_tableau_get(method->tableau, NULL, NULL, &w->c);
+    if (status != FIRK_OK)
+        return analysis_failed(args, method, status);
+    line->last.stages = firk_tableau_get(method->tableau, NULL, NULL, &line->last.c);
     line->count = stiffness > 0 ? 1 : SWEEP_POINTS;
-    for (int k = 0; k < line->count && code == EXIT_OK; k++) {
+    for (int k = 0; k < line->count; k++) {
         line->stiffness[k] = stiffness > 0 ? stiffness : pow(10, k / 2.0);
-        if (status == FIRK_OK)
-            status = choose_witness(method->analysis, line, line->stiffness[k], w);
-        if (status != FIRK_OK)
-            return analysis_failed(args, method, status);
-        line->predicted[k] = w->predicted;
-        code = measure(args, method, line->form, w, &line->measured[k]);
+        status = measure_point(method, line, k, cause);
+
+        const bool unsolved = status == FIRK_ERR_SINGULAR || status == FIRK_ERR_CONVERGENCE;
+        if (unsolved && stiffness > 0)
+            return report_failure(args, status,
+                                  "at stiffness %g the witness of %s is too close to singular for "
+                                  "double precision (%s)",
+                                  stiffness, line->form, cause);
+        if (!unsolved && status != FIRK_OK)
+            return report_failure(args, status, "%s", cause);
     }
-    return code;
+    return EXIT_OK;
 }
 
 static bool draw(const chosen_method *method, const series *lines, int count, const char *path,
@@ -232,6 +252,14 @@ static json_t *results_json(const chosen_method *method, const series *lines, in
     return object;
 }
 
+static void print_cell(double value, const char *unless_finite)
+{
+    if (isfinite(value))
+        printf(" %12.6g", value);
+    else
+        printf(" %12s", unless_finite);
+}
+
 static void print_table(const chosen_method *method, const series *lines, int count,
                         const char *picture)
 {
@@ -242,15 +270,11 @@ static void print_table(const chosen_method *method, const series *lines, int co
     for (int k = 0; k < lines->count; k++) {
         printf("\n%12.3g", lines->stiffness[k]);
         for (int j = 0; j < count; j++)
-            printf(" %12.6g", lines[j].measured[k]);
+            print_cell(lines[j].measured[k], "singular");
     }
     printf("\n%12s", "proven bound");
-    for (int j = 0; j < count; j++) {
-        if (isfinite(lines[j].gain))
-            printf(" %12.6g", lines[j].gain);
-        else
-            printf(" %12s", "none");
-    }
+    for (int j = 0; j < count; j++)
+        print_cell(lines[j].gain, "none");
     printf("\n");
     if (picture)
         printf("\nThe picture is in %s\n", picture);

@@ -254,6 +254,26 @@ START_TEST(no_bound_is_owed_to_lucky_rounding)
 }
 END_TEST
 
+/* The eigenvectors of a 9-stage method are badly conditioned, and corrections pass through them. */
+START_TEST(nor_to_stage_values_that_drifted_from_the_slopes)
+{
+    firk_tableau *tableau = builtin(FIRK_RADAU, 9);
+    uint64_t seed = 1;
+    tally seen = {0, 0};
+
+    for (int trial = 0; trial < 4; trial++) {
+        problem p;
+
+        draw_problem(&p, &seed, 30);
+        start_certified(&p, tableau, "system=split fixed_step=0.3", 1e-13);
+        check_steps(&p, tableau, &seen);
+        stop_solver(&p);
+    }
+    ck_assert_int_gt(seen.certified, 0);
+    firk_tableau_destroy(tableau);
+}
+END_TEST
+
 START_TEST(the_default_rule_certifies_nothing)
 {
     uint64_t seed = 1;
@@ -306,6 +326,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_step_too_long_for_its_class_is_not_certified);
     tcase_add_loop_test(tests, steps_at_the_rounding_floor_are_taken_but_not_certified, 0, 2);
     tcase_add_loop_test(tests, no_bound_is_owed_to_lucky_rounding, 0, 3);
+    tcase_add_test(tests, nor_to_stage_values_that_drifted_from_the_slopes);
     tcase_add_test(tests, the_default_rule_certifies_nothing);
     tcase_add_loop_test(tests, an_unbounded_form_is_refused_with_one_that_works, 0, 5);
 }

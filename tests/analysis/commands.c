@@ -189,6 +189,24 @@ START_TEST(the_sweep_has_two_lines_that_climb_and_one_that_stays_flat)
 }
 END_TEST
 
+START_TEST(a_sweep_leaves_out_what_doubles_cannot_solve)
+{
+    json_t *found = firk_json("perturb --method lobatto --stages 9 --form values"), *point = NULL;
+    size_t k = 0, solved = 0;
+
+    json_array_foreach (json_object_get(found, "sweep"), k, point) {
+        if (json_is_null(json_object_get(point, "amplification")))
+            continue;
+        ck_assert_double_eq_tol(number_at(point, "amplification") / number_at(point, "predicted"),
+                                1, 0.01);
+        solved++;
+    }
+    ck_assert_uint_ge(solved, 7);
+    json_decref(found);
+    assert_refused("perturb --stiffness 1e12", 1, "too close to singular");
+}
+END_TEST
+
 START_TEST(wrong_use_and_failures_name_their_cause)
 {
     save("t", "1 | 1\n| one\n");
@@ -217,5 +235,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, perturb_reproduces_example_3_7, 0, 3);
     tcase_add_loop_test(tests, perturb_attains_the_gains_of_other_methods, 0, 3);
     tcase_add_test(tests, the_sweep_has_two_lines_that_climb_and_one_that_stays_flat);
+    tcase_add_test(tests, a_sweep_leaves_out_what_doubles_cannot_solve);
     tcase_add_test(tests, wrong_use_and_failures_name_their_cause);
 }

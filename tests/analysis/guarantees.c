@@ -19,11 +19,12 @@ static const struct {
     int stages;
     const char *text, *form;
 } bounded[] = {
-    {FIRK_RADAU, 3, NULL, "values"},  {FIRK_RADAU, 3, NULL, "slopes"},
-    {FIRK_RADAU, 5, NULL, "mixed"},   {FIRK_GAUSS, 2, NULL, "values"},
-    {FIRK_GAUSS, 3, NULL, "vss"},     {FIRK_LOBATTO, 2, NULL, "values"},
-    {FIRK_LOBATTO, 3, NULL, "mixed"}, {FIRK_RADAU_IA, 3, NULL, "slopes"},
-    {FIRK_RADAU, 4, ks_1_7, "mixed"}, {FIRK_RADAU, 5, sdirk4, "values"},
+    {FIRK_RADAU, 3, NULL, "values"},        {FIRK_RADAU, 3, NULL, "slopes"},
+    {FIRK_RADAU, 5, NULL, "mixed"},         {FIRK_GAUSS, 2, NULL, "values"},
+    {FIRK_GAUSS, 3, NULL, "vss"},           {FIRK_LOBATTO, 2, NULL, "values"},
+    {FIRK_LOBATTO, 3, NULL, "mixed"},       {FIRK_RADAU_IA, 3, NULL, "slopes"},
+    {FIRK_RADAU, 4, ks_1_7, "mixed"},       {FIRK_RADAU, 5, sdirk4, "values"},
+    {FIRK_RADAU, 2, trapezoidal, "slopes"},
 };
 
 static firk_tableau *bounded_method(int k)

@@ -185,6 +185,32 @@ START_TEST(prescribed_steps_are_the_tableaus_own_in_every_form)
 }
 END_TEST
 
+/* The last slope of Lobatto IIIB enters the result, but no stage value. */
+START_TEST(a_slope_that_no_stage_sees_is_solved_to_the_tolerance_too)
+{
+    firk_tableau *tableau = typed(lobatto_3b);
+    uint64_t seed = 1;
+
+    for (int decade = 4; decade <= 9; decade++) {
+        double exact[N];
+        problem p;
+
+        draw_problem(&p, &seed, pow(10, decade));
+        start_solver(&p, tableau, "fixed_step=0.01");
+        ASSERT_SOLVED(&p, firk_set_tolerances(p.solver, 1e-6, 1e-6));
+        for (int step = 0; step < 10; step++) {
+            const double size = sqrt(N_VDotProd(p.y, p.y));
+
+            exact_step(&p, tableau, 0.01 * step, 0.01, NV_DATA_S(p.y), exact);
+            ASSERT_SOLVED(&p, firk_step(p.solver, 1, p.y, NULL));
+            ck_assert_double_le(distance(&p, NV_DATA_S(p.y), exact), 5e-5 * (1 + size));
+        }
+        stop_solver(&p);
+    }
+    firk_tableau_destroy(tableau);
+}
+END_TEST
+
 START_TEST(what_a_users_tableau_cannot_do_is_refused_with_the_reason)
 {
     static const struct {
@@ -220,5 +246,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, adaptive_steps_get_through_stiff_problems_whose_jacobian_turns, 0,
                         2);
     tcase_add_loop_test(tests, prescribed_steps_are_the_tableaus_own_in_every_form, 0, count);
+    tcase_add_test(tests, a_slope_that_no_stage_sees_is_solved_to_the_tolerance_too);
     tcase_add_loop_test(tests, what_a_users_tableau_cannot_do_is_refused_with_the_reason, 0, 4);
 }
