@@ -5,6 +5,8 @@ firk_compiler_settings(firk_cvode_objects)
 set_target_properties(firk_cvode_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_link_libraries(firk_cvode_objects PUBLIC firk)
+# SUNDIALS 7 deprecates the work space getters, which call one another.
+target_compile_options(firk_cvode_objects PRIVATE -Wno-deprecated-declarations)
 
 # CVODE's library also holds these modules, so a program that links it need not name them.
 set(modules nvecserial sunmatrixdense sunmatrixband sunmatrixsparse sunlinsoldense sunlinsolband

@@ -3,6 +3,7 @@
 
 #include <cvode/cvode_diag.h>
 #if SUNDIALS_VERSION_MAJOR >= 7
+#include <sundials/priv/sundials_context_impl.h>
 #include <sundials/priv/sundials_errors_impl.h>
 #endif
 

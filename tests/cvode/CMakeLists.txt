@@ -15,12 +15,14 @@ add_library(cvode_harness STATIC harness.c)
 firk_compiler_settings(cvode_harness)
 target_link_libraries(cvode_harness PUBLIC firk_test_support firk::cvode)
 
-foreach(name calls events edge_cases failures)
+foreach(name calls changes edge_cases events failures statistics)
   firk_add_test(cvode_${name} SOURCES ${name}.c LIBRARIES cvode_harness)
 endforeach()
-foreach(name solvers sparse)
-  firk_add_test(cvode_${name} SOURCES ${name}.c LIBRARIES cvode_harness SUNDIALS::sunlinsolklu)
+foreach(name direct iterative)
+  firk_add_test(cvode_${name} SOURCES ${name}.c heat.c
+                LIBRARIES cvode_harness firk::firk SUNDIALS::sunlinsolklu)
 endforeach()
+firk_add_test(cvode_sparse SOURCES sparse.c LIBRARIES cvode_harness SUNDIALS::sunlinsolklu)
 find_package(Threads REQUIRED)
 firk_add_test(cvode_threads SOURCES threads.c LIBRARIES cvode_harness Threads::Threads
               LABELS threads)

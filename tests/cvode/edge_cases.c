@@ -50,12 +50,6 @@ START_TEST(nan_from_f_ends_at_the_start)
 }
 END_TEST
 
-static int nan_jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *data, N_Vector tmp1,
-                        N_Vector tmp2, N_Vector tmp3)
-{
-    return SUNMatScaleAddI(NAN, J);
-}
-
 START_TEST(what_is_not_finite_is_named)
 {
     program *p = start_scalar(_i, drift, 0, 1);
@@ -67,11 +61,6 @@ START_TEST(what_is_not_finite_is_named)
     expect_error(p, go(p, 1), CV_CONV_FAILURE, "component 0");
     AT(p->y, 0) = NAN;
     expect_error(p, CVodeReInit(p->mem, 0, p->y), CV_ILL_INPUT, "y0");
-    finish(p);
-
-    p = start_scalar(_i, stiff_sine, 0, 1);
-    OK(CVodeSetJacFn(p->mem, nan_jacobian));
-    expect_error(p, go(p, 1), CV_LSETUP_FAIL, "Jacobian");
     finish(p);
 }
 END_TEST
@@ -235,11 +224,20 @@ START_TEST(roots_are_neither_lost_nor_repeated)
 }
 END_TEST
 
-START_TEST(a_step_limit_catches_a_pulse)
+START_TEST(a_step_limit_or_stop_times_catch_a_pulse)
 {
     program *p = start_scalar(_i, pulse, 0, 0);
 
     OK(CVodeSetMaxStep(p->mem, 0.05) | CVodeSetMaxNumSteps(p->mem, 10000));
+    expect(p, 100, 1000);
+    finish(p);
+
+    p = start_scalar(_i, pulse, 0, 0);
+    for (int edge = 0; edge < 2; edge++) {
+        OK(CVodeSetStopTime(p->mem, edge ? 20.1 : 20));
+        ck_assert_int_eq(go(p, 100), CV_TSTOP_RETURN);
+        OK(CVodeReInit(p->mem, p->t, p->y));
+    }
     expect(p, 100, 1000);
     finish(p);
 }
@@ -347,7 +345,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, outputs_root_and_stop_come_in_time_order, 0, FAMILIES);
     tcase_add_loop_test(tests, restarts_follow_a_sawtooth, 0, FAMILIES);
     tcase_add_loop_test(tests, roots_are_neither_lost_nor_repeated, 0, FAMILIES);
-    tcase_add_loop_test(tests, a_step_limit_catches_a_pulse, 0, FAMILIES);
+    tcase_add_loop_test(tests, a_step_limit_or_stop_times_catch_a_pulse, 0, FAMILIES);
     tcase_add_loop_test(tests, interpolated_outputs_meet_the_tolerance, 0, FAMILIES);
     tcase_add_loop_test(tests, no_output_breaks_a_constraint, 0, FAMILIES);
     tcase_add_loop_test(tests, either_tolerance_may_be_zero, 0, FAMILIES);

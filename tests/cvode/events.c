@@ -1,4 +1,4 @@
-/* Stop times, roots, constraints, projection, monitors, and an f that changes between calls. */
+/* Stop times, roots, constraints, projection and monitors. */
 #include "harness.h"
 
 START_TEST(an_output_at_the_stop_time_leaves_it_armed)
@@ -13,6 +13,18 @@ START_TEST(an_output_at_the_stop_time_leaves_it_armed)
     ck_assert_int_eq(_i ? step(p, 2) : go(p, 2), CV_TSTOP_RETURN);
     ck_assert_double_eq(p->t, 1);
     expect(p, 2, exp(-2));
+    finish(p);
+}
+END_TEST
+
+START_TEST(an_infinite_output_time_goes_to_the_stop_time)
+{
+    program *p = start(decay, 0, 1, NULL);
+
+    OK(CVodeSetStopTime(p->mem, -2));
+    ck_assert_int_eq(go(p, -INFINITY), CV_TSTOP_RETURN);
+    ck_assert_double_eq_tol(AT(p->y, 0), exp(2), 1e-4);
+    ck_assert_int_eq(go(p, -INFINITY), CV_ILL_INPUT);
     finish(p);
 }
 END_TEST
@@ -60,35 +72,6 @@ START_TEST(a_stop_time_may_fall_inside_a_long_step)
 
     ck_assert_double_gt(told, 3);
     ck_assert_int_eq(CVodeSetStopTime(p->mem, (3 + told) / 2), CV_ILL_INPUT);
-    finish(p);
-}
-END_TEST
-
-/* y' = u, with an input u that the program holds for a while, changes, and holds again. */
-START_TEST(a_change_of_f_between_calls_counts_from_the_last_output)
-{
-    use_family(_i);
-
-    program *p = start(drift, 0, 1, (double[]){0});
-    double exact = 0;
-
-    for (int k = 1; k <= 30; k++) {
-        p->parameter = k < 4 ? 1 : k < 15 ? -2 : k;
-        exact += p->parameter;
-        expect(p, k, exact);
-    }
-    ck_assert_int_eq(count(p, CVodeGetNumRhsEvals) + count(p, CVodeGetNumLinRhsEvals), p->calls);
-    finish(p);
-}
-END_TEST
-
-START_TEST(many_outputs_cost_few_calls_of_f)
-{
-    program *p = start(decay, 0, 1, NULL);
-
-    for (int k = 1; k <= 10000; k++)
-        expect(p, k * 1e-3, exp(-k * 1e-3));
-    ck_assert_int_lt(p->calls, 1500);
     finish(p);
 }
 END_TEST
@@ -237,11 +220,9 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, an_output_at_the_stop_time_leaves_it_armed, 0, 2);
+    tcase_add_test(tests, an_infinite_output_time_goes_to_the_stop_time);
     tcase_add_test(tests, a_restart_keeps_the_stop_time);
     tcase_add_loop_test(tests, a_stop_time_may_fall_inside_a_long_step, 0, 2);
-    tcase_add_loop_test(tests, a_change_of_f_between_calls_counts_from_the_last_output, 0,
-                        FAMILIES);
-    tcase_add_test(tests, many_outputs_cost_few_calls_of_f);
     tcase_add_test(tests, roots_come_in_order_with_their_directions);
     tcase_add_test(tests, a_root_at_the_output_is_reported_once);
     tcase_add_test(tests, constraints_are_checked_and_kept);

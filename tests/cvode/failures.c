@@ -27,61 +27,62 @@ static const int fatal_flags[CALLBACKS] = {CV_RHSFUNC_FAIL, CV_LSETUP_FAIL, CV_R
 static struct {
     callback victim;
     long first, last, calls;
-    int flag;
+    int flag; /* or 0, for a NaN in its result */
 } plan;
 
-static int outcome(callback which)
+static int outcome(callback which, double *result)
 {
-    if (which != plan.victim)
+    if (which != plan.victim || ++plan.calls < plan.first || plan.calls > plan.last)
         return 0;
-    plan.calls++;
-    return plan.calls >= plan.first && plan.calls <= plan.last ? plan.flag : 0;
+    if (plan.flag == 0 && result)
+        *result = NAN;
+    return plan.flag;
 }
 
 /* y' = -y^2, so y = 1 / (1 + t). */
 static int rhs(double t, N_Vector y, N_Vector ydot, void *data)
 {
     AT(ydot, 0) = -AT(y, 0) * AT(y, 0);
-    return outcome(RHS);
+    return outcome(RHS, &AT(ydot, 0));
 }
 
 static int jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *data, N_Vector tmp1,
                     N_Vector tmp2, N_Vector tmp3)
 {
     SM_ELEMENT_D(J, 0, 0) = -2 * AT(y, 0);
-    return outcome(JACOBIAN);
+    return outcome(JACOBIAN, SM_DATA_D(J));
 }
 
 static int root(double t, N_Vector y, double *g, void *data)
 {
     g[0] = AT(y, 0) - 0.4;
-    return outcome(ROOT);
+    return outcome(ROOT, g);
 }
 
 static int prec_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbooleantype *jcur,
                       double gamma, void *data)
 {
     *jcur = !jok;
-    return outcome(PREC_SETUP);
+    return outcome(PREC_SETUP, NULL);
 }
 
 static int prec_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
                       double delta, int side, void *data)
 {
     N_VScale(1, r, z);
-    return outcome(PREC_SOLVE);
+    return outcome(PREC_SOLVE, &AT(z, 0));
 }
 
 static int jtimes_setup(double t, N_Vector y, N_Vector fy, void *data)
 {
-    return outcome(JTIMES_SETUP);
+    return outcome(JTIMES_SETUP, NULL);
 }
 
 static int jtimes(N_Vector v, N_Vector Jv, double t, N_Vector y, N_Vector fy, void *data,
                   N_Vector tmp)
 {
     N_VScale(-2 * AT(y, 0), v, Jv);
-    return outcome(JTIMES);
+    return outcome(JTIMES, &AT(Jv, 0));
 }
 
 static program *start_with(callback victim, long first, long last, int flag)
@@ -125,9 +126,10 @@ static int survive(program *p)
 
 START_TEST(one_failure_anywhere_is_reported_or_cured)
 {
-    const callback victim = (callback)(_i / 2);
+    const callback victim = (callback)(_i / 2 % CALLBACKS);
     const bool fatal = _i % 2;
 
+    use_family(_i / 2 / CALLBACKS);
     for (long call = 1;; call++) {
         program *p = start_with(victim, call, call, fatal ? -1 : 1);
         const int failure = survive(p);
@@ -165,8 +167,34 @@ START_TEST(lasting_recoverable_failures_end_the_call)
 }
 END_TEST
 
+START_TEST(a_callback_that_gives_nan_is_named)
+{
+    static const struct {
+        callback victim;
+        const char *name;
+    } cases[] = {{JACOBIAN, "Jacobian"},
+                 {ROOT, "root function"},
+                 {PREC_SOLVE, "preconditioner"},
+                 {JTIMES, "Jacobian-vector product"}};
+
+    use_family(_i);
+    for (int c = 0; c < 4; c++) {
+        program *p = start_with(cases[c].victim, 1, 1000000, 0);
+        const int flag = go(p, 1);
+
+        ck_assert_int_lt(flag, 0);
+        expect_error(p, flag, flag, cases[c].name);
+        plan.last = 0;
+        expect(p, 1, 0.5);
+        finish(p);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, one_failure_anywhere_is_reported_or_cured, 0, 2 * CALLBACKS);
+    tcase_add_loop_test(tests, a_callback_that_gives_nan_is_named, 0, FAMILIES);
+    tcase_add_loop_test(tests, one_failure_anywhere_is_reported_or_cured, 0,
+                        2 * CALLBACKS * FAMILIES);
     tcase_add_loop_test(tests, lasting_recoverable_failures_end_the_call, 0, CALLBACKS);
 }

@@ -18,6 +18,7 @@ static int robertson(double t, N_Vector y, N_Vector ydot, void *data)
 typedef enum {
     ONLY_NONZEROS,
     ALL_BACKWARD, /* stored zeros, falling indices and no spare room */
+    SHIFTING,     /* one stored zero, in a place that moves, so that the count does not */
     BAD_INDEX,
     BAD_POINTERS
 } habit;
@@ -28,13 +29,16 @@ static void store(SUNMatrix J, const double *entries, habit how)
     const sunindextype n = SM_NP_S(J);
     const bool by_rows = SM_SPARSETYPE_S(J) == CSR_MAT;
     sunindextype stored = 0;
+    static int calls;
+    const sunindextype padded = calls++ % 2 ? 2 * n : n * n - 1; /* ROBER's zeros, by rows */
 
     for (sunindextype line = 0; line < n; line++) {
         for (sunindextype k = 0; k < n; k++) {
             const sunindextype i = how == ALL_BACKWARD ? n - 1 - k : k;
-            const double value = by_rows ? entries[line * n + i] : entries[i * n + line];
+            const sunindextype place = by_rows ? line * n + i : i * n + line;
+            const double value = entries[place];
 
-            if (value != 0 || how != ONLY_NONZEROS) {
+            if (value != 0 || (how == SHIFTING ? place == padded : how != ONLY_NONZEROS)) {
                 SM_INDEXVALS_S(J)[stored] = i;
                 SM_DATA_S(J)[stored++] = value;
             }
@@ -73,11 +77,11 @@ START_TEST(any_legal_storage_gives_the_dense_result)
     program *dense = start(robertson, 0, 3, (double[]){1, 0, 0});
 
     OK(go(dense, 40));
-    for (int c = 0; c < 5; c++) {
+    for (int c = 0; c < 7; c++) {
         program *p = start(robertson, 0, 3, (double[]){1, 0, 0});
 
-        p->parameter = c % 2;
-        use_klu(p, c / 2 == 1 ? CSR_MAT : CSC_MAT, c < 4 ? robertson_jacobian : NULL);
+        p->parameter = c % 3;
+        use_klu(p, c / 3 == 1 ? CSR_MAT : CSC_MAT, c < 6 ? robertson_jacobian : NULL);
         expect(p, 40, AT(dense->y, 0));
         ck_assert_int_le(count(p, CVodeGetNumSteps), 2 * count(dense, CVodeGetNumSteps));
         finish(p);
