@@ -85,15 +85,20 @@ static double certify(firk_lmi *lmi, const firk_tableau *tableau, firk_marks mar
     return sqrt(y[s]);
 }
 
+void firk_prover_use(firk_prover *prover, const firk_tableau *tableau)
+{
+    prover->tableau = tableau;
+    prover->count = prover->next = 0;
+}
+
 firk_prover *firk_prover_create(const firk_tableau *tableau)
 {
     firk_prover *prover = malloc(sizeof *prover);
 
     if (!prover)
         return NULL;
-    prover->tableau = tableau;
-    prover->count = prover->next = 0;
-    prover->lmi = firk_lmi_create(tableau->s);
+    firk_prover_use(prover, tableau);
+    prover->lmi = firk_lmi_create(tableau->builtin ? FIRK_MAX_BUILTIN_STAGES : tableau->s);
     if (prover->lmi)
         return prover;
     free(prover);

@@ -40,6 +40,9 @@ typedef struct {
 firk_prover *firk_prover_create(const firk_tableau *tableau);
 void firk_prover_destroy(firk_prover *prover);
 
+/* Forgets all certificates. One built-in tableau may take the place of another. */
+void firk_prover_use(firk_prover *prover, const firk_tableau *tableau);
+
 /* Adds a certificate that was found before. */
 void firk_prover_remember(firk_prover *prover, const firk_certificate *certificate);
 

@@ -47,14 +47,21 @@ firk_status firk_gains_create(firk_gains **gains, const firk_tableau *tableau, f
         firk_prover_destroy(prover);
         return firk_no_memory(error, "the gains of a form");
     }
-    **gains = (firk_gains){prover, marks};
+    (*gains)->prover = prover;
+    firk_gains_use(*gains, tableau, marks);
+    return FIRK_OK;
+}
+
+void firk_gains_use(firk_gains *gains, const firk_tableau *tableau, firk_marks marks)
+{
+    gains->marks = marks;
+    firk_prover_use(gains->prover, tableau);
     for (int k = 0; tableau->builtin && k < FIRK_NAMED_FORMS; k++) {
         const firk_method_gains *method = &firk_builtin_gains[tableau->family][tableau->s];
 
-        firk_prover_remember(prover, &(firk_certificate){.marks = method->form[k].marks,
-                                                         .gain = method->form[k].gain});
+        firk_prover_remember(gains->prover, &(firk_certificate){.marks = method->form[k].marks,
+                                                                .gain = method->form[k].gain});
     }
-    return FIRK_OK;
 }
 
 void firk_gains_destroy(firk_gains *gains)

@@ -20,6 +20,9 @@ firk_status firk_gains_create(firk_gains **gains, const firk_tableau *tableau, f
                               firk_error *error);
 void firk_gains_destroy(firk_gains *gains);
 
+/* Turns the gains of one built-in method into those of another. Allocates nothing. */
+void firk_gains_use(firk_gains *gains, const firk_tableau *tableau, firk_marks marks);
+
 /*
  * A proven g with |result - exact result| <= g ||r|| for a step of size h > 0 and every f of the
  * class (alpha, beta); infinite if no certificate is found. Allocates nothing, and remembers its

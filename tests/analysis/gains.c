@@ -261,6 +261,24 @@ START_TEST(the_automatic_form_is_slopes_unless_only_another_is_bounded)
 }
 END_TEST
 
+START_TEST(gains_follow_a_change_of_the_stage_count)
+{
+    firk_gains *gains = NULL;
+    firk_error error;
+
+    ASSERT_OK(firk_gains_create(&gains, firk_builtin_tableau(FIRK_RADAU, 2), 0, &error));
+    for (int s = 3; s <= FIRK_MAX_BUILTIN_STAGES; s += 3) {
+        const firk_tableau *tableau = firk_builtin_tableau(FIRK_RADAU, s);
+
+        firk_gains_use(gains, tableau, 0);
+        for (int beta = 0; beta <= 1; beta++)
+            ck_assert_double_eq(firk_gains_bound(gains, 0, beta, 0.5),
+                                integrator_gain(tableau, 0, 0, beta, 0.5));
+    }
+    firk_gains_destroy(gains);
+}
+END_TEST
+
 /* Lobatto IIIC with its first two stages swapped is no built-in method, and needs the form vss. */
 START_TEST(the_automatic_form_of_a_users_tableau_is_searched_for)
 {
@@ -305,6 +323,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_witness_lies_in_its_class_and_never_beats_a_certificate);
     tcase_add_test(tests, the_largest_tableau_is_decided);
     tcase_add_loop_test(tests, the_automatic_form_is_slopes_unless_only_another_is_bounded, 0, 4);
+    tcase_add_test(tests, gains_follow_a_change_of_the_stage_count);
     tcase_add_test(tests, the_automatic_form_of_a_users_tableau_is_searched_for);
     tcase_add_test(tests, the_integrators_gains_err_upwards_and_little);
 }
