@@ -13,6 +13,7 @@ foreach(topic bounds callback_failures dae lifetime linear_solvers non_finite op
         roots sequences sparse time tolerances)
   firk_add_test(solver_${topic} SOURCES ${topic}.c LIBRARIES firk_solver_fixture firk)
 endforeach()
+target_compile_definitions(test_solver_options PRIVATE MANUAL="${PROJECT_SOURCE_DIR}/docs")
 
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 firk_add_test(solver_allocations SOURCES allocations.c

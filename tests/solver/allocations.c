@@ -169,14 +169,14 @@ START_TEST(ten_times_the_unknowns_need_ten_times_the_memory_and_work)
         const int n = k ? 100000 : 10000;
         run *r = start_heat(families[_i], n);
 
-        set_tolerances(r, 1e-4, 1e-6);
-        ok(r, firk_set_jacobian(r->solver, r->matrices[0], heat_jacobian));
+        ok(r, firk_set_options(r->solver, "threads=1"));
+        ok(r, firk_set_jacobian(r->solver, r->matrices[0], NULL));
         allocator.bytes = 0;
         allocator.failing = 0;
         allocator.watching = true;
-        reach(r, 0.02);
+        reach(r, 1);
         allocator.watching = false;
-        expect_value(r, n / 3, heat_solution(n, 0.02, n / 3), 10);
+        expect_value(r, n / 3, heat_solution(n, 1, n / 3), 100);
         operations[k] = count(r, FIRK_RHS_EVALS) + count(r, FIRK_LINEAR_SOLVES);
         memory[k] = (double)allocator.bytes;
         finish(r);

@@ -136,7 +136,5 @@ extern const double robertson_mass[9];
 /* Linear finite elements for u_t = u_xx on (0, 1). The mass is the run's first matrix. */
 run *start_heat(const char *options, int n);
 double heat_solution(int n, double t, int i);
-int heat_jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *data, N_Vector a,
-                  N_Vector b, N_Vector c);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     TEXT_SIZE = 2048
@@ -261,6 +262,39 @@ START_TEST(wrong_handles_and_vectors_are_refused)
 }
 END_TEST
 
+static void expect_line(const char *page, const char *start)
+{
+    FILE *file = fopen(page, "r");
+    char line[TEXT_SIZE];
+    bool found = false;
+
+    ck_assert_ptr_nonnull(file);
+    while (!found && fgets(line, sizeof line, file))
+        found = strncasecmp(line, start, strlen(start)) == 0;
+    fclose(file);
+    ck_assert_msg(found, "%s lacks %s", page, start);
+}
+
+START_TEST(the_manual_has_each_option_with_its_default_and_each_status)
+{
+    run *r = start("", decay(1));
+    const char *key = NULL;
+    char row[TEXT_SIZE];
+
+    for (int i = 0; (key = firk_describe_option(i, NULL, NULL)); i++) {
+        snprintf(row, sizeof row, "| `%s` | `%s` |", key, firk_get_option(r->solver, key));
+        expect_line(MANUAL "/options.md", row);
+    }
+    for (int status = FIRK_ERR_MONITOR; status <= FIRK_INTERRUPTED; status++) {
+        snprintf(row, sizeof row, "| `FIRK_%s%s` |", status < 0 ? "ERR_" : "",
+                 firk_status_name((firk_status)status));
+        expect_line(MANUAL "/errors.md", row);
+    }
+    ck_assert_str_eq(firk_status_name((firk_status)(FIRK_ERR_MONITOR - 1)), "unknown");
+    finish(r);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, every_listed_word_is_accepted_and_read_back);
@@ -270,5 +304,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, the_typed_setters_share_the_table);
     tcase_add_test(tests, automatic_choices_are_reported_once_made);
     tcase_add_loop_test(tests, choices_that_conflict_are_refused_by_the_next_step, 0, 3);
+    tcase_add_test(tests, the_manual_has_each_option_with_its_default_and_each_status);
     tcase_add_test(tests, wrong_handles_and_vectors_are_refused);
 }

@@ -93,26 +93,20 @@ double heat_solution(int n, double t, int i)
     return exp(-rate * t) * sin(angle * (i + 1));
 }
 
-static void fill_tridiagonal(SUNMatrix A, int n, double diagonal, double beside)
+static SUNMatrix element_mass(run *r)
 {
+    const int n = r->problem.n;
+    SUNMatrix A = own_matrix(r, SUNSparseMatrix(n, n, 3 * n, CSC_MAT, r->context));
     sunindextype stored = 0;
 
     for (int j = 0; j < n; j++) {
         for (int i = j > 0 ? j - 1 : 0; i <= j + 1 && i < n; i++) {
             SM_INDEXVALS_S(A)[stored] = i;
-            SM_DATA_S(A)[stored++] = i == j ? diagonal : beside;
+            SM_DATA_S(A)[stored++] = i == j ? 4.0 / 6 : 1.0 / 6;
         }
         SM_INDEXPTRS_S(A)[j + 1] = stored;
     }
-}
-
-int heat_jacobian(UNUSED double t, UNUSED N_Vector y, UNUSED N_Vector fy, SUNMatrix J, void *data,
-                  UNUSED N_Vector a, UNUSED N_Vector b, UNUSED N_Vector c)
-{
-    const int n = ((run *)data)->problem.n;
-
-    fill_tridiagonal(J, n, -2 * pow(n + 1, 2), pow(n + 1, 2));
-    return 0;
+    return A;
 }
 
 run *start_heat(const char *options, int n)
@@ -122,10 +116,8 @@ run *start_heat(const char *options, int n)
     for (int i = 0; i < n; i++)
         r->v[i] = heat_solution(n, 0, i);
     write_vector(r->y, r->v);
-    fill_tridiagonal(own_matrix(r, SUNSparseMatrix(n, n, 3 * n, CSC_MAT, r->context)), n, 4.0 / 6,
-                     1.0 / 6);
     ok(r, firk_create(&r->solver, call_rhs, r, 0, r->y));
     ok(r, firk_set_options(r->solver, options));
-    ok(r, firk_set_mass(r->solver, r->matrices[0]));
+    ok(r, firk_set_mass(r->solver, element_mass(r)));
     return r;
 }
