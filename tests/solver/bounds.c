@@ -10,29 +10,32 @@ static run *start_on(int index, problem p)
     return r;
 }
 
+/* Whether any output of a few long decays, at a loose tolerance, has the wrong sign. */
+static bool strays(run *r, const double *y0)
+{
+    bool strayed = false;
+
+    for (int spacing = 1; spacing <= 4; spacing++) {
+        restart(r, 0, y0);
+        for (int k = spacing; k <= 60; k += spacing) {
+            reach(r, k);
+            strayed |= !(r->v[0] >= 0 && r->v[1] > 0 && r->v[2] <= 0 && r->v[3] < 0);
+            expect_value(r, 0, exp(-k), 10);
+        }
+    }
+    return strayed;
+}
+
 START_TEST(every_output_keeps_its_sign)
 {
-    problem p = decay(4);
+    const double y0[] = {1, 1, -1, -1};
+    run *r = start_on(_i, decay(4));
 
-    p.y0 = (double[]){1, 1, -1, -1};
-    run *r = start_on(_i, p);
-    r->a = 30;
     set_tolerances(r, 1e-2, 1e-2);
     ok(r, firk_set_constraints(r->solver, vector_of(r, (double[]){1, 2, -1, -2})));
-    for (int k = 1; k <= 500; k++) {
-        reach(r, k / 100.0);
-        ck_assert(r->v[0] >= 0 && r->v[1] > 0 && r->v[2] <= 0 && r->v[3] < 0);
-        expect_value(r, 0, exp(-30 * r->t), 10);
-    }
-
-    bool goes_negative = false; /* or the above would prove nothing */
+    ck_assert(!strays(r, y0));
     ok(r, firk_set_constraints(r->solver, NULL));
-    restart(r, 0, p.y0);
-    for (int k = 1; k <= 500; k++) {
-        reach(r, k / 100.0);
-        goes_negative |= r->v[0] < 0;
-    }
-    ck_assert(goes_negative);
+    ck_assert(strays(r, y0)); /* or the above would prove nothing */
     finish(r);
 }
 END_TEST

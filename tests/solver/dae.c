@@ -33,6 +33,7 @@ static run *start_with_mass(const char *options, problem p, int kind, const doub
     run *r = start(options, p);
 
     r->data = (void *)M;
+    ok(r, firk_set_max_steps(r->solver, 5000));
     if (kind < STORAGES)
         ok(r, firk_set_mass(r->solver, matrix_of(r, kind, M)));
     else
