@@ -1,26 +1,24 @@
 /* firk bench: work-precision sweeps against other solvers. */
+#include "cli/plot.h"
 #include "subcommands.h"
 #include "sweep/sweep.h"
 
 #include <sundials/sundials_config.h>
 
 #include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 /* The flags before "read" say what to measure, and those after it where the results go. */
 static const flag flags[] = {
-    {"suite", "LIST",
-     "quick (default), targets, klu, sparse, tolerance, classic, krylov, forms, memory, scaling, "
-     "dae, others"},
-    {"solvers", "LIST",
-     "the solvers under test (default firk), such as dropin or firk:klu:stages=5"},
+    {"suite", "LIST", "the suites below; problems that are named replace theirs"},
+    {"solvers", "LIST", "the solvers under test (default firk)"},
     {"methods", "LIST", "test each solver with each of these families"},
     {"forms", "LIST", "and with each of these forms"},
-    {"peers", "LIST",
-     "cvode, arkode, ida, radau5 or firk, each with :dense, :band, :klu or :gmres if wanted; a+b "
-     "for the faster of two; none"},
+    {"peers", "LIST", "the solvers to compare with; a+b for the faster of two, or none"},
     {"digits", "LIST", "compare at these achieved digits (default 4,6.5,9)"},
     {"rtol", "LIST", "compare at these nominal tolerances"},
     {"repeats", "N", "time every run N times (default: 3, and fewer for slow runs)"},
@@ -28,9 +26,33 @@ static const flag flags[] = {
     {"clock", "wall|cpu", "cpu suits a busy machine, and adds up the time of all threads"},
     {"read", "FILE", "measure nothing, and report a stored JSON result"},
     {"save", "FILE", "also write the result as JSON"},
-    {"csv", "FILE", "write one row for each run"},
+    {"csv", "FILE", "write one row for each run; - prints them in place of the tables"},
     {"plots", "FOLDER", "draw a work-precision diagram for each problem, as SVG"},
     {0}};
+
+static const char notes[] =
+    "A list is parted by commas. A solver is firk, dropin (firk through CVODE's\n"
+    "interface), cvode, arkode, ida or radau5, then :dense, :band, :klu or :gmres if\n"
+    "wanted. firk and dropin also take options, as in firk:klu:stages=5.\n"
+    "\n"
+    "Suites:\n"
+    "  quick      small problems of each kind, in about two minutes (the default)\n"
+    "  targets    the next eight together, in about twenty minutes\n"
+    "  klu        the large PDEs with KLU and one thread, against CVODE with KLU\n"
+    "  sparse     the same with default options\n"
+    "  tolerance  the same at equal rtol rather than equal digits\n"
+    "  classic    the classic problems, against the faster of RADAU5 and CVODE\n"
+    "  krylov     110,592 unknowns with GMRES and one preconditioner for both\n"
+    "  forms      the values and mixed forms against slopes\n"
+    "  memory     peak memory on the large PDEs\n"
+    "  scaling    time for a step, and memory, at ten times the size\n"
+    "  dae        mass matrices, against RADAU5 and IDA\n"
+    "  others     further problems of the same kinds\n"
+    "\n"
+    "For example:\n"
+    "  firk bench hires --peers radau5,cvode,arkode\n"
+    "  firk bench bruss2d:32 --solvers firk,dropin --peers cvode:klu --digits 6.5\n"
+    "  firk bench --suite targets --save results.json --plots diagrams\n";
 
 static const char *const clock_names[] = {"wall", "cpu", NULL};
 
@@ -52,6 +74,7 @@ static bool read_rules(const arguments *args, sweep_rules *rules)
 
 static json_t *describe_machine(void)
 {
+    const char *threads = getenv("OMP_NUM_THREADS");
     FILE *file = fopen("/proc/cpuinfo", "r");
     char line[LABEL_SIZE], model[LABEL_SIZE] = "an unknown processor", text[MESSAGE_SIZE];
 
@@ -62,6 +85,8 @@ static json_t *describe_machine(void)
         fclose(file);
     snprintf(text, sizeof text, "%s, %ld cores; firk %s, SUNDIALS %s", model,
              sysconf(_SC_NPROCESSORS_ONLN), firk_version(), SUNDIALS_VERSION);
+    if (threads)
+        append_text(text, sizeof text, "; OMP_NUM_THREADS=%ld", strtol(threads, NULL, 10));
     return json_from_text(text);
 }
 
@@ -92,29 +117,48 @@ static json_t *stored_results(const arguments *args)
     return NULL;
 }
 
-/* Finds a path that cannot be written before the sweep, not after, and empties no earlier result.
- */
-static bool outputs_are_writable(const arguments *args)
+/* Leaves no file behind, empties no earlier result, and opens no pipe. */
+static bool can_write(const char *path)
+{
+    struct stat about;
+
+    if (stat(path, &about) == 0) {
+        errno = EISDIR;
+        return !S_ISDIR(about.st_mode) && access(path, W_OK) == 0;
+    }
+
+    const int file = open(path, O_WRONLY | O_CREAT | O_EXCL, 0666);
+
+    return file >= 0 && close(file) == 0 && unlink(path) == 0;
+}
+
+static bool make_folder(const char *path)
+{
+    struct stat about;
+
+    return mkdir(path, 0777) == 0 || (errno == EEXIST && stat(path, &about) == 0 &&
+                                      S_ISDIR(about.st_mode) && access(path, W_OK) == 0);
+}
+
+/* What would spoil the output is found before a long sweep, not after it. */
+static int check_outputs(const arguments *args)
 {
     const char *const files[] = {flag_text(args, "save"), flag_text(args, "csv")};
     const char *folder = flag_text(args, "plots");
-    struct stat about;
+    char message[MESSAGE_SIZE];
 
-    if (folder && mkdir(folder, 0777) != 0 &&
-        !(errno == EEXIST && stat(folder, &about) == 0 && S_ISDIR(about.st_mode))) {
-        wrong_use(args, "cannot make the folder '%s': %s", folder, strerror(errno));
-        return false;
-    }
-    for (int i = 0; i < 2; i++) {
-        FILE *file = files[i] ? fopen(files[i], "a") : NULL;
-
-        if (files[i] && !file) {
-            wrong_use(args, "cannot write '%s': %s", files[i], strerror(errno));
-            return false;
-        }
-        close_output(file, files[i]);
-    }
-    return true;
+    if (args->json + goes_to_stdout(args, "save") + goes_to_stdout(args, "csv") > 1)
+        return wrong_use(args, "only one of --json, --save and --csv can use the standard output");
+    if (folder && !can_draw(message, sizeof message))
+        return wrong_use(args, "%s", message);
+    if (folder && !make_folder(folder))
+        return wrong_use(args, "cannot write into the folder '%s': %s", folder, strerror(errno));
+    for (int i = 0; i < 2; i++)
+        if (files[i] && strcmp(files[i], "-") != 0 && !can_write(files[i]))
+            return wrong_use(args, "cannot write '%s': %s", files[i], strerror(errno));
+    if (files[0] && files[1] && strcmp(files[0], files[1]) == 0)
+        return wrong_use(args, "--save and --csv name the same file");
+    return EXIT_OK;
 }
 
 static void write_json(const json_t *results, FILE *file)
@@ -159,7 +203,7 @@ static int report(const arguments *args, json_t *results)
     compare_results(results);
     if (args->json)
         write_json(results, stdout);
-    else
+    else if (!goes_to_stdout(args, "save") && !goes_to_stdout(args, "csv"))
         print_tables(results);
 
     bool good = write_file(args, "save", results, write_json);
@@ -181,9 +225,9 @@ static int bench(const arguments *args)
         return EXIT_USAGE;
 
     json_t *results = stored ? stored_results(args) : plan_results(args, rules);
-    int code = EXIT_USAGE;
+    int code = results ? check_outputs(args) : EXIT_USAGE;
 
-    if (results && outputs_are_writable(args))
+    if (code == EXIT_OK)
         code = stored || run_sweep(args, results, rules) ? report(args, results) : EXIT_FAILED;
     json_decref(results);
     return code;
@@ -194,4 +238,5 @@ const subcommand bench_command = {.name = "bench",
                                   .operands = "[PROBLEM[:GRID]...]",
                                   .max_operands = MAX_LIST,
                                   .flags = flags,
+                                  .notes = notes,
                                   .run = bench};

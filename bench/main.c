@@ -17,6 +17,15 @@ static void print_usage(FILE *stream)
     fputs("\nEach takes --help and --json. firk --version prints the version.\n", stream);
 }
 
+static const subcommand *find_subcommand(const char *name)
+{
+    const subcommand *const *entry = subcommands;
+
+    while (*entry && !same_name(name, (*entry)->name))
+        entry++;
+    return *entry;
+}
+
 static int dispatch(int count, char **words)
 {
     if (count == 0) {
@@ -24,6 +33,11 @@ static int dispatch(int count, char **words)
         return EXIT_USAGE;
     }
     if (same_name(words[0], "--help") || same_name(words[0], "-h") || same_name(words[0], "help")) {
+        char help[] = "--help";
+        const subcommand *about = count > 1 ? find_subcommand(words[1]) : NULL;
+
+        if (about)
+            return run_subcommand(about, 1, (char *[]){help});
         print_usage(stdout);
         return EXIT_OK;
     }
@@ -31,9 +45,11 @@ static int dispatch(int count, char **words)
         printf("firk %s\n", firk_version());
         return EXIT_OK;
     }
-    for (const subcommand *const *entry = subcommands; *entry; entry++)
-        if (same_name(words[0], (*entry)->name))
-            return run_subcommand(*entry, count - 1, words + 1);
+
+    const subcommand *command = find_subcommand(words[0]);
+
+    if (command)
+        return run_subcommand(command, count - 1, words + 1);
     fprintf(stderr, "firk: unknown subcommand '%s'\n\n", words[0]);
     print_usage(stderr);
     return EXIT_USAGE;

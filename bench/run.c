@@ -14,8 +14,13 @@ static const flag flags[] = {
     {"atol", "A", "absolute tolerance (default: the problem's customary one for R)"},
     {"jacobian", "analytic|pattern|none", "what the solver is told of the Jacobian"},
     {"tableau", "FILE", "run the Butcher tableau in this text file"},
-    {"csv", "FILE", "write the trajectory, one row for each step"},
+    {"csv", "FILE",
+     "write the trajectory, one row for each step; - prints it in place of the summary"},
     {0}};
+
+static const char notes[] = "firk list names the problems. For example:\n"
+                            "  firk run bruss2d --rtol 1e-6 --linear klu\n"
+                            "  firk run rober --method lobatto --form mixed --csv rober.csv\n";
 
 static const char *const jacobian_names[] = {"analytic", "pattern", "none", NULL};
 
@@ -241,14 +246,16 @@ static void print_summary(const job *j)
 
 static int report(const job *j)
 {
-    if (exit_code(j->status) == EXIT_USAGE)
+    const bool started = j->status == FIRK_OK || firk_get_count(j->session.solver, FIRK_STEPS) > 0;
+
+    if (exit_code(j->status) == EXIT_USAGE || (j->status == FIRK_ERR_MEMORY && !started))
         return solver_failure(j, j->status);
     if (j->status != FIRK_OK)
         fprintf(stderr, "firk run: %s\n", firk_message(j->session.solver));
-    if (!j->args->json)
-        print_summary(j);
-    else if (print_json(describe(j)) != EXIT_OK)
+    if (j->args->json && print_json(describe(j)) != EXIT_OK)
         return EXIT_FAILED;
+    if (!j->args->json && started && !goes_to_stdout(j->args, "csv"))
+        print_summary(j);
     return exit_code(j->status);
 }
 
@@ -286,6 +293,8 @@ static int run(const arguments *args)
         !flag_number(args, "atol", 0, 1e300, &j.atol) ||
         !flag_choice(args, "jacobian", jacobian_names, &j.jacobian))
         return EXIT_USAGE;
+    if (args->json && goes_to_stdout(args, "csv"))
+        return wrong_use(args, "--json and --csv - cannot share the standard output");
     j.p = open_problem(args, args->operands[0], grid);
     if (!j.p)
         return EXIT_USAGE;
@@ -311,4 +320,5 @@ const subcommand run_command = {.name = "run",
                                 .max_operands = 1,
                                 .flags = flags,
                                 .options = firk_describe_option,
+                                .notes = notes,
                                 .run = run};

@@ -14,7 +14,8 @@ static const flag common_flags[] = {
 
 enum {
     COMMON_FLAGS = sizeof common_flags / sizeof common_flags[0],
-    HELP_COLUMN = 26
+    HELP_COLUMN = 26,
+    HELP_WIDTH = 80
 };
 
 static int fold(char c)
@@ -56,23 +57,43 @@ static bool nth_flag(const subcommand *command, int index, flag *out, bool *is_o
     return true;
 }
 
+/* Prints the words from HELP_COLUMN on, on a line that is filled up to `column`. */
+static void print_wrapped(const char *text, int column)
+{
+    for (bool first = true; *text; first = false) {
+        const int length = (int)strcspn(text, " ");
+
+        if (first ? column + 2 > HELP_COLUMN : column + 1 + length > HELP_WIDTH) {
+            putchar('\n');
+            column = 0;
+        }
+        column +=
+            printf("%*s%.*s", column < HELP_COLUMN ? HELP_COLUMN - column : 1, "", length, text);
+        text += length + strspn(text + length, " ");
+    }
+    putchar('\n');
+}
+
 static void print_help(const subcommand *command)
 {
+    bool is_option, was_option = false;
     flag entry;
-    bool is_option;
 
     printf("Usage: firk %s%s%s [FLAGS]\n\n%s.\n\nFlags:\n", command->name,
            command->operands ? " " : "", command->operands ? command->operands : "",
            command->summary);
-    for (int i = 0; nth_flag(command, i, &entry, &is_option); i++) {
-        int width = printf("  --%s %s", entry.name, entry.value ? entry.value : "");
+    for (int i = 0; nth_flag(command, i, &entry, &is_option); i++, was_option = is_option) {
+        if (is_option != was_option)
+            puts(is_option ? "\nThe solver's options:" : "");
 
-        if (width >= HELP_COLUMN) {
-            putchar('\n');
-            width = 0;
-        }
-        printf("%*s%s\n", HELP_COLUMN - width, "", entry.help);
+        int column = printf("  --%s", entry.name);
+
+        if (entry.value)
+            column += printf(is_option ? " {%s}" : " %s", entry.value);
+        print_wrapped(entry.help, column);
     }
+    if (command->notes)
+        printf("\n%s", command->notes);
 }
 
 static int unknown_flag(const arguments *args, const char *word)

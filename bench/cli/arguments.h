@@ -26,6 +26,7 @@ typedef struct {
     const flag *flags; /* besides --json and --help, which every subcommand has */
     /* Further flags, all with values: NULL, or firk_describe_option for the solver's options. */
     const char *(*options)(int index, const char **values, const char **help);
+    const char *notes;                 /* printed at the end of --help, or NULL */
     int (*run)(const arguments *args); /* returns the exit code */
 } subcommand;
 

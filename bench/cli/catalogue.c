@@ -31,6 +31,10 @@ problem *open_problem(const arguments *args, const char *name, long grid)
 
     if (!kind)
         return NULL;
+    if (colon && grid) {
+        wrong_use(args, "'%.100s' has a grid already, so --grid cannot go with it", name);
+        return NULL;
+    }
     if (colon) {
         char *end = NULL;
 

@@ -157,9 +157,16 @@ int print_json(json_t *value)
     return written ? EXIT_OK : EXIT_FAILED;
 }
 
+bool goes_to_stdout(const arguments *args, const char *name)
+{
+    const char *path = flag_text(args, name);
+
+    return path && strcmp(path, "-") == 0;
+}
+
 FILE *open_output(const arguments *args, const char *path)
 {
-    FILE *file = fopen(path, "w");
+    FILE *file = strcmp(path, "-") == 0 ? stdout : fopen(path, "w");
 
     if (!file)
         wrong_use(args, "cannot write '%s': %s", path, strerror(errno));
@@ -168,7 +175,7 @@ FILE *open_output(const arguments *args, const char *path)
 
 bool close_output(FILE *file, const char *path)
 {
-    if (!file)
+    if (!file || strcmp(path, "-") == 0)
         return true;
 
     const bool failed = ferror(file);

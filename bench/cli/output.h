@@ -51,10 +51,14 @@ void put_boolean(json_t *object, const char *key, bool value);
 /* Prints the value on the standard output and releases it. Returns an exit code. */
 int print_json(json_t *value);
 
-/* Opens a file to write. Returns NULL, having reported the wrong use, if that fails. */
+/* Whether the flag's value is "-", which names the standard output. */
+bool goes_to_stdout(const arguments *args, const char *name);
+
+/* Opens a file to write, or "-". Returns NULL, having reported the wrong use, if that fails. */
 FILE *open_output(const arguments *args, const char *path);
 
-/* Accepts NULL. Returns false, having said so on the standard error, if a write had failed. */
+/* Accepts NULL, and leaves "-" open. Returns false, having said so on the standard error, if a
+ * write had failed. */
 bool close_output(FILE *file, const char *path);
 
 #endif

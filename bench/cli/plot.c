@@ -105,6 +105,14 @@ static int write_curves(FILE *script, const plot *diagram)
     return shown;
 }
 
+static bool flush(FILE *script, char *message, size_t size)
+{
+    if (fflush(script) == 0 && !ferror(script))
+        return true;
+    snprintf(message, size, "cannot write a temporary file: %s", strerror(errno));
+    return false;
+}
+
 /* No shell is involved, and gnuplot never sees the path. */
 static bool run_gnuplot(FILE *script, FILE *picture, char *message, size_t size)
 {
@@ -128,6 +136,16 @@ static bool run_gnuplot(FILE *script, FILE *picture, char *message, size_t size)
     else
         return true;
     return false;
+}
+
+bool can_draw(char *message, size_t size)
+{
+    FILE *nothing = fopen("/dev/null", "r+");
+    const bool runs = !nothing || run_gnuplot(nothing, nothing, message, size);
+
+    if (nothing)
+        fclose(nothing);
+    return runs;
 }
 
 static bool save(FILE *picture, const char *path, char *message, size_t size)
@@ -156,8 +174,8 @@ bool draw_plot(const plot *diagram, const char *path, char *message, size_t size
         if (write_curves(script, diagram) == 0)
             snprintf(message, size, "there is no point to draw in '%s'", path);
         else
-            drawn =
-                run_gnuplot(script, picture, message, size) && save(picture, path, message, size);
+            drawn = flush(script, message, size) && run_gnuplot(script, picture, message, size) &&
+                    save(picture, path, message, size);
     } else {
         snprintf(message, size, "cannot make a temporary file: %s", strerror(errno));
     }

@@ -21,6 +21,9 @@ typedef struct {
     const plot_curve *curves;
 } plot;
 
+/* Whether gnuplot runs here. If not, message has the cause. */
+bool can_draw(char *message, size_t size);
+
 /* Returns false, with the cause in message, if the file could not be drawn. */
 bool draw_plot(const plot *diagram, const char *path, char *message, size_t size);
 

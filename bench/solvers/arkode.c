@@ -91,4 +91,4 @@ static bool solve(trial *t)
 }
 
 const solver_kind arkode_kind = {
-    .name = "arkode", .is_sundials = true, .suits = is_explicit, .solve = solve};
+    .name = "arkode", .is_sundials = true, .objection = objection_to_mass, .solve = solve};

@@ -13,15 +13,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+// clang-format off
 #define CVODE_FUNCTIONS(X)                                                                         \
-    X(CVodeCreate)                                                                                 \
-    X(CVodeInit) X(CVodeReInit) X(CVodeFree) X(CVode) X(CVodeSStolerances) X(CVodeSetUserData)     \
-        X(CVodeSetMaxNumSteps) X(CVodeSetMaxHnilWarns) X(CVodeSetStopTime) X(CVodeSetLinearSolver) \
-            X(CVodeSetJacFn) X(CVodeSetPreconditioner) X(CVodeSetJacTimes)                         \
-                X(CVodeGetReturnFlagName) X(CVodeGetNumSteps) X(CVodeGetNumErrTestFails)           \
-                    X(CVodeGetNumStepSolveFails) X(CVodeGetNumNonlinSolvIters)                     \
-                        X(CVodeGetNumRhsEvals) X(CVodeGetNumLinRhsEvals) X(CVodeGetNumJacEvals)    \
-                            X(CVodeGetNumLinSolvSetups) X(CVodeGetNumLinIters)
+    X(CVodeCreate) X(CVodeInit) X(CVodeReInit) X(CVodeFree) X(CVode) X(CVodeGetReturnFlagName)     \
+    X(CVodeSStolerances) X(CVodeSetUserData) X(CVodeSetMaxNumSteps) X(CVodeSetMaxHnilWarns)        \
+    X(CVodeSetStopTime) X(CVodeSetLinearSolver) X(CVodeSetJacFn) X(CVodeSetPreconditioner)         \
+    X(CVodeSetJacTimes) X(CVodeGetNumSteps) X(CVodeGetNumErrTestFails)                             \
+    X(CVodeGetNumStepSolveFails) X(CVodeGetNumNonlinSolvIters) X(CVodeGetNumRhsEvals)              \
+    X(CVodeGetNumLinRhsEvals) X(CVodeGetNumJacEvals) X(CVodeGetNumLinSolvSetups)                   \
+    X(CVodeGetNumLinIters)
+// clang-format on
 
 #define DECLARE(name) __typeof__(name) *(name);
 
@@ -41,21 +42,25 @@ static bool look_up(void *library, const char *name, void *function)
     return address != NULL;
 }
 
+/* Whatever its file is called, the drop-in is the library that depends on firk. */
 static bool load(interface *api, const char *path)
 {
     void *library = api->loaded ? NULL : dlopen(path, RTLD_NOW | RTLD_LOCAL);
 
     if (!library)
         return api->loaded;
-    api->loaded = true;
+    api->loaded = (dlsym(library, "firk_version") != NULL) == (api == &dropin);
 #define LOOK_UP(name) api->loaded &= look_up(library, #name, &api->name);
     CVODE_FUNCTIONS(LOOK_UP)
     return api->loaded;
 }
 
+/* A preloaded library would receive the calls that CVODE makes to itself. */
 static const char *real_missing(void)
 {
-    return load(&real, FIRK_CVODE_LIBRARY) ? NULL : "cannot load " FIRK_CVODE_LIBRARY;
+    if (dlsym(RTLD_DEFAULT, "CVodeCreate"))
+        return "another library with CVODE's names is loaded; unset LD_PRELOAD";
+    return load(&real, FIRK_CVODE_LIBRARY) ? NULL : "cannot load CVODE from " FIRK_CVODE_LIBRARY;
 }
 
 /* The drop-in is looked for from the folder of the libfirk in use, so that the two match. */
@@ -153,10 +158,10 @@ static bool solve_dropin(trial *t)
 const solver_kind cvode_kind = {.name = "cvode",
                                 .is_sundials = true,
                                 .missing = real_missing,
-                                .suits = is_explicit,
+                                .objection = objection_to_mass,
                                 .solve = solve_real};
 const solver_kind dropin_kind = {.name = "dropin",
                                  .takes_options = true,
                                  .missing = dropin_missing,
-                                 .suits = is_explicit,
+                                 .objection = objection_to_mass,
                                  .solve = solve_dropin};

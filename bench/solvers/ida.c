@@ -112,10 +112,13 @@ static bool solve(trial *t)
     return solved;
 }
 
-static bool suits(const problem *p, algebra choice)
+static const char *objection(const problem *p, algebra choice)
 {
     (void)choice;
-    return p->kind->mass && !p->kind->index && problem_legs(p) == 1;
+    if (p->kind->mass && !p->kind->index && problem_legs(p) == 1)
+        return NULL;
+    return "it is given only problems with a mass matrix, of index at most 1";
 }
 
-const solver_kind ida_kind = {.name = "ida", .is_sundials = true, .suits = suits, .solve = solve};
+const solver_kind ida_kind = {
+    .name = "ida", .is_sundials = true, .objection = objection, .solve = solve};

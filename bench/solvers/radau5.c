@@ -173,12 +173,14 @@ static bool solve(trial *t)
     return solved;
 }
 
-/* It has no sparse solver, so it takes a sparse problem only when told dense or band. */
-static bool suits(const problem *p, algebra choice)
+static const char *objection(const problem *p, algebra choice)
 {
-    return choice == ALGEBRA_NATURAL ? p->kind->storage != STORAGE_SPARSE
-                                     : choice == ALGEBRA_DENSE || choice == ALGEBRA_BAND;
+    const bool sparse = choice == ALGEBRA_NATURAL
+                            ? p->kind->storage == STORAGE_SPARSE
+                            : choice == ALGEBRA_KLU || choice == ALGEBRA_GMRES;
+
+    return sparse ? "it has no sparse solver; ask for radau5:band or radau5:dense" : NULL;
 }
 
 const solver_kind radau5_kind = {
-    .name = "radau5", .missing = missing, .suits = suits, .solve = solve};
+    .name = "radau5", .missing = missing, .objection = objection, .solve = solve};

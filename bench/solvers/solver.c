@@ -102,11 +102,11 @@ const char *solver_missing(const solver_spec *spec)
     return spec->kind->missing ? spec->kind->missing() : NULL;
 }
 
-bool solver_suits(const solver_spec *spec, const problem *p)
+const char *solver_objection(const solver_spec *spec, const problem *p)
 {
     if (spec->algebra == ALGEBRA_GMRES && p->kind->mass)
-        return false;
-    return !spec->kind->suits || spec->kind->suits(p, spec->algebra);
+        return "the preconditioner of gmres takes no mass matrix";
+    return spec->kind->objection ? spec->kind->objection(p, spec->algebra) : NULL;
 }
 
 storage trial_storage(const trial *t)

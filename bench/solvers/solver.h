@@ -55,8 +55,8 @@ struct solver_kind {
     bool is_sundials;
     /* Loads what it needs, and returns why it cannot run here, or NULL. May itself be NULL. */
     const char *(*missing)(void);
-    /* Whether it is meant for this problem with this linear algebra. NULL: always. */
-    bool (*suits)(const problem *p, algebra choice);
+    /* Why it is not meant for this problem and linear algebra, or NULL. May itself be NULL. */
+    const char *(*objection)(const problem *p, algebra choice);
     /* Creates a solver, integrates and destroys it. NULL if it was not built. */
     bool (*solve)(trial *t);
 };
@@ -69,7 +69,8 @@ bool parse_solver(const char *label, solver_spec *spec, char *message, size_t si
 /* Why the solver cannot run on this machine, or NULL. */
 const char *solver_missing(const solver_spec *spec);
 
-bool solver_suits(const solver_spec *spec, const problem *p);
+/* Why it is not meant for the problem, or NULL. */
+const char *solver_objection(const solver_spec *spec, const problem *p);
 
 /* The format in which the trial's solver gets the Jacobian. */
 storage trial_storage(const trial *t);

@@ -103,8 +103,8 @@ bool flag_is_good(trial *t, int code, char *(*name_of)(long))
     return false;
 }
 
-bool is_explicit(const problem *p, algebra choice)
+const char *objection_to_mass(const problem *p, algebra choice)
 {
     (void)choice;
-    return !p->kind->mass;
+    return p->kind->mass ? "it is given no problem with a mass matrix" : NULL;
 }

@@ -28,6 +28,6 @@ void add_counters(trial *t, void *memory, const counter *counters);
 bool flag_is_good(trial *t, int code, char *(*name_of)(long));
 
 /* For the solvers that take no mass matrix. */
-bool is_explicit(const problem *p, algebra choice);
+const char *objection_to_mass(const problem *p, algebra choice);
 
 #endif

@@ -24,6 +24,13 @@ static double figure(place at, const json_t *solver, const char *key)
     return run_is_ok(run) ? number_of(run, key) : NAN;
 }
 
+/* What is compared; NaN if the solver has no result here. */
+static double expense(place at, const json_t *solver)
+{
+    return at.kind == OF_MEMORY ? figure(at, solver, "peak_bytes")
+                                : cost(at, solver, "seconds").seconds;
+}
+
 /* The peer that is fastest here, or leanest if memory is compared; NULL if none has a result. */
 static const json_t *best_peer(place at, const json_t *comparison)
 {
@@ -32,8 +39,7 @@ static const json_t *best_peer(place at, const json_t *comparison)
 
     FOR_EACH (label, comparison, "peers") {
         const json_t *peer = find_labelled(at.entry, "solvers", json_string_value(label));
-        const double value = at.kind == OF_MEMORY ? figure(at, peer, "peak_bytes")
-                                                  : cost(at, peer, "seconds").seconds;
+        const double value = expense(at, peer);
 
         if (value < least) {
             least = value;
@@ -49,7 +55,7 @@ static void compare_times(json_t *cell, place at, const json_t *solver, const js
 
     put_number(cell, "ratio", other.seconds / own.seconds);
     put_number(cell, "spread", expm1(hypot(own.spread, other.spread)));
-    put_boolean(cell, "outside", own.outside || other.outside);
+    put_boolean(cell, "rough", own.rough || other.rough);
     put_number(cell, "core_ratio", cost(at, peer, "core_seconds").seconds / own.seconds);
     put_number(cell, "seconds", own.seconds);
     put_number(cell, "peer_seconds", other.seconds);
@@ -80,6 +86,18 @@ static void compare_sizes(json_t *cell, place at, const json_t *solver, const js
     put_number(cell, "peak_bytes", figure(at, solver, "peak_bytes"));
 }
 
+static const char solver_fell_short[] = "solver fell short";
+
+/* Why a cell has no ratio, or NULL. */
+static const char *find_gap(place at, const json_t *solver, const json_t *peer)
+{
+    if (at.kind == AT_DIGITS && !(at.level <= measurable_digits(at.entry)))
+        return "beyond the reference";
+    if (isnan(expense(at, solver)))
+        return peer ? solver_fell_short : "both fell short";
+    return peer ? NULL : "peer fell short";
+}
+
 static json_t *make_cell(const json_t *comparison, place at, const json_t *first_entry)
 {
     const char *label = text_of(comparison, "solver");
@@ -92,19 +110,26 @@ static json_t *make_cell(const json_t *comparison, place at, const json_t *first
         return cell;
     }
     put_text(cell, "peer", peer ? text_of(peer, "label") : NULL);
+    put_text(cell, "gap", find_gap(at, solver, peer));
     (at.kind == OF_MEMORY ? compare_memory : compare_times)(cell, at, solver, peer);
     return cell;
 }
 
-/* The geometric mean of one figure down a column, over the rows that have it. */
+/*
+ * The geometric mean of one figure down a column, over the rows that have it. There is none if the
+ * solver fell short of a peer, since leaving that row out would reward the failure.
+ */
 static double column_mean(const json_t *comparison, size_t column, const char *key, int *count)
 {
     double sum = 0;
 
     *count = 0;
     FOR_EACH (row, comparison, "rows") {
-        const double value = number_of(json_array_get(json_object_get(row, "cells"), column), key);
+        const json_t *cell = json_array_get(json_object_get(row, "cells"), column);
+        const double value = number_of(cell, key);
 
+        if (same_name(text_of(cell, "gap"), solver_fell_short))
+            sum = NAN;
         if (value > 0 && isfinite(value)) {
             sum += log(value);
             ++*count;
@@ -136,10 +161,23 @@ static bool has_row(const json_t *comparison, const json_t *entry)
     return has_peer && find_labelled(entry, "solvers", text_of(comparison, "solver"));
 }
 
+static bool has_sundials_peer(const json_t *results, const json_t *comparison)
+{
+    FOR_EACH (entry, results, "problems")
+        FOR_EACH (peer, comparison, "peers")
+            if (truth_of(find_labelled(entry, "solvers", json_string_value(peer)), "sundials"))
+                return true;
+    return false;
+}
+
 static void compare(const json_t *results, json_t *comparison)
 {
     const json_t *first_entry = NULL;
 
+    put_text(comparison, "note",
+             kind_of(comparison) <= AT_TOLERANCE && has_sundials_peer(results, comparison)
+                 ? sundials_note
+                 : NULL);
     json_object_set_new(comparison, "rows", json_array());
     json_object_set_new(comparison, "means", json_array());
     FOR_EACH (name, comparison, "problems") {

@@ -109,7 +109,7 @@ static bool draw_problem(const json_t *entry, const char *path, trace *traces, c
      * rest. */
     const bool with_core = number_of(entry, "unknowns") >= 1000;
     plot_curve curves[2 * MAX_LIST];
-    char title[MESSAGE_SIZE];
+    char title[MESSAGE_SIZE], note[MESSAGE_SIZE];
     plot diagram = {.title = title,
                     .x_label = "correct digits",
                     .y_label = "seconds",
@@ -119,6 +119,9 @@ static bool draw_problem(const json_t *entry, const char *path, trace *traces, c
 
     snprintf(title, sizeof title, "%s, %.0f unknowns", text_of(entry, "label"),
              number_of(entry, "unknowns"));
+    snprintf(note, sizeof note, "%s%s", sundials_note,
+             with_core ? " Core: its time in f, the Jacobian, KLU and the preconditioner alone."
+                       : "");
     FOR_EACH (solver, entry, "solvers") {
         const bool sundials = truth_of(solver, "sundials");
 
@@ -127,10 +130,7 @@ static bool draw_problem(const json_t *entry, const char *path, trace *traces, c
             points += curves[diagram.curve_count].count;
         }
         if (sundials)
-            diagram.note = with_core ? "Debian builds SUNDIALS without optimisation. Core: its "
-                                       "time in f, the Jacobian, KLU and the preconditioner alone."
-                                     : "Debian builds SUNDIALS without optimisation, which "
-                                       "flatters the other solvers.";
+            diagram.note = note;
     }
     return points == 0 || draw_plot(&diagram, path, message, size);
 }

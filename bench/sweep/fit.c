@@ -1,7 +1,8 @@
 /*
  * The error of one run scatters by half a digit around its trend, so the two runs next to a target
  * say little. This fits a line to log(time) against digits over the runs near it, by Theil and
- * Sen's medians, which a lucky or a disturbed run does not move.
+ * Sen's medians, which a lucky or a disturbed run does not move. The line is never read
+ * outside the runs.
  */
 #include "sweep/fit.h"
 
@@ -11,11 +12,8 @@
 /* Over this many digits either way, log(time) is close to a line. */
 static const double window = 1.5;
 
-/* A line may be carried this far past the most accurate run, and the result is marked. */
-static const double max_extrapolation = 0.5;
-
-/* Within this of the reference's own accuracy, its error is a large part of what is measured. */
-static const double reference_margin = 0.3;
+/* This far below the reference's own accuracy, its error is a fifth of the one measured. */
+static const double reference_margin = 0.7;
 
 enum {
     MIN_POINTS = 3,
@@ -105,37 +103,50 @@ static double fit_spread(point *points, int count, const char *key, double x)
     return (high - low) / 2;
 }
 
-estimate time_at_digits(const json_t *entry, const json_t *solver, const char *key, double digits)
+/*
+ * Of a run beyond the reference's accuracy, all that is known is that it reached that. The cheapest
+ * such run says it best, and the others would tilt the line.
+ */
+static int gather(const json_t *entry, const json_t *solver, const char *key, double digits,
+                  point *points)
 {
-    const estimate unknown = {NAN, NAN, false};
-    double least = INFINITY, most = -INFINITY;
-    point points[MAX_RUNS];
+    const double limit = number_of(entry, "reference_digits");
+    point beyond = {limit - digits, INFINITY, NULL};
     int count = 0;
 
-    if (!(digits <= measurable_digits(entry)))
-        return unknown;
     FOR_EACH (run, solver, "runs") {
-        const double achieved = number_of(run, "digits"), seconds = typical(run, key);
+        const point here = {number_of(run, "digits") - digits, log(typical(run, key)), run};
 
-        /* Beyond the reference's accuracy, all that is known is that the run reached that. */
-        if (run_is_ok(run) && isfinite(achieved) && seconds > 0 && count < MAX_RUNS)
-            points[count++] = (point){fmin(achieved, number_of(entry, "reference_digits")) - digits,
-                                      log(seconds), run};
+        if (!run_is_ok(run) || !isfinite(here.x) || !isfinite(here.y))
+            continue;
+        if (here.x < beyond.x)
+            points[count++] = here;
+        else if (here.y < beyond.y)
+            beyond = (point){beyond.x, here.y, run};
     }
-    count = keep_near(points, count);
+    if (beyond.run)
+        points[count++] = beyond;
+    return count;
+}
+
+estimate time_at_digits(const json_t *entry, const json_t *solver, const char *key, double digits)
+{
+    point points[MAX_RUNS];
+    const int count = keep_near(points, gather(entry, solver, key, digits, points));
+    double least = INFINITY, most = -INFINITY;
+
     for (int i = 0; i < count; i++) {
         least = fmin(least, points[i].x);
         most = fmax(most, points[i].x);
     }
-    if (most < -max_extrapolation)
-        return unknown;
+    if (most < 0 || !(digits <= measurable_digits(entry)))
+        return (estimate){NAN, NAN, false};
 
     /* A solver that is always more accurate than asked gets no credit for runs it cannot make. */
     const double x = fmax(least, 0);
     const double seconds = exp(fit_line(points, count, -1, x));
 
-    return (estimate){seconds, fit_spread(points, count, key, x),
-                      least > 0 || most < 0 || count < MIN_POINTS};
+    return (estimate){seconds, fit_spread(points, count, key, x), least > 0 || count < MIN_POINTS};
 }
 
 estimate time_of_run(const json_t *run, const char *key)

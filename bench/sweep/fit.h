@@ -5,9 +5,9 @@
 #include "sweep/results.h"
 
 typedef struct {
-    double seconds; /* NaN if the runs do not tell */
+    double seconds; /* NaN if no run reached the digits */
     double spread;  /* half the range of log(seconds), over repeats and runs left out */
-    bool outside;   /* the runs lie on one side of the digits only, or are fewer than three */
+    bool rough;     /* every run has more digits than asked, or there are fewer than three */
 } estimate;
 
 /* The most digits that can be measured against a problem's reference; NaN without one. */

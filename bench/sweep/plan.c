@@ -83,11 +83,15 @@ static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, co
         return false;
     }
 
-    const char *missing = solver_missing(&spec);
+    /* A suite's own peers step aside quietly where they do not apply. */
+    const bool asked_for =
+        flag_text(plan->args, "peers") || same_name(label, text_of(comparison, "solver"));
+    const char *objection = solver_objection(&spec, p);
+    const char *cause = objection ? objection : solver_missing(&spec);
 
-    if (missing)
-        add_once(plan->results, "missing", json_sprintf("%s: %s", spec.kind->name, missing));
-    if (missing || !solver_suits(&spec, p))
+    if (cause && (asked_for || !objection))
+        add_once(plan->results, "missing", json_sprintf("%s: %s", spec.kind->name, cause));
+    if (cause)
         return true;
 
     json_t *solver = find_labelled(entry, "solvers", label);

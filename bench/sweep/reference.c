@@ -18,7 +18,7 @@ static bool solve_tightly(const problem *p, const char *label, double rtol, timi
     solver_spec spec;
 
     return parse_solver(label, &spec, message, sizeof message) && !solver_missing(&spec) &&
-           solver_suits(&spec, p) && measure(p, &spec, rtol, rules, y).outcome == RUN_OK;
+           !solver_objection(&spec, p) && measure(p, &spec, rtol, rules, y).outcome == RUN_OK;
 }
 
 /* Sets the digits to which the best peer agrees with p->reference, and returns its label. */

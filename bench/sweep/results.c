@@ -8,6 +8,8 @@ const char *const comparison_names[] = {"digits", "tolerance", "memory", "scalin
 const char *const work_names[] = {"steps",     "rejections",     "iterations",       "rhs_evals",
                                   "jacobians", "factorizations", "krylov_iterations"};
 
+const char sundials_note[] = "Debian builds SUNDIALS without optimisation, which flatters firk.";
+
 double number_of(const json_t *object, const char *key)
 {
     return number_from_json(json_object_get(object, key));

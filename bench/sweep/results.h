@@ -32,6 +32,9 @@ typedef enum {
 extern const char *const comparison_names[COMPARISON_KINDS];
 extern const char *const work_names[WORK_KINDS];
 
+/* Goes with every time that is taken of CVODE, ARKODE or IDA. */
+extern const char sundials_note[];
+
 /* Loops over the array under a key, with a counter and an element that last for the loop. */
 #define FOR_EACH(item, object, key)                                                                \
     for (size_t item##_index = 0; item##_index < json_array_size(json_object_get(object, key));    \

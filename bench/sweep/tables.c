@@ -73,7 +73,7 @@ static void print_solver(const json_t *entry, const json_t *solver, int width)
             continue;
         snprintf(target, sizeof target, "%4g: %s%s", digits,
                  isnan(time.seconds) ? "not reached" : duration(time.seconds).text,
-                 time.outside ? "*" : "");
+                 time.rough ? "*" : "");
         print_run(lines++ ? "" : label, width, target, nearest_run(solver, digits));
     }
     FOR_EACH (run, solver, "runs") {
@@ -112,10 +112,12 @@ static void format_cell(char *text, const json_t *comparison, const json_t *cell
 {
     const comparison_kind kind = kind_of(comparison);
 
-    snprintf(text, CELL_SIZE, "%5s%s", decimal(number_of(cell, "ratio"), 2).text,
-             truth_of(cell, "outside") ? "*" : "");
-    if (isnan(number_of(cell, "ratio")))
+    if (isnan(number_of(cell, "ratio"))) {
+        snprintf(text, CELL_SIZE, " %s", *text_of(cell, "gap") ? text_of(cell, "gap") : "   -");
         return;
+    }
+    snprintf(text, CELL_SIZE, "%5.2f%s", number_of(cell, "ratio"),
+             truth_of(cell, "rough") ? "*" : "");
     if (number_of(cell, "spread") >= 0)
         append_text(text, CELL_SIZE, " +-%.0f%%", 100 * number_of(cell, "spread"));
     if (number_of(cell, "core_ratio") > 0)
@@ -177,16 +179,7 @@ static void print_line(const json_t *comparison, const char *name, const json_t 
     putchar('\n');
 }
 
-static bool has_sundials_peer(const json_t *results, const json_t *comparison)
-{
-    FOR_EACH (entry, results, "problems")
-        FOR_EACH (peer, comparison, "peers")
-            if (truth_of(find_labelled(entry, "solvers", json_string_value(peer)), "sundials"))
-                return true;
-    return false;
-}
-
-static void print_comparison(const json_t *results, const json_t *comparison)
+static void print_comparison(const json_t *comparison)
 {
     char text[CELL_SIZE];
     bool marked = false;
@@ -196,7 +189,7 @@ static void print_comparison(const json_t *results, const json_t *comparison)
         FOR_EACH (cell, row, "cells") {
             format_cell(text, comparison, cell);
             width = (int)fmax(width, (double)strlen(text) + 2);
-            marked |= truth_of(cell, "outside") && !isnan(number_of(cell, "ratio"));
+            marked |= truth_of(cell, "rough") && !isnan(number_of(cell, "ratio"));
         }
     print_title(comparison);
     print_line(comparison, "problem", comparison, "levels", width);
@@ -207,11 +200,12 @@ static void print_comparison(const json_t *results, const json_t *comparison)
     if (*text_of(comparison, "target"))
         printf("  Target: %s.\n", text_of(comparison, "target"));
     if (marked)
-        puts("  * The runs do not surround these digits, or are fewer than three.");
-    if (kind_of(comparison) <= AT_TOLERANCE && has_sundials_peer(results, comparison))
-        puts("  Debian builds SUNDIALS without optimisation, which flatters firk. In brackets is "
-             "the ratio\n"
-             "  against the peer's time in f, the Jacobian, KLU and the preconditioner alone.");
+        puts("  * One side has fewer than three runs, or only runs with more digits than these.");
+    if (*text_of(comparison, "note"))
+        printf("  %s\n  In brackets is the ratio against the peer's time in f, the Jacobian, KLU "
+               "and the "
+               "preconditioner alone.\n",
+               text_of(comparison, "note"));
     putchar('\n');
 }
 
@@ -223,7 +217,7 @@ void print_tables(const json_t *results)
         print_work(entry);
     FOR_EACH (comparison, results, "comparisons")
         if (count_of(comparison, "rows"))
-            print_comparison(results, comparison);
+            print_comparison(comparison);
     FOR_EACH (line, results, "missing")
         printf("Not run: %s.\n", json_string_value(line));
 }

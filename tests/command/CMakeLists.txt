@@ -16,3 +16,13 @@ foreach(name usage digits large sweeps reports)
   firk_add_test(command_${name} SOURCES ${name}.c LIBRARIES firk_test_command)
 endforeach()
 set_tests_properties(command_large PROPERTIES LABELS slow)
+
+target_compile_definitions(test_command_reports PRIVATE
+  VERSION_1_FILE="${CMAKE_CURRENT_SOURCE_DIR}/version-1.json")
+# The solver's tests compile the locale.
+target_compile_definitions(test_command_usage PRIVATE
+  LOCALE_FOLDER="${PROJECT_BINARY_DIR}/tests/solver")
+if(TARGET firk_cvode AND FIRK_LIBRARY_TYPE STREQUAL SHARED)
+  target_compile_definitions(test_command_large PRIVATE DROPIN_LIBRARY="$<TARGET_FILE:firk_cvode>")
+  add_dependencies(test_command_large firk_cvode)
+endif()

@@ -44,7 +44,7 @@ static json_t *make_results(const char *problem, const char *solver)
                      "wall", "missing", "problems", make_problem(problem, solver, 2),
                      make_problem("second", solver, 8), "comparisons", "kind", "digits", "solver",
                      solver, "peers", "slow", "peer", "target", "", "problems", problem, "second",
-                     "levels", 6.2, 8.4, 9.0);
+                     "levels", 6.2, 8.1, 2.0);
 }
 
 /* Follows a path such as "rows/0/cells/1". */
@@ -80,10 +80,7 @@ START_TEST(ratios_follow_the_law_in_spite_of_a_disturbed_run)
     ck_assert_double_eq_tol(number_at(at(cells, "0"), "ratio"), 2 * pow(10, 0.62), 1e-9);
     ck_assert_double_eq_tol(number_at(at(cells, "0"), "core_ratio"), 0.5 * pow(10, 0.62), 1e-9);
     ck_assert_str_eq(text_at(at(cells, "0"), "peer"), "peer");
-    ck_assert(json_is_false(at(cells, "0/outside")));
-    ck_assert_double_eq_tol(number_at(at(cells, "1"), "ratio"), 2 * pow(10, 0.84), 1e-9);
-    ck_assert(json_is_true(at(cells, "1/outside")));
-    ck_assert(json_is_null(at(cells, "2/ratio")));
+    ck_assert(json_is_false(at(cells, "0/rough")));
     ck_assert_double_eq_tol(number_at(at(results, "comparisons/0/means/0"), "ratio"),
                             4 * pow(10, 0.62), 1e-9);
     json_decref(results);
@@ -91,9 +88,82 @@ START_TEST(ratios_follow_the_law_in_spite_of_a_disturbed_run)
     command_result table = run_firk("bench --read law.json");
 
     ck_assert_ptr_nonnull(strstr(table.out, " 8.34 +-0% [2.08] peer"));
-    ck_assert_ptr_nonnull(strstr(table.out, "13.84*"));
+    ck_assert_ptr_nonnull(strstr(table.out, " 3.99*"));
+    ck_assert_ptr_nonnull(strstr(table.out, "peer fell short"));
     ck_assert_ptr_nonnull(strstr(table.out, "without optimisation"));
     release_result(&table);
+}
+END_TEST
+
+/* The peer's runs span 3 to 8 digits, and the levels are 8.1 and 2. */
+START_TEST(no_time_is_extrapolated)
+{
+    store(make_results("first", "firk"));
+
+    json_t *results = firk_json("bench --read law.json");
+    json_t *cells = at(results, "comparisons/0/rows/0/cells");
+
+    ck_assert(json_is_null(at(cells, "1/ratio")));
+    ck_assert_str_eq(text_at(at(cells, "1"), "gap"), "peer fell short");
+    ck_assert_double_eq_tol(number_at(at(cells, "2"), "peer_seconds"), 2 * pow(10, 0.6), 1e-9);
+    ck_assert(json_is_true(at(cells, "2/rough")));
+    json_decref(results);
+}
+END_TEST
+
+START_TEST(a_solver_gains_nothing_by_failing)
+{
+    json_t *stored = make_results("first", "firk");
+
+    json_array_set_new(at(stored, "problems/0/solvers"), 0, make_solver("firk", 1, 0.1, 6));
+    store(stored);
+
+    json_t *results = firk_json("bench --read law.json");
+
+    ck_assert_str_eq(text_at(at(results, "comparisons/0/rows/0/cells/0"), "gap"),
+                     "solver fell short");
+    ck_assert(json_is_null(at(results, "comparisons/0/means/0/ratio")));
+    json_decref(results);
+}
+END_TEST
+
+START_TEST(digits_near_the_accuracy_of_the_reference_are_not_compared)
+{
+    json_t *stored = make_results("first", "firk");
+
+    json_real_set(at(stored, "problems/0/reference_digits"), 6.7);
+    store(stored);
+
+    json_t *results = firk_json("bench --read law.json");
+    json_t *mean = at(results, "comparisons/0/means/0");
+
+    ck_assert_str_eq(text_at(at(results, "comparisons/0/rows/0/cells/0"), "gap"),
+                     "beyond the reference");
+    ck_assert_double_eq(number_at(mean, "problems"), 1);
+    ck_assert_double_eq_tol(number_at(mean, "ratio"), 8 * pow(10, 0.62), 1e-9);
+    json_decref(results);
+}
+END_TEST
+
+/* The file is as the first release wrote it, and every later one has to open it. */
+START_TEST(a_result_of_format_version_1_opens)
+{
+    json_t *results = firk_json("bench --read \"%s\"", VERSION_1_FILE);
+    command_result csv = run_firk("bench --read \"%s\" --csv -", VERSION_1_FILE);
+    json_t *own = at(results, "problems/0/solvers/0/runs/1");
+    json_t *cell = at(results, "comparisons/1/rows/0/cells/1");
+
+    ck_assert_double_eq(number_at(own, "rtol"), number_at(cell, "level"));
+    ck_assert_double_eq(number_at(own, "digits"), number_at(cell, "digits"));
+    ck_assert_double_eq_tol(
+        2 * number_at(cell, "seconds"),
+        json_real_value(at(own, "seconds/0")) + json_real_value(at(own, "seconds/1")), 1e-15);
+    ck_assert_double_gt(number_at(at(results, "comparisons/0/means/0"), "ratio"), 0);
+    ck_assert_mem_eq(csv.out, "format_version,problem,", 23);
+    ck_assert_ptr_nonnull(
+        strstr(csv.out, "\n1,\"vdpol\",2,\"radau5\",1e-15,1e-15,\"failed\",,,0,"));
+    release_result(&csv);
+    json_decref(results);
 }
 END_TEST
 
@@ -120,10 +190,10 @@ START_TEST(labels_stay_text_in_csv_and_diagrams)
 {
     store(make_results("../it's", "=a\"b' `touch ran` @x_y\\"));
 
-    command_result result = run_firk("bench --read law.json --csv law.csv --plots diagrams");
-    char *csv = read_text_file("law.csv");
+    command_result result = run_firk("bench --read law.json --plots diagrams");
+    command_result csv = run_firk("bench --read law.json --csv -");
 
-    ck_assert_ptr_nonnull(strstr(csv, ",\"'=a\"\"b' `touch ran` @x_y\\\","));
+    ck_assert_ptr_nonnull(strstr(csv.out, ",\"'=a\"\"b' `touch ran` @x_y\\\","));
     if (result.code == 0) {
         char *picture = read_text_file("diagrams/---it-s.svg");
 
@@ -133,7 +203,7 @@ START_TEST(labels_stay_text_in_csv_and_diagrams)
         ck_assert_ptr_nonnull(strstr(result.err, "diagrams need gnuplot"));
     }
     ck_assert_int_ne(access("ran", F_OK), 0);
-    free(csv);
+    release_result(&csv);
     release_result(&result);
 }
 END_TEST
@@ -197,6 +267,10 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, ratios_follow_the_law_in_spite_of_a_disturbed_run);
+    tcase_add_test(tests, no_time_is_extrapolated);
+    tcase_add_test(tests, a_solver_gains_nothing_by_failing);
+    tcase_add_test(tests, digits_near_the_accuracy_of_the_reference_are_not_compared);
+    tcase_add_test(tests, a_result_of_format_version_1_opens);
     tcase_add_test(tests, the_spread_shows_unequal_repeats);
     tcase_add_test(tests, labels_stay_text_in_csv_and_diagrams);
     tcase_add_loop_test(tests, a_result_saved_on_windows_reads_alike, 0, 2);

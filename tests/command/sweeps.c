@@ -1,6 +1,7 @@
 /* firk bench at work. Nothing here depends on how long a run takes. */
 #include "command/command.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,6 +18,9 @@ static const struct {
     {"bench rober --clock sun", "wall, cpu"},
     {"bench bruss2d:100000", "too large"},
     {"bench rober --csv absent/runs.csv", "cannot write"},
+    {"bench rober --save .", "directory"},
+    {"bench rober --save both --csv both", "same file"},
+    {"bench rober --save - --csv -", "standard output"},
     {"bench rober --read runs.json", "goes only with"},
     {"bench --read absent.json", "cannot read"},
 };
@@ -71,6 +75,70 @@ START_TEST(every_adapter_solves_the_problem_or_is_reported_missing)
                          strstr(adapters[_i][1], "gmres") != NULL);
     }
     release_result(&result);
+}
+END_TEST
+
+/* Only firk heeds FIRK_OPTIONS, and implicit Euler takes many times the steps of BDF. */
+START_TEST(the_drop_in_is_firk_and_cvode_is_not)
+{
+    setenv("FIRK_OPTIONS", "stages=1", 1);
+
+    json_t *results = firk_json("bench hires --solvers firk:stages=1 --peers dropin:stages=1,cvode "
+                                "--rtol 1e-4 --repeats 1");
+
+    unsetenv("FIRK_OPTIONS");
+    if (json_array_size(json_object_get(results, "missing")) == 0) {
+        const double steps = number_at(first_run(results, 0), "steps");
+
+        ck_assert_double_eq_tol(number_at(first_run(results, 1), "steps"), steps, 0.2 * steps);
+        ck_assert_double_lt(number_at(first_run(results, 2), "steps"), steps / 3);
+    }
+    json_decref(results);
+}
+END_TEST
+
+START_TEST(a_peer_that_does_not_apply_says_why)
+{
+    command_result result = run_firk("bench bruss2d:3 --peers radau5 --suite memory --repeats 1");
+
+    ck_assert_int_eq(result.code, 0);
+    ck_assert_ptr_nonnull(strstr(result.out, "Not run: radau5: it has no sparse solver"));
+    release_result(&result);
+}
+END_TEST
+
+START_TEST(every_suite_is_in_the_help_and_runs)
+{
+    command_result help = run_firk("bench --help"), refusal = run_firk("bench --suite unknown");
+    char *names = strstr(refusal.err, "the suites are "), *rest = NULL, line[100];
+    int count = 0;
+
+    ck_assert_ptr_nonnull(names);
+    names += strlen("the suites are ");
+    for (const char *name; (name = strtok_r(count ? NULL : names, ", \n", &rest)); count++) {
+        json_t *results =
+            firk_json("bench prothero --suite %s --digits 14 --rtol 1e-3 --repeats 1", name);
+
+        snprintf(line, sizeof line, "\n  %s  ", name);
+        ck_assert_msg(strstr(help.out, line), "--help lacks the suite %s", name);
+        ck_assert_str_eq(text_at(first_run(results, 0), "status"), "ok");
+        json_decref(results);
+    }
+    ck_assert_int_ge(count, 12);
+    release_result(&help);
+    release_result(&refusal);
+}
+END_TEST
+
+START_TEST(the_lack_of_gnuplot_is_found_before_any_run)
+{
+    const char *path = getenv("PATH");
+    char *saved = strdup(path ? path : "");
+
+    setenv("PATH", "./absent", 1);
+    assert_refused("bench rober --plots diagrams", 2, "gnuplot");
+    setenv("PATH", saved, 1);
+    free(saved);
 }
 END_TEST
 
@@ -191,6 +259,10 @@ void add_tests(TCase *tests)
                         sizeof wrong_uses / sizeof wrong_uses[0]);
     tcase_add_loop_test(tests, every_adapter_solves_the_problem_or_is_reported_missing, 0,
                         sizeof adapters / sizeof adapters[0]);
+    tcase_add_test(tests, the_drop_in_is_firk_and_cvode_is_not);
+    tcase_add_test(tests, a_peer_that_does_not_apply_says_why);
+    tcase_add_test(tests, every_suite_is_in_the_help_and_runs);
+    tcase_add_test(tests, the_lack_of_gnuplot_is_found_before_any_run);
     tcase_add_test(tests, the_sweep_surrounds_the_wanted_digits);
     tcase_add_test(tests, a_reference_comes_from_two_solvers_that_agree);
     tcase_add_loop_test(tests, failed_runs_are_reported_as_failed, 0, 2);

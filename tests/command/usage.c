@@ -39,6 +39,8 @@ static const struct {
     {"run transamp --form values", "singular"},
     {"run bruss2d --grid 2", "from 3"},
     {"run bruss2d --grid 8.5", "whole number"},
+    {"run bruss2d:8 --grid 9", "grid already"},
+    {"run rober --csv - --json", "standard output"},
     {"run bruss2d:x", "whole number"},
     {"run bruss2d --grid 100000", "too large"},
     {"run allencahn3d --grid 1e15", "too large"},
@@ -54,8 +56,8 @@ END_TEST
 START_TEST(help_lists_the_flags)
 {
     static const char *const cases[][2] = {{"--help", "bench"},
-                                           {"list --help", "--json"},
-                                           {"run -h", "--threads"},
+                                           {"list -h", "--json"},
+                                           {"help run", "--threads"},
                                            {"bench --help", "--peers"}};
     command_result result = run_firk("%s", cases[_i][0]);
 
@@ -110,6 +112,39 @@ START_TEST(a_failed_run_exits_1_with_its_last_state)
     ck_assert_double_lt(number_at(result.json, "t"), 1e11);
     ck_assert(json_is_null(json_object_get(result.json, "digits")));
     release_result(&result);
+}
+END_TEST
+
+START_TEST(a_full_disk_is_a_failure)
+{
+    command_result result =
+        run_firk("%s", _i ? "run rober --csv /dev/full"
+                          : "bench rober --rtol 1e-3 --peers none --save /dev/full");
+
+    ck_assert_int_eq(result.code, 1);
+    ck_assert_ptr_nonnull(strstr(result.err, "No space left"));
+    release_result(&result);
+}
+END_TEST
+
+/* With a decimal comma, and a capital I that is not the capital of i. */
+START_TEST(the_locale_changes_nothing)
+{
+    static const char words[] = "run HIRES --RTOL 0.00025 --FORM MIXED --csv -";
+    command_result plain = run_firk("%s", words);
+
+    setenv("LOCPATH", LOCALE_FOLDER, 1);
+    setenv("LC_ALL", "turkish-test", 1);
+
+    command_result turkish = run_firk("%s", words);
+
+    unsetenv("LC_ALL");
+    ck_assert_int_eq(plain.code + turkish.code, 0);
+    ck_assert_mem_eq(turkish.out, "t,y1,", 5);
+    ck_assert_ptr_nonnull(strstr(turkish.out, "\n321.812"));
+    ck_assert(strcmp(plain.out, turkish.out) == 0);
+    release_result(&plain);
+    release_result(&turkish);
 }
 END_TEST
 
@@ -246,6 +281,9 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, flags_take_either_spelling_and_any_case);
     tcase_add_test(tests, text_that_is_not_utf8_leaves_the_json_valid);
     tcase_add_test(tests, a_failed_run_exits_1_with_its_last_state);
+    tcase_add_loop_test(tests, a_full_disk_is_a_failure, 0, access("/dev/full", W_OK) == 0 ? 2 : 0);
+    if (access(LOCALE_FOLDER "/turkish-test", F_OK) == 0)
+        tcase_add_test(tests, the_locale_changes_nothing);
     tcase_add_test(tests, every_listed_problem_runs);
     tcase_add_test(tests, a_withheld_jacobian_comes_from_differences);
     tcase_add_test(tests, the_trajectory_follows_the_exact_solution);
