@@ -173,7 +173,7 @@ double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_
                      .weights = weights.data,
                      .y_stride = space->stride},
         1, &squares);
-    return sqrt(squares / ((double)space->n * C.rows));
+    return sqrt(squares * (1 / ((double)space->n * C.rows))); /* the division need not wait */
 }
 
 /* sums[j] = |weights x_j|^2 */

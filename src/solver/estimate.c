@@ -7,8 +7,11 @@
 
 #include <math.h>
 
-/* The result's error over smooth decay^(orders gained), with a margin for its accumulation. */
-static const double superconvergence_constant = 50;
+/*
+ * The result's error is about smooth decay^(order + 1 - q). It adds up over the 1 / decay steps in
+ * which the solution changes, so one power less is credited, times this margin.
+ */
+static const double superconvergence_constant = 5;
 
 /* The result is never trusted to beat the interpolant by more: a kink may hide in a small term. */
 static const double max_superconvergence = 150;
@@ -41,11 +44,15 @@ static const double min_leak_stiffness = 100;
 /* With less room than this, the stage iteration keeps the step from growing. */
 static const double tight_room = 1.5;
 
-/* A hidden error below this many tolerances is not worth a solve to find. */
+/* An error below this many tolerances holds no step down, and is not worth a solve to explain. */
 static const double least_hidden = 0.1;
 
 /* Errors below this are as good as zero, and keep the logarithms finite. */
 static const double negligible = 1e-30;
+
+enum {
+    ROUGH_FAILURES = 4 /* these cut the step a thousandfold */
+};
 
 enum { /* columns of the work block */
     LOW,
@@ -107,6 +114,17 @@ static firk_status filter_again(firk_stepper *stepper, int to, int from, double 
     return system->ops->filter(system, defect, firk_work_column(stepper, to), shift);
 }
 
+/*
+ * What a very stiff component shows at the start of a step may be the last step's error, which no
+ * shorter step would cure. One more filter removes it, or one more for each level of the index.
+ */
+static int extra_filters(const firk_stepper *stepper, const firk_attempt *attempt)
+{
+    if (firk_block_exists(stepper->settings->index))
+        return attempt->error_failures < 3 ? attempt->error_failures : 3;
+    return attempt->error_failures >= 2 || stepper->in_use == &stepper->damper;
+}
+
 /* Radau IIA and Lobatto IIIC have no defect at the end, where their last slope is M y'. */
 static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *attempt,
                                        findings *found)
@@ -116,8 +134,8 @@ static firk_status estimate_from_start(firk_stepper *stepper, firk_attempt *atte
     double norms[2];
 
     FIRK_TRY(filter_end(stepper, LOW, 0, &found->shift));
-    /* What a very stiff component shows at the start of a step may be the last step's error. */
-    if (attempt->error_failures >= 2 || stepper->in_use == &stepper->damper)
+
+    for (int k = extra_filters(stepper, attempt); k > 0; k--)
         FIRK_TRY(filter_again(stepper, LOW, LOW, &found->shift));
     firk_norms(&stepper->model->space, 2, stepper->work, stepper->weights, norms);
     found->low = norms[LOW];
@@ -139,7 +157,8 @@ static firk_status check_remnant(firk_stepper *stepper, firk_attempt *attempt, f
     const firk_block passed = firk_work_column(stepper, START_HIGH);
     double norms[2];
 
-    if (error < 1 || (scheme->degree > 1 && error * top[-1] < min_leak * top[0] * top[0]))
+    if (error < least_hidden ||
+        (scheme->degree > 1 && error * top[-1] < min_leak * top[0] * top[0]))
         return FIRK_OK;
     FIRK_TRY(rate_of(stepper, passed, 1, &found.shift, firk_work_column(stepper, LOW), 1));
     firk_norms(space, 2, passed, stepper->weights, norms); /* it and the defect */
@@ -201,8 +220,10 @@ static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *
     if (!isfinite(norms[LOW]))
         FIRK_TRY(firk_check_rhs(stepper->model, attempt->t_end, stepper->end_rate));
 
-    /* Radau IA has a stage at the start, whose own error is in that defect. */
-    found->low = scheme->at_infinity != 0 ? firk_max(norms[LOW], norms[START_LOW]) : norms[LOW];
+    /* Radau IA has a stage at the start, whose own error is in that defect; it may be the only one.
+     */
+    const bool both = scheme->at_infinity != 0 || scheme->tableau.s == 1;
+    found->low = both ? firk_max(norms[LOW], norms[START_LOW]) : norms[LOW];
     found->high = norms[START_HIGH];
     if (stepper->damper.tableau) {
         FIRK_TRY(check_remnant(stepper, attempt, *found));
@@ -222,14 +243,22 @@ static double measure_decay(const firk_estimate *estimate, const firk_scheme *sc
     const double term =
         estimate->terms[from - 1] + (from < scheme->degree ? estimate->terms[from] : 0);
 
-    return firk_min((estimate->smooth - firk_rough_log(term + negligible)) / (q - from), 0);
+    double decay = (estimate->smooth - firk_rough_log(term + negligible)) / (q - from);
+
+    /* The defect may be small by chance, which the last two pairs of terms would give away. */
+    if (scheme->degree >= 4) {
+        const double *top = &estimate->terms[scheme->degree - 1];
+        const double fall = (top[0] + top[-1]) / (top[-2] + top[-3] + negligible);
+        decay = firk_max(decay, 0.5 * firk_rough_log(fall));
+    }
+    return firk_min(decay, 0);
 }
 
 double firk_log_room(const firk_estimate *estimate, const firk_scheme *taken,
                      const firk_scheme *method)
 {
     const int q = method->error_order;
-    const int gained = method->order + 1 - q;
+    const int gained = method->order > q ? method->order - q : 0;
     const double change = (q - taken->error_order) * estimate->decay;
     const double smooth = estimate->smooth + change;
     const double stiff = estimate->stiff + stiff_orders_per_stage * change;
@@ -284,7 +313,9 @@ static void interpret(const firk_stepper *stepper, firk_attempt *attempt, findin
 {
     const firk_scheme *scheme = stepper->in_use->scheme;
     firk_estimate *estimate = &attempt->estimate;
-    const bool is_rough = stepper->history.rough_way > 0;
+    /* What outlasts many cuts is no kink, but a stiff error at the start, which the terms keep. */
+    const bool is_rough =
+        stepper->history.rough_way > 0 && attempt->error_failures < ROUGH_FAILURES;
     const double least = is_rough ? rough_share * estimate->terms[scheme->degree - 1] : 0;
 
     attempt->error_scale = scheme->defect_to_error * found.shift * attempt->h;

@@ -9,6 +9,9 @@ static const double solve_tolerance = 0.01;
 /* Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved. */
 static const double conserving_tolerance = 1e-5;
 
+/* Each level of a higher index differentiates the solve error once more. */
+static const double index_tolerance = 1e-4;
+
 enum {
     MOST_CLONED_STAGES = 5,
     DEFAULT_STAGES = 3 /* the most for which every family has a form with a finite gain */
@@ -68,8 +71,7 @@ static firk_status choose_tableau(firk_stepper *stepper)
     }
     s = s ? s : stage->form.stages;
     stepper->varies_order = !s && stage->stop == FIRK_STOP_CORRECTION &&
-                            stage->system != FIRK_SYSTEM_COUPLED && !stage->jacobian_per_stage &&
-                            !firk_block_exists(settings->index);
+                            stage->system != FIRK_SYSTEM_COUPLED && !stage->jacobian_per_stage;
     s = s ? s : DEFAULT_STAGES;
     if (!firk_builtin_tableau(family, s))
         return firk_fail(error, FIRK_ERR_UNSUPPORTED, "method=%s has %d to %d stages, not %d",
@@ -197,20 +199,25 @@ static firk_status find_gain(firk_stepper *stepper, double h, double *gain)
     return refuse_infinite_gain(stepper);
 }
 
+static double choose_solve_tolerance(const firk_stepper *stepper)
+{
+    const firk_scheme *scheme = stepper->method.scheme;
+
+    if (stepper->settings->stage.stage_tolerance > 0)
+        return stepper->settings->stage.stage_tolerance;
+    if (scheme && scheme->at_infinity != 0 && !stepper->damper.tableau)
+        return conserving_tolerance;
+    return firk_block_exists(stepper->settings->index) ? index_tolerance : solve_tolerance;
+}
+
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,
                              firk_stage_task *task)
 {
-    const bool conserves = stepper->method.scheme && stepper->method.scheme->at_infinity != 0 &&
-                           !stepper->damper.tableau;
-    const double asked = stepper->settings->stage.stage_tolerance;
-
     *task = (firk_stage_task){.t = t,
                               .h = h,
                               .u = u,
                               .weights = stepper->weights,
                               .size = stepper->size,
-                              .tolerance = asked > 0   ? asked
-                                           : conserves ? conserving_tolerance
-                                                       : solve_tolerance};
+                              .tolerance = choose_solve_tolerance(stepper)};
     return stepper->in_use->gains ? find_gain(stepper, h, &task->gain) : FIRK_OK;
 }

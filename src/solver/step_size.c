@@ -49,6 +49,8 @@ static const double idle_room = 1.5;
 enum {
     /* With outputs this many steps apart it costs little to end a step on each. */
     STEPS_BEFORE_LANDING = 2,
+    /* The steps for which a failure of the stage iteration is remembered. */
+    CEILING_STEPS = 5,
     /* An error that survives this many cuts is in a stiff component, and needs far shorter steps.
      */
     STUBBORN_FAILURES = 5
@@ -191,7 +193,8 @@ double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double
     history->dense_share = attempt->dense || history->dense_share == 0
                                ? dense_share
                                : firk_min(dense_share, dense_fading * history->dense_share);
-    if (history->ceiling > 0) {
+    if (history->ceiling_steps > 0) {
+        history->ceiling_steps--;
         next = firk_min(next, history->ceiling);
         history->ceiling *= ceiling_rise;
     }
@@ -210,6 +213,7 @@ double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *atte
         if (cut == 1)
             return h;
         history->ceiling = ceiling_share * h;
+        history->ceiling_steps = CEILING_STEPS;
         /* A first step can be wrong by any factor. */
         return h * (history->steps == 0 && attempt->solve_failures > 1 ? min_cut * cut : cut);
     }

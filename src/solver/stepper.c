@@ -95,16 +95,17 @@ firk_linear *firk_stepper_linear(firk_stepper *stepper)
 }
 
 /*
- * A variable of index k magnifies errors by (T / h)^(k - 1), T being the problem's time scale, so
- * its weight is divided by that (Hairer, Lubich and Roche 1989). With r = h / T, the factors 1, r
- * and r^2 are a quadratic in the index, which vector operations can evaluate.
+ * A variable of index k magnifies errors by (s T / h)^(k - 1), T being the problem's time scale, so
+ * its weight is divided by that (Hairer, Lubich and Roche 1989). With r = h / (s T), the factors 1,
+ * r and r^2 are a quadratic in the index, which vector operations can evaluate.
  */
 static void weigh_indices(firk_stepper *stepper, double h, double time_scale)
 {
     const firk_space *space = &stepper->model->space;
     const firk_block index = stepper->settings->index;
     const firk_block terms = stepper->work;
-    const double r = firk_max(fabs(h) / time_scale, sqrt(DBL_EPSILON));
+    const double r =
+        firk_max(fabs(h) / (time_scale * stepper->in_use->tableau->s), sqrt(DBL_EPSILON));
     const double quadratic[] = {3 - 3 * r + r * r, -2.5 + 4 * r - 1.5 * r * r,
                                 0.5 - r + 0.5 * r * r};
 

@@ -52,7 +52,8 @@ typedef struct {
     double slope;           /* its rate of change with t */
     double rough_way;       /* how far ahead f may have a kink, if positive */
     double dense_share;     /* the part of that which dense output would have allowed */
-    double ceiling;         /* on the step, since the stage iteration failed; 0 for none */
+    double ceiling;         /* on the step, since the stage iteration failed */
+    int ceiling_steps;      /* for which it still holds */
     double longest;         /* step so far */
     double t_out;           /* the last output time, and the steps taken toward it */
     int steps_toward_out;

@@ -15,8 +15,14 @@ static const double relative_rounding = 4 * DBL_EPSILON;
 /* A first correction is trusted to shrink by the last solve's rate, but at best by this. */
 static const double best_guessed_rate = 0.05;
 
+/* With an old Jacobian, a slow component may hide behind the first ratio of two corrections. */
+static const double stale_doubt = 0.3;
+
 /* The result of a form with 'v' stages may differ from the next iterate by this many tolerances. */
 static const double gap_allowance = 0.1;
+
+/* It is held to this multiple of the solve tolerance, if that is less. */
+static const double gap_per_tolerance = 10;
 
 /* At the rounding floor, by this many: a shorter step would cost more than the noise does harm. */
 static const double floor_allowance = 0.5;
@@ -150,8 +156,8 @@ static double excess(newton *it, firk_block result)
     firk_sum(space, 1, next, 1, next, -1, result);
     it->gap = firk_norm(space, 1, next, task->weights);
 
-    const double allowed =
-        firk_max(firk_min(gap_allowance, 10 * task->tolerance), it->progress.rounding);
+    const double allowed = firk_max(
+        firk_min(gap_allowance, gap_per_tolerance * it->progress.tolerance), it->progress.rounding);
     const double over = it->gap / firk_max(allowed, DBL_MIN);
     return it->certifies ? firk_max(over, it->report->bound / it->allowed_bound) : over;
 }
@@ -197,6 +203,7 @@ static firk_status run(newton *it, firk_block result, firk_verdict *verdict)
      */
     const bool trusted = stage->reuse.jacobian_is_fresh && stage->rate > 0 && !it->task->persistent;
     it->progress.rate = trusted ? firk_max(stage->rate, best_guessed_rate) : 1;
+    it->progress.doubt = stage->reuse.jacobian_is_fresh ? 0 : stale_doubt;
     it->progress.limit = (stage->system.ops->patience + it->s) * (it->task->persistent ? 3 : 1);
     it->progress.count = stage->system.anderson.count = 0;
     for (;;) {
@@ -249,12 +256,18 @@ static firk_status blame_rhs(newton *it)
     return FIRK_OK;
 }
 
+/* The rounding floor rises with h J. This is the step factor that puts it at half its allowance. */
+static double floor_room(const newton *it)
+{
+    return firk_max(0.1, 0.5 * floor_allowance / it->gap);
+}
+
 static firk_status give_up(newton *it, firk_verdict verdict)
 {
     firk_error *error = &it->model->error;
 
     if (verdict == FIRK_AT_ROUNDING) {
-        it->report->cut = firk_max(0.1, 0.5 * floor_allowance / it->gap);
+        it->report->cut = floor_room(it);
         return firk_retry(
             error, FIRK_ERR_CONVERGENCE,
             "this form magnifies rounding beyond the tolerance (form=slopes does not)");
@@ -328,10 +341,12 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
             FIRK_TRY(blame_rhs(&it));
         return status;
     }
-    if (verdict == FIRK_AT_ROUNDING && (task->persistent || it.gap <= floor_allowance))
-        verdict = FIRK_CONVERGED;
-    if (verdict != FIRK_CONVERGED)
+    const bool at_floor =
+        verdict == FIRK_AT_ROUNDING && (task->persistent || it.gap <= floor_allowance);
+    if (verdict != FIRK_CONVERGED && !at_floor)
         return give_up(&it, verdict);
     finish(&it, result);
+    if (at_floor)
+        report->room = firk_min(report->room, floor_room(&it));
     return FIRK_OK;
 }

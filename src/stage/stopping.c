@@ -28,6 +28,17 @@ static void measure_rate(firk_progress *p, double size)
     p->size = size;
 }
 
+/* Whether the correction after the `left` still to come would exceed what is allowed. */
+static bool is_hopeless(const firk_progress *p, int left, double allowed)
+{
+    const double aim = firk_max(allowed, p->rounding);
+    double size = p->size * p->rate;
+
+    for (; left > 0 && size > aim; left--)
+        size *= p->rate;
+    return size > aim;
+}
+
 firk_verdict firk_judge(firk_progress *p, double size, double excess)
 {
     const double last_excess = p->excess;
@@ -42,7 +53,8 @@ firk_verdict firk_judge(firk_progress *p, double size, double excess)
                                                   size <= noise_margin * p->rounding);
     /* The corrections still to come add up to size rate / (1 - rate). */
     const double allowed = p->tolerance * (1 - p->rate);
-    if (excess <= 1 && (is_noise || size * p->rate <= allowed))
+    const double believed = p->count == 2 ? firk_max(p->rate, p->doubt) : p->rate;
+    if (excess <= 1 && (is_noise || size * believed <= allowed))
         return FIRK_CONVERGED;
     if (p->count == 1)
         return FIRK_ITERATE;
@@ -54,7 +66,6 @@ firk_verdict firk_judge(firk_progress *p, double size, double excess)
     const int left = p->limit - p->count;
     if (size * p->rate <= allowed) /* only the form's test is left, which may take as long again */
         return left > -p->limit ? FIRK_ITERATE : FIRK_TOO_SLOW;
-    if (left <= 0 || (p->count > 2 && size * firk_rough_pow(p->rate, left + 1) > firk_max(allowed, p->rounding)))
-        return FIRK_TOO_SLOW;
-    return FIRK_ITERATE;
+    return left <= 0 || (p->count > 2 && is_hopeless(p, left, allowed)) ? FIRK_TOO_SLOW
+                                                                        : FIRK_ITERATE;
 }
