@@ -25,11 +25,20 @@ static const char *missing_operation(const struct _generic_N_Vector_Ops *ops)
     const struct {
         bool present;
         const char *name;
-    } needed[] = {{ops->nvclone, "N_VClone"},         {ops->nvdestroy, "N_VDestroy"},
-                  {ops->nvgetlength, "N_VGetLength"}, {ops->nvlinearsum, "N_VLinearSum"},
-                  {ops->nvconst, "N_VConst"},         {ops->nvprod, "N_VProd"},
-                  {ops->nvscale, "N_VScale"},         {ops->nvwrmsnorm, "N_VWrmsNorm"},
-                  {ops->nvdotprod, "N_VDotProd"},     {ops->nvinv, "N_VInv"}};
+    } needed[] = {{ops->nvclone, "N_VClone"},
+                  {ops->nvdestroy, "N_VDestroy"},
+                  {ops->nvgetlength, "N_VGetLength"},
+                  {ops->nvlinearsum, "N_VLinearSum"},
+                  {ops->nvconst, "N_VConst"},
+                  {ops->nvprod, "N_VProd"},
+                  {ops->nvscale, "N_VScale"},
+                  {ops->nvwrmsnorm, "N_VWrmsNorm"},
+                  {ops->nvdotprod, "N_VDotProd"},
+                  {ops->nvinv, "N_VInv"},
+                  {ops->nvabs, "N_VAbs"},
+                  {ops->nvaddconst, "N_VAddConst"},
+                  {ops->nvmin, "N_VMin"},
+                  {ops->nvmaxnorm, "N_VMaxNorm"}};
 
     for (size_t i = 0; i < sizeof needed / sizeof *needed; i++)
         if (!needed[i].present)

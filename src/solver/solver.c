@@ -11,17 +11,6 @@
 
 static const firk_tolerances default_tolerances = {.rtol = 1e-6, .atol = 1e-9};
 
-static firk_status check_operations(const firk_space *space, firk_error *error)
-{
-    const struct _generic_N_Vector_Ops *ops = space->like->ops;
-
-    if (ops->nvabs && ops->nvinv && ops->nvaddconst && ops->nvmin && ops->nvmaxnorm)
-        return FIRK_OK;
-    return firk_fail(error, FIRK_ERR_ARGUMENT,
-                     "y0 is a kind of vector without one of N_VAbs, N_VInv, N_VAddConst, N_VMin "
-                     "and N_VMaxNorm");
-}
-
 static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
 {
     const firk_space *space = &solver->model.space;
@@ -61,7 +50,6 @@ static firk_status build(firk_solver *solver, double t0, N_Vector y0)
     if (!solver->model.rhs)
         return firk_fail(error, FIRK_ERR_ARGUMENT, "the right-hand side is NULL");
     FIRK_TRY(firk_space_init(space, y0, error));
-    FIRK_TRY(check_operations(space, error));
 
     firk_block *const columns[] = {&trajectory->u,   &trajectory->weights, &trajectory->local_error,
                                    &solver->scratch, &solver->output,      &solver->moved};

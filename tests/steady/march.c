@@ -378,10 +378,13 @@ END_TEST
 
 START_TEST(a_failed_creation_leaves_only_its_message)
 {
-    static const char *const causes[] = {"right-hand side", "t is", "y0 is NULL", "y0 is not"};
+    static const char *const causes[] = {"right-hand side", "t is", "y0 is NULL", "y0 is not",
+                                         "without N_VAbs"};
 
     state = N_VNew_Serial(1, test_context());
     N_VConst(INFINITY, state);
+    if (_i == 4)
+        state->ops->nvabs = NULL;
     const firk_status status = firk_steady_create(&steady, _i == 0 ? NULL : rhs, NULL,
                                                   _i == 1 ? NAN : 0, _i == 2 ? NULL : state);
     ck_assert_int_eq(firk_steady_solve(steady, state), FIRK_ERR_ARGUMENT);
@@ -409,5 +412,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, no_steady_state_is_never_a_success, 0, 2);
     tcase_add_test(tests, newton_reports_a_singular_jacobian);
     tcase_add_test(tests, wrong_settings_are_refused_and_change_nothing);
-    tcase_add_loop_test(tests, a_failed_creation_leaves_only_its_message, 0, 4);
+    tcase_add_loop_test(tests, a_failed_creation_leaves_only_its_message, 0, 5);
 }
