@@ -1,7 +1,7 @@
 target_sources(firk_objects PRIVATE
   backend.c choice.c direct.c foreign.c front.c frontal.c gmres.c ilu.c iterative.c klu.c
-  klu_strips.c kronecker.c lapack.c linear.c linearization.c mass_solver.c none.c ordering.c
-  principal.c scheduled.c small.c strips.c tree.c user_solver.c)
+  klu_sweep.c kronecker.c lapack.c linear.c linearization.c mass_solver.c none.c ordering.c
+  principal.c scheduled.c sides.c small.c strips.c tree.c user_solver.c)
 
 # KLU's own ordering libraries, which firk also calls directly.
 find_library(AMD_LIBRARY amd REQUIRED)

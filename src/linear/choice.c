@@ -114,15 +114,9 @@ static firk_status choose_sparse(firk_choice *choice, firk_plan *plan, firk_line
         (order->fill <= CACHED_ENTRIES || order->fill <= (double)NARROW_BAND * pattern->n) &&
         order->fill <= FIRK_MAX_ENTRIES)
         return settle(choice, FIRK_LINEAR_KLU, &firk_scheduled, &firk_klu);
-    if (kind != FIRK_LINEAR_SUPERNODAL && symmetry < least_symmetry &&
-        (kind == FIRK_LINEAR_KLU || firk_klu_is_reducible(pattern)))
+    if (kind == FIRK_LINEAR_AUTO && symmetry < least_symmetry && firk_klu_is_reducible(pattern))
         return settle(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
-    FIRK_TRY(grow_tree(plan,
-                       kind != FIRK_LINEAR_KLU &&
-                           order->flops > dissection_flops * firk_pattern_size(pattern),
-                       error));
-    if (kind == FIRK_LINEAR_KLU)
-        return settle(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
+    FIRK_TRY(grow_tree(plan, order->flops > dissection_flops * firk_pattern_size(pattern), error));
     return settle(choice, FIRK_LINEAR_SUPERNODAL, &firk_frontal, &firk_klu);
 }
 
@@ -150,6 +144,8 @@ firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil 
         return choose_dense(choice, plan, error);
     if (kind == FIRK_LINEAR_BAND)
         return choose_band(choice, plan, error);
+    if (kind == FIRK_LINEAR_KLU)
+        return settle(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
     return choose_sparse(choice, plan, kind, error);
 }
 

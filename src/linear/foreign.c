@@ -1,4 +1,4 @@
-#define _XOPEN_SOURCE 700 /* for initstate */
+#define _DEFAULT_SOURCE /* for initstate and madvise */
 
 #include "linear/foreign.h"
 
@@ -8,7 +8,9 @@
 
 #include <pthread.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 /* Null with any other BLAS. */
 extern int openblas_get_num_threads(void) __attribute__((weak));
@@ -39,6 +41,20 @@ void firk_blas_leave(void)
     if (--blas_callers == 0 && blas_threads > 1)
         openblas_set_num_threads(blas_threads);
     pthread_mutex_unlock(&blas_lock);
+}
+
+void *firk_allocate_large(size_t bytes)
+{
+    char *block = malloc(bytes);
+
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20;
+    const size_t skipped = (page - (uintptr_t)block % page) % page;
+
+    if (block && bytes >= skipped + page)
+        (void)madvise(block + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#endif
+    return block;
 }
 
 #if defined(FIRK_HAVE_METIS) && IDXTYPEWIDTH == 32

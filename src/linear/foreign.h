@@ -1,4 +1,4 @@
-/* Guards the process-wide state of other libraries, which is the only state that solvers share. */
+/* The system and other libraries, whose process-wide state is the only one that solvers share. */
 #ifndef FIRK_LINEAR_FOREIGN_H
 #define FIRK_LINEAR_FOREIGN_H
 
@@ -10,6 +10,9 @@
  */
 void firk_blas_enter(void);
 void firk_blas_leave(void);
+
+/* As malloc, for a block that is read and written whole, and so asks the system for huge pages. */
+void *firk_allocate_large(size_t bytes);
 
 bool firk_has_metis(void);
 

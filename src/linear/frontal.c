@@ -152,8 +152,8 @@ static void release(void *held)
 static factors *allocate(const analysis *self, const firk_tree *tree, int parts)
 {
     const size_t numbers = work_size(self, parts) + self->stack_size * parts + FIRK_LANES;
-    factors *f =
-        malloc(sizeof *f + 64 + numbers * sizeof(double) + (size_t)tree->count * sizeof(int));
+    factors *f = firk_allocate_large(sizeof *f + 64 + numbers * sizeof(double) +
+                                     (size_t)tree->count * sizeof(int));
 
     if (!f)
         return NULL;
@@ -197,9 +197,11 @@ FIRK_INLINE void copy_lanes(double *to, const double *from, int count)
         *(firk_lanes *)(to + j) = *(const firk_lanes *)(from + j);
 }
 
-FIRK_INLINE void store_strips(const firk_front *front, int parts, int steps, double *lower,
-                              double *upper)
+/* Returns the numbers that it added to each array. */
+FIRK_INLINE size_t store_strips(const firk_front *front, int parts, int steps, double *lower,
+                                double *upper)
 {
+    const double *start = lower;
     for (int k = 0; k < steps; k += FIRK_STRIP) {
         const int width = steps - k < FIRK_STRIP ? steps - k : FIRK_STRIP;
         const int length = width * parts;
@@ -216,6 +218,7 @@ FIRK_INLINE void store_strips(const firk_front *front, int parts, int steps, dou
         lower += height * length;
         upper += height * length;
     }
+    return (size_t)(lower - start);
 }
 
 FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, factors *f, int parts,
@@ -225,6 +228,7 @@ FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, facto
     const firk_pencil pencil = *plan->pencil;
     double *top = f->stack;
     int *waiting = f->waiting;
+    size_t stored = 0;
 
     for (int k = 0; k < tree->count; k++) {
         const firk_supernode node = tree->nodes[k];
@@ -251,8 +255,8 @@ FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, facto
         }
         if (!firk_front_eliminate(&front, node.width))
             return false;
-        store_strips(&front, parts, node.width, f->strips->lower + f->strips->offset[k] * parts,
-                     f->strips->upper + f->strips->offset[k] * parts);
+        stored += store_strips(&front, parts, node.width, f->strips->lower + stored,
+                               f->strips->upper + stored);
         for (int i = node.width; i < node.height; i++, top += rest * parts)
             copy_lanes(top, front.a + i * pitch + node.width * parts, rest * parts);
         *waiting++ = k;
@@ -264,8 +268,8 @@ FIRK_VECTORIZED
 static bool factor_fronts(const analysis *self, const firk_plan *plan, factors *f,
                           const firk_shifts *group)
 {
-    return f->strips->parts == 1 ? factor_parts(self, plan, f, 1, group)
-                                 : factor_parts(self, plan, f, 2, group);
+    return f->strips->sides.parts == 1 ? factor_parts(self, plan, f, 1, group)
+                                       : factor_parts(self, plan, f, 2, group);
 }
 
 static firk_status factor(const firk_plan *plan, void *self, void **held, const firk_shifts *group,
@@ -275,7 +279,7 @@ static firk_status factor(const firk_plan *plan, void *self, void **held, const 
     factors *f = *held;
 
     *column = -1;
-    if (!f || f->strips->parts != parts) {
+    if (!f || f->strips->sides.parts != parts) {
         release(f);
         *held = f = allocate(self, &plan->tree, parts);
         if (!f)
@@ -290,14 +294,14 @@ static firk_status factor(const firk_plan *plan, void *self, void **held, const 
                                                                           : FIRK_ERR_SINGULAR;
 }
 
-static void solve(void *held, double *r, size_t stride)
-{
-    firk_strips_solve(((factors *)held)->strips, r, stride);
-}
-
 static void solve_real(void *held, int count, double *r, size_t stride)
 {
-    firk_strips_solve_real(((factors *)held)->strips, count, r, stride);
+    firk_sides_solve(&((factors *)held)->strips->sides, count, r, stride);
+}
+
+static void solve(void *held, double *r, size_t stride)
+{
+    solve_real(held, 2, r, stride);
 }
 
 const firk_backend firk_frontal = {1, analyze, factor, solve, solve_real, release, free};

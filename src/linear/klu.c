@@ -1,5 +1,5 @@
 /* Sparse LU from KLU: one analysis with AMD, then guarded refactorization. */
-#include "linear/klu_strips.h"
+#include "linear/klu_sweep.h"
 
 #include <btf.h>
 
@@ -17,15 +17,12 @@ enum {
 
 typedef struct {
     const firk_pattern *pattern;
-    klu_symbolic *symbolic; /* borrowed */
-    klu_numeric *numeric;
+    firk_klu_factors lu; /* its analysis is borrowed */
     klu_common common;
     bool real;
     double rgrowth, rcond; /* of the last factorization that chose pivots */
-    double *values, *pairs;
-    firk_strips *strips; /* if there is a tree */
-    int *work;
-    bool copied; /* the strips hold the present factors */
+    double *values;
+    firk_sides sides;
 } factors;
 
 bool firk_klu_is_reducible(const firk_pattern *pattern)
@@ -86,15 +83,7 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
                           {6 * n + 0.7 * fill, 12 * n + 1.1 * fill},
                           {100 * n + 12 * fill, 170 * n + 20 * fill},
                           3 * n + 0.3 * fill};
-    if (has_tree) {
-        const firk_costs alone = *costs;
 
-        firk_strips_price(&tree, costs);
-        for (int k = 0; k < 2; k++) {
-            costs->factor[k] += 3 * fill;
-            costs->bytes[k] += alone.bytes[k];
-        }
-    }
     return FIRK_OK;
 }
 
@@ -109,7 +98,7 @@ static void destroy(void *analysis)
 
 static void free_numeric(factors *f)
 {
-    (f->real ? klu_free_numeric : klu_z_free_numeric)(&f->numeric, &f->common);
+    (f->real ? klu_free_numeric : klu_z_free_numeric)(&f->lu.numeric, &f->common);
 }
 
 static void release(void *held)
@@ -119,54 +108,48 @@ static void release(void *held)
     if (!f)
         return;
     free_numeric(f);
-    free(f->values);
-    free(f->strips);
-    free(f->work);
+
     free(f);
 }
 
-static factors *allocate(const firk_plan *plan, klu_symbolic *symbolic, bool real)
+static factors *allocate(const firk_pattern *pattern, klu_symbolic *symbolic, bool real)
 {
-    const firk_pattern *pattern = &plan->pencil->pattern;
-    const size_t size = (size_t)firk_pattern_size(pattern);
-    factors *f = calloc(1, sizeof *f);
-    double *values = malloc((real ? size : 2 * (size + (size_t)pattern->n)) * sizeof *values);
+    const int n = pattern->n;
+    const int parts = real ? 1 : 2;
+    const size_t numbers = firk_sides_size(n) + (size_t)firk_pattern_size(pattern) * parts;
+    factors *f = malloc(sizeof *f + 64 + numbers * sizeof(double) + (size_t)n * sizeof(int));
 
-    if (!f || !values) {
-        free(f);
-        free(values);
+    if (!f)
         return NULL;
-    }
-    f->pattern = pattern;
-    f->symbolic = symbolic;
-    f->real = real;
-    f->values = values;
-    f->pairs = real ? NULL : values + 2 * size;
+
+    double *x = firk_align(f + 1);
+    int *unknown = (int *)(x + numbers);
+
+    *f = (factors){.pattern = pattern,
+                   .lu.symbolic = symbolic,
+                   .real = real,
+                   .values = x + firk_sides_size(n),
+                   .sides = {firk_klu_sweep, &f->lu, n, parts, NULL, unknown, x}};
     klu_defaults(&f->common);
-    if (!plan->tree.pivot)
-        return f;
-    f->strips = firk_strips_create(&plan->tree, real ? 1 : 2);
-    f->work = malloc(2 * (size_t)pattern->n * sizeof *f->work);
-    if (f->strips && f->work)
-        return f;
-    release(f);
-    return NULL;
+    for (int k = 0; k < n; k++)
+        unknown[symbolic->Q[k]] = k;
+    return f;
 }
 
 /* Leaves the spread of the pivots and their reciprocal growth in f->common. */
 static bool rate_pivots(factors *f)
 {
-    return (f->real ? klu_rcond : klu_z_rcond)(f->symbolic, f->numeric, &f->common) &&
+    return (f->real ? klu_rcond : klu_z_rcond)(f->lu.symbolic, f->lu.numeric, &f->common) &&
            f->common.rcond > 0 &&
            (f->real ? klu_rgrowth : klu_z_rgrowth)(f->pattern->start, f->pattern->row, f->values,
-                                                   f->symbolic, f->numeric, &f->common);
+                                                   f->lu.symbolic, f->lu.numeric, &f->common);
 }
 
 /* klu_refactor reports success for tiny pivots, and for zero ones in blocks of size one. */
 static bool refactor(factors *f)
 {
     return (f->real ? klu_refactor : klu_z_refactor)(f->pattern->start, f->pattern->row, f->values,
-                                                     f->symbolic, f->numeric, &f->common) &&
+                                                     f->lu.symbolic, f->lu.numeric, &f->common) &&
            rate_pivots(f) && f->common.rcond >= spread_decline * f->rcond &&
            f->common.rgrowth >= growth_decline * f->rgrowth;
 }
@@ -174,9 +157,9 @@ static bool refactor(factors *f)
 static firk_status choose_pivots(factors *f, int *column)
 {
     free_numeric(f);
-    f->numeric = (f->real ? klu_factor : klu_z_factor)(f->pattern->start, f->pattern->row,
-                                                       f->values, f->symbolic, &f->common);
-    if (!f->numeric) {
+    f->lu.numeric = (f->real ? klu_factor : klu_z_factor)(f->pattern->start, f->pattern->row,
+                                                          f->values, f->lu.symbolic, &f->common);
+    if (!f->lu.numeric) {
         *column = f->common.singular_col;
         return f->common.status == KLU_SINGULAR ? FIRK_ERR_SINGULAR : FIRK_ERR_MEMORY;
     }
@@ -193,14 +176,14 @@ static firk_status factor(const firk_plan *plan, void *analysis, void **held,
 
     if (!f || f->real != real) {
         release(f);
-        *held = f = allocate(plan, analysis, real);
+        *held = f = allocate(&plan->pencil->pattern, analysis, real);
         if (!f)
             return FIRK_ERR_MEMORY;
     }
     firk_shifted_values(plan->pencil, group, f->values);
-    if (!f->numeric || !refactor(f))
+    if (!f->lu.numeric || !refactor(f))
         FIRK_TRY(choose_pivots(f, column));
-    f->copied = f->strips && firk_strips_copy_klu(f->strips, f->symbolic, f->numeric, f->work);
+    f->sides.equation = f->lu.numeric->Pinv;
     return FIRK_OK;
 }
 
@@ -208,10 +191,10 @@ static void solve_real(void *held, int count, double *r, size_t stride)
 {
     factors *f = held;
 
-    if (f->copied)
-        firk_strips_solve_real(f->strips, count, r, stride);
+    if (FIRK_KLU_IS_KNOWN)
+        firk_sides_solve(&f->sides, count, r, stride);
     else
-        klu_solve(f->symbolic, f->numeric, (int)stride, count, r, &f->common);
+        klu_solve(f->lu.symbolic, f->lu.numeric, (int)stride, count, r, &f->common);
 }
 
 static void solve_complex(void *held, double *r, size_t stride)
@@ -219,13 +202,13 @@ static void solve_complex(void *held, double *r, size_t stride)
     factors *f = held;
     const int n = f->pattern->n;
 
-    if (f->copied) {
-        firk_strips_solve(f->strips, r, stride);
+    if (FIRK_KLU_IS_KNOWN) {
+        firk_sides_solve(&f->sides, 2, r, stride);
         return;
     }
-    firk_interleave(n, f->pairs, r, stride);
-    klu_z_solve(f->symbolic, f->numeric, n, 1, f->pairs, &f->common);
-    firk_deinterleave(n, f->pairs, r, stride);
+    firk_interleave(n, f->sides.x, r, stride);
+    klu_z_solve(f->lu.symbolic, f->lu.numeric, n, 1, f->sides.x, &f->common);
+    firk_deinterleave(n, f->sides.x, r, stride);
 }
 
 const firk_backend firk_klu = {1, analyze, factor, solve_complex, solve_real, release, destroy};
