@@ -8,6 +8,10 @@ static const double root_epsilon = 0x1p-26;
 /* Rounding in f may disturb h J by about the inverse of this, in the weighted norm. */
 static const double rounding_margin = 1e3;
 
+/* On a fine grid that takes steps longer than sqrt(eps) |y|; up to this, they cost little accuracy.
+ */
+static const double longest_step = 1e-4;
+
 /* Patterns are sought with moves of this relative size, so that weak couplings show too. */
 static const double detection_reach = 1e-3;
 
@@ -46,9 +50,10 @@ static double smaller(double a, double b)
 }
 
 /*
- * Steps of sqrt(eps) |y_j|, away from zero. Where y_j is too small to set a scale, its tolerance
- * 1 / w_j does: a fraction of it that lifts the change of f above rounding. An algebraic equation
- * hides large terms behind f = 0, so with a mass matrix the step must also show beside all of y.
+ * Steps of sqrt(eps) |y_j| or more, away from zero. Where y_j is too small to set a scale, its
+ * tolerance 1 / w_j does: a fraction of it that lifts the change of f above rounding. An algebraic
+ * equation hides large terms behind f = 0, so with a mass matrix the step must also show beside all
+ * of y.
  */
 static void choose_steps(const firk_differences *at, double *step)
 {
@@ -64,13 +69,15 @@ static void choose_steps(const firk_differences *at, double *step)
     }
 
     const double noise = rounding_margin * DBL_EPSILON * fabs(at->point->h) * speed * n;
+    const double stiff_noise = rounding_margin * DBL_EPSILON * fabs(at->point->h) * at->stiffness;
+    const double relative = smaller(larger(stiff_noise, root_epsilon), longest_step);
     const double fraction = smaller(larger(noise, root_epsilon), 1);
     const double visible = !at->model->mass ? 0 : size > 0 ? root_epsilon * size : HUGE_VAL;
 
     for (int j = 0; j < n; j++) {
         const double tolerance = 1 / w[j];
         const double least = larger(fraction * tolerance, smaller(tolerance, visible));
-        const double length = larger(larger(root_epsilon * fabs(y[j]), least), DBL_MIN);
+        const double length = larger(larger(relative * fabs(y[j]), least), DBL_MIN);
 
         step[j] = y[j] < 0 ? -length : length;
     }

@@ -13,7 +13,8 @@ enum {
 typedef struct {
     firk_model *model;
     const firk_point *point;
-    firk_block work; /* FIRK_DIFFERENCE_COLUMNS columns */
+    double stiffness; /* the size of J beside M, when J was last taken; 0 at first */
+    firk_block work;  /* FIRK_DIFFERENCE_COLUMNS columns */
 } firk_differences;
 
 /* Writes J on a pattern. *stray is as for firk_probe_differences. */

@@ -34,7 +34,7 @@ struct firk_jacobian {
     int revision;
     bool settled; /* the pattern belongs to this run */
     bool too_dense;
-    double norm;
+    double norm, stiffness;
     firk_block work;
 
     int *hints; /* for reading a sparse matrix */
@@ -100,6 +100,7 @@ void firk_jacobian_reset(firk_jacobian *jacobian)
     jacobian->settled = jacobian->settled && jacobian->model->space.n <= ALWAYS_FULL &&
                         firk_pattern_is_full(&jacobian->pencil.pattern);
     jacobian->patience = jacobian->waited = 0;
+    jacobian->stiffness = 0;
 }
 
 /* Gives the pencil this pattern, which is used up. An equal one changes nothing. */
@@ -310,36 +311,45 @@ static firk_status from_colours(firk_jacobian *self, firk_differences *at, bool 
     return self->revision == revision ? FIRK_OK : take_colours(self, at, NULL);
 }
 
-/* For a diagonal M, the 1-norm of J inv(M). Returns the sum of all |J_ij|. */
+static double column_sum(const firk_pattern *pattern, const double *values, int j)
+{
+    double sum = 0;
+
+    for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
+        sum += fabs(values[p]);
+    return sum;
+}
+
+/* The stiffness is the 1-norm of J inv(M) if M is diagonal. Returns the sum of all |J_ij|. */
 static double measure(firk_jacobian *self)
 {
     const firk_pattern *pattern = &self->pencil.pattern;
     const firk_mass *mass = self->model->mass;
+    bool diagonal = true;
     double total = 0;
-    double norm = 0;
+    double largest = 0;
 
     for (int j = 0; j < pattern->n; j++) {
-        double sum = 0;
+        double sum = column_sum(pattern, self->pencil.J, j);
 
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
-            sum += fabs(self->pencil.J[p]);
         total += sum;
         if (mass) {
             const int *start = mass->pattern.start + j;
-            const bool diagonal = start[1] == start[0] + 1 && mass->pattern.row[*start] == j;
 
-            sum = diagonal ? sum / fabs(mass->values[*start]) : HUGE_VAL;
+            diagonal = diagonal && start[1] == start[0] + 1 && mass->pattern.row[*start] == j;
+            sum = start[1] > start[0] ? sum / column_sum(&mass->pattern, mass->values, j) : 0;
         }
-        norm = isgreater(sum, norm) ? sum : norm;
+        largest = isgreater(sum, largest) ? sum : largest;
     }
-    self->norm = norm;
+    self->stiffness = isfinite(largest) ? largest : 0;
+    self->norm = diagonal ? largest : HUGE_VAL;
     return total;
 }
 
 firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool doubt)
 {
     firk_model *model = jacobian->model;
-    firk_differences at = {model, point, jacobian->work};
+    firk_differences at = {model, point, jacobian->stiffness, jacobian->work};
     const bool called = jacobian->source == FROM_CALLBACK;
     int row = 0;
     int column = 0;

@@ -1,6 +1,7 @@
 /*
- * SPGMR sees N_Vectors that wrap one column each. Their dot product carries the weights, which
- * spares it two scalings and their copies in every iteration.
+ * SPGMR sees N_Vectors that stand for columns of a pool. Their dot product carries the weights,
+ * which spares it two scalings in every iteration. Half of its other operations are copies, so a
+ * copy only shares the column, and a vector gets one of its own when it is written to.
  */
 #include "linear/gmres.h"
 
@@ -13,14 +14,25 @@
 #include <stdlib.h>
 
 enum {
-    /* The basis before a restart. Vectors that are never reached take no memory. */
-    DIMENSION = 20
+    /* The basis before a restart. Columns that are never reached take no memory. */
+    DIMENSION = 20,
+    /* The products with the first vectors of the basis that are kept, for the last step. */
+    KEPT = 8,
+    /* x, b, those products, the basis and its next vector, and two for SPGMR's work. */
+    VECTORS = 2 + KEPT + DIMENSION + 3
+};
+
+/* The first columns are never written to: the caller's b, and zeros. */
+enum {
+    GIVEN = -1,
+    ZEROS,
+    FIRST_FREE
 };
 
 typedef struct {
     struct _generic_N_Vector vector;
     firk_gmres *owner;
-    firk_block block;
+    int column;
 } wrapper;
 
 struct firk_gmres {
@@ -30,14 +42,16 @@ struct firk_gmres {
     void *context;
     firk_status status; /* of the operator */
     struct _generic_N_Vector_Ops ops;
-    firk_block weights, scratch;
-    firk_block pool; /* the columns of SPGMR's own vectors */
+    firk_block given, weights, scratch, pool;
     int wrapped;
-    wrapper wrappers[DIMENSION + 5]; /* x, b, then the pool's */
+    wrapper wrappers[VECTORS]; /* in that order */
+    int kept, products;        /* the most that are kept, and all of this solve */
+    int terms;
+    double coefficients[KEPT]; /* of x in the basis, if it has that many terms */
     SUNLinearSolver solver;
 };
 
-static const wrapper *unwrap(N_Vector v)
+static wrapper *unwrap(N_Vector v)
 {
     return v->content;
 }
@@ -47,11 +61,37 @@ static const firk_space *space_of(N_Vector v)
     return unwrap(v)->owner->space;
 }
 
-static N_Vector wrap(firk_gmres *self, firk_block block)
+static firk_block to_read(N_Vector v)
+{
+    const wrapper *w = unwrap(v);
+
+    return w->column == GIVEN ? w->owner->given
+                              : firk_column(space_of(v), w->owner->pool, w->column);
+}
+
+static bool is_free_for(const wrapper *w, int column)
+{
+    for (const wrapper *other = w->owner->wrappers; other < w->owner->wrappers + VECTORS; other++)
+        if (other != w && other->column == column)
+            return false;
+    return column >= FIRST_FREE;
+}
+
+/* May move the vector, so all inputs are looked up first. Low columns are likely in the cache. */
+static firk_block to_write(N_Vector v)
+{
+    wrapper *w = unwrap(v);
+
+    for (int column = FIRST_FREE; !is_free_for(w, w->column); column++)
+        w->column = column;
+    return to_read(v);
+}
+
+static N_Vector wrap(firk_gmres *self)
 {
     wrapper *next = &self->wrappers[self->wrapped++];
 
-    *next = (wrapper){{next, &self->ops, self->space->like->sunctx}, self, block};
+    *next = (wrapper){{next, &self->ops, self->space->like->sunctx}, self, ZEROS};
     return &next->vector;
 }
 
@@ -60,9 +100,7 @@ static N_Vector vector_clone(N_Vector v)
 {
     firk_gmres *self = unwrap(v)->owner;
 
-    if ((size_t)self->wrapped == sizeof self->wrappers / sizeof *self->wrappers)
-        return NULL;
-    return wrap(self, firk_column(self->space, self->pool, self->wrapped - 2));
+    return self->wrapped < VECTORS ? wrap(self) : NULL;
 }
 
 static void vector_destroy(N_Vector v)
@@ -70,21 +108,43 @@ static void vector_destroy(N_Vector v)
     (void)v;
 }
 
-static void vector_sum(double a, N_Vector x, double b, N_Vector y, N_Vector out)
+static void vector_sum(double a, N_Vector u, double b, N_Vector v, N_Vector out)
 {
-    firk_sum(space_of(x), 1, unwrap(out)->block, a, unwrap(x)->block, b, unwrap(y)->block);
+    const firk_block x = to_read(u);
+    const firk_block y = to_read(v);
+
+    firk_sum(space_of(out), 1, to_write(out), a, x, b, y);
 }
 
-static void vector_scale(double a, N_Vector x, N_Vector out)
+static void vector_scale(double a, N_Vector u, N_Vector out)
 {
-    firk_scale(space_of(x), 1, unwrap(out)->block, a, unwrap(x)->block);
+    const firk_block x = to_read(u);
+
+    if (a == 1)
+        unwrap(out)->column = unwrap(u)->column;
+    else
+        firk_scale(space_of(out), 1, to_write(out), a, x);
+}
+
+/* SPGMR forms x as 0 + sum_j c_j v_j in this way. */
+static int vector_combination(int count, double *c, N_Vector *terms, N_Vector out)
+{
+    firk_gmres *self = unwrap(out)->owner;
+
+    self->terms = count - 1;
+    for (int j = 1; j < count && j <= KEPT; j++)
+        self->coefficients[j - 1] = c[j];
+    vector_scale(c[0], terms[0], out);
+    for (int j = 1; j < count; j++)
+        vector_sum(1, out, c[j], terms[j], out);
+    return 0;
 }
 
 /* SPGMR only ever asks for zero. */
 static void vector_constant(double zero, N_Vector out)
 {
     (void)zero;
-    firk_zero(space_of(out), 1, unwrap(out)->block);
+    unwrap(out)->column = ZEROS;
 }
 
 /* SPGMR insists on a product and a quotient, and uses them only with scaling vectors. */
@@ -115,8 +175,8 @@ static double vector_dot(N_Vector u, N_Vector v)
 {
     const firk_gmres *self = unwrap(u)->owner;
     const firk_space *space = self->space;
-    const firk_block x = unwrap(u)->block;
-    const firk_block y = unwrap(v)->block;
+    const firk_block x = to_read(u);
+    const firk_block y = to_read(v);
 
     if (!firk_block_exists(self->weights))
         return firk_dot(space, 1, x, y);
@@ -131,7 +191,9 @@ static int call_operator(void *handle, N_Vector in, N_Vector out)
 {
     firk_gmres *self = handle;
 
-    self->status = self->apply(self->context, unwrap(out)->block, unwrap(in)->block);
+    self->status = self->apply(self->context, to_write(out), to_read(in));
+    if (self->products++ < self->kept)
+        self->wrappers[1 + self->products].column = unwrap(out)->column;
     return self->status == FIRK_OK ? 0 : -1;
 }
 
@@ -140,18 +202,20 @@ static firk_status start(firk_gmres *self)
     self->ops = (struct _generic_N_Vector_Ops){.nvclone = vector_clone,
                                                .nvdestroy = vector_destroy,
                                                .nvlinearsum = vector_sum,
+                                               .nvlinearcombination = vector_combination,
                                                .nvconst = vector_constant,
                                                .nvprod = vector_unused,
                                                .nvdiv = vector_unused,
                                                .nvscale = vector_scale,
                                                .nvdotprod = vector_dot};
-    FIRK_TRY(firk_block_alloc(self->space, DIMENSION + 3, &self->pool, self->error));
+    FIRK_TRY(firk_block_alloc(self->space, VECTORS - KEPT + self->kept, &self->pool, self->error));
     if (!self->space->contiguous)
         FIRK_TRY(firk_block_alloc(self->space, 1, &self->scratch, self->error));
 
-    N_Vector x = wrap(self, self->pool);
+    N_Vector x = wrap(self);
 
-    (void)wrap(self, self->pool);
+    for (int k = 0; k <= KEPT; k++)
+        (void)wrap(self);
     self->solver = SUNLinSol_SPGMR(x, SUN_PREC_NONE, DIMENSION, x->sunctx);
     if (!self->solver || SUNLinSolSetATimes(self->solver, self, call_operator) != 0 ||
         SUNLinSolInitialize(self->solver) != 0)
@@ -160,7 +224,7 @@ static firk_status start(firk_gmres *self)
 }
 
 firk_status firk_gmres_create(firk_gmres **gmres, const firk_space *space, firk_operator_fn apply,
-                              void *context, firk_error *error)
+                              void *context, bool near_identity, firk_error *error)
 {
     firk_gmres *self = calloc(1, sizeof *self);
 
@@ -171,6 +235,7 @@ firk_status firk_gmres_create(firk_gmres **gmres, const firk_space *space, firk_
     self->error = error;
     self->apply = apply;
     self->context = context;
+    self->kept = near_identity ? KEPT : 0;
 
     const firk_status status = start(self);
 
@@ -192,22 +257,41 @@ void firk_gmres_destroy(firk_gmres *gmres)
     free(gmres);
 }
 
+/* b - A x = b - sum_j c_j A v_j */
+static void finish(firk_gmres *self, firk_block x, bool converged)
+{
+    const firk_block solution = to_read(&self->wrappers[0].vector);
+
+    if (!converged || self->kept == 0 || self->products > self->kept ||
+        self->terms != self->products) {
+        firk_copy(self->space, 1, x, solution);
+        return;
+    }
+    firk_sum(self->space, 1, x, 1, solution, 1, self->given);
+    for (int j = 0; j < self->terms; j++)
+        firk_sum(self->space, 1, x, 1, x, -self->coefficients[j],
+                 to_read(&self->wrappers[2 + j].vector));
+}
+
 firk_status firk_gmres_solve(firk_gmres *gmres, firk_block x, firk_block b, firk_block weights,
                              double tolerance, int restarts, firk_gmres_report *report)
 {
     const double root_n = sqrt((double)gmres->space->n);
 
-    gmres->wrappers[0].block = x;
-    gmres->wrappers[1].block = b;
+    for (int k = 0; k < VECTORS; k++)
+        gmres->wrappers[k].column = k == 1 ? GIVEN : ZEROS;
+    gmres->given = b;
+    gmres->products = gmres->terms = 0;
     gmres->weights = weights;
     gmres->status = FIRK_OK;
-    firk_zero(gmres->space, 1, x);
+
     SUNLinSol_SPGMRSetMaxRestarts(gmres->solver, restarts);
     SUNLinSolSetZeroGuess(gmres->solver, SUNTRUE);
 
     const int flag = SUNLinSolSolve(gmres->solver, NULL, &gmres->wrappers[0].vector,
                                     &gmres->wrappers[1].vector, tolerance * root_n);
 
+    finish(gmres, x, flag == 0);
     report->iterations = SUNLinSolNumIters(gmres->solver);
     report->residual = flag == 0 || flag == SUNLS_RES_REDUCED
                            ? SUNLinSolResNorm(gmres->solver) / root_n

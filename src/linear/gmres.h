@@ -14,15 +14,19 @@ typedef struct {
     double residual; /* its weighted root mean square */
 } firk_gmres_report;
 
-/* Borrows all its arguments. *gmres is NULL after a failure. */
+/*
+ * Borrows all its arguments. *gmres is NULL after a failure. If A is `near_identity`, as it is with
+ * a preconditioner, a short solve ends with the step x += b - A x. That takes no product, and
+ * removes most of the rough error, which the integrator would mistake for its own.
+ */
 firk_status firk_gmres_create(firk_gmres **gmres, const firk_space *space, firk_operator_fn apply,
-                              void *context, firk_error *error);
+                              void *context, bool near_identity, firk_error *error);
 void firk_gmres_destroy(firk_gmres *gmres);
 
 /*
  * Improves x = 0 until the weighted root mean square of b - A x is below the tolerance, or the
- * iteration stalls or has restarted `restarts` times. Without a block of weights, all are 1. Fails
- * only if the operator does.
+ * iteration stalls or has restarted `restarts` times. Without a block of weights, all are 1. x may
+ * be b. Fails only if the operator does.
  */
 firk_status firk_gmres_solve(firk_gmres *gmres, firk_block x, firk_block b, firk_block weights,
                              double tolerance, int restarts, firk_gmres_report *report);

@@ -8,126 +8,164 @@
 /* A pivot this far below the terms that formed it is rounding, and its row stands in for it. */
 static const double lost_pivot = 1e-12;
 
+static void sort_entries(firk_ilu *ilu)
+{
+    const firk_pattern *pattern = &ilu->pencil->pattern;
+    const int n = ilu->n;
+
+    for (int j = 0; j < n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
+            if (pattern->row[p] != j)
+                (pattern->row[p] > j ? ilu->lower : ilu->upper)[pattern->row[p]]++;
+    /* The lower starts run on into the upper ones. Each row fills from its end. */
+    ilu->lower[0] += n;
+    for (int i = 0; i < 2 * n; i++)
+        ilu->lower[i + 1] += ilu->lower[i];
+    for (int j = n - 1; j >= 0; j--)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
+            const int i = pattern->row[p];
+            const int q = i == j ? j : i > j ? --ilu->lower[i] : --ilu->upper[i];
+
+            ilu->column[q] = j;
+            ilu->source[q] = p;
+        }
+}
+
 firk_status firk_ilu_init(firk_ilu *ilu, const firk_pencil *pencil, firk_error *error)
 {
-    const int n = pencil->pattern.n;
+    const size_t n = (size_t)pencil->pattern.n;
     const size_t size = (size_t)firk_pattern_size(&pencil->pattern);
 
     ilu->pencil = pencil;
-    ilu->source = calloc(size + 2 * (size_t)n, sizeof *ilu->source);
+    ilu->n = (int)n;
+    ilu->lower = calloc(3 * n + 1 + 2 * size, sizeof *ilu->lower);
     ilu->W = calloc(2 * size, sizeof *ilu->W);
-    if (!ilu->source || !ilu->W)
+    if (!ilu->lower || !ilu->W)
         return firk_no_memory(error, "the preconditioner");
-    ilu->diagonal = ilu->source + size;
-    ilu->place = ilu->diagonal + n;
+    ilu->upper = ilu->lower + n;
+    ilu->place = ilu->upper + n + 1;
+    ilu->column = ilu->place + n;
+    ilu->source = ilu->column + size;
     ilu->factors = ilu->W + size;
-    FIRK_TRY(firk_pattern_transpose(&ilu->rows, &pencil->pattern, ilu->source, error));
-    for (int i = 0; i < n; i++)
-        ilu->diagonal[i] = firk_pattern_find(&ilu->rows, i, i);
+    sort_entries(ilu);
     return FIRK_OK;
 }
 
 void firk_ilu_free(firk_ilu *ilu)
 {
-    firk_pattern_free(&ilu->rows);
-    free(ilu->source);
+    free(ilu->lower);
     free(ilu->W);
     *ilu = (firk_ilu){0};
 }
 
 void firk_ilu_assemble(firk_ilu *ilu, double gamma)
 {
-    const int size = firk_pattern_size(&ilu->rows);
+    const int size = ilu->upper[ilu->n];
 
     for (int p = 0; p < size; p++)
         ilu->W[p] = ilu->pencil->M[ilu->source[p]] - gamma * ilu->pencil->J[ilu->source[p]];
 }
 
+/* Rows are too short to vectorize, which the empty assembly keeps the compiler from trying. */
+FIRK_INLINE double subtract_entries(double sum, const double *a, const int *column, int begin,
+                                    int end, int step, const double *x)
+{
+    for (int p = begin; p != end; p += step) {
+        sum -= a[p] * x[column[p]];
+        __asm__("" : "+r"(p));
+    }
+    return sum;
+}
+
+FIRK_VECTORIZED
+static void multiply(firk_ilu w, double *out, const double *in)
+{
+    for (int i = 0; i < w.n; i++)
+        out[i] =
+            -subtract_entries(-w.W[i] * in[i], w.W, w.column, w.lower[i], w.lower[i + 1], 1, in) -
+            subtract_entries(0, w.W, w.column, w.upper[i], w.upper[i + 1], 1, in);
+}
+
 void firk_ilu_multiply(const firk_ilu *ilu, double *out, const double *in)
 {
-    const int *start = ilu->rows.start;
-    const int *column = ilu->rows.row;
+    multiply(*ilu, out, in);
+}
 
-    for (int i = 0; i < ilu->rows.n; i++) {
-        double sum = 0;
+/* Copies row i of W to the factors and notes its places. Returns its size off the diagonal. */
+static double start_row(firk_ilu *ilu, int i)
+{
+    const int *const triangles[2] = {ilu->lower, ilu->upper};
+    double size = 0;
 
-        for (int p = start[i]; p < start[i + 1]; p++)
-            sum += ilu->W[p] * in[column[p]];
-        out[i] = sum;
-    }
+    ilu->factors[i] = ilu->W[i];
+    ilu->place[i] = i;
+    for (int k = 0; k < 2; k++)
+        for (int p = triangles[k][i]; p < triangles[k][i + 1]; p++) {
+            ilu->factors[p] = ilu->W[p];
+            ilu->place[ilu->column[p]] = p;
+            size += fabs(ilu->W[p]);
+        }
+    return size;
+}
+
+/* The place of entry (i, j) after start_row, or -1. Other rows have left their places behind. */
+static int place_in_row(const firk_ilu *ilu, int i, int j)
+{
+    const int *start = j < i ? ilu->lower : ilu->upper;
+    const int p = ilu->place[j];
+
+    return j == i || (p >= start[i] && p < start[i + 1] && ilu->column[p] == j) ? p : -1;
 }
 
 /* Subtracts the earlier rows from row i, on its own pattern alone. Returns the pivot, or 0. */
 static double eliminate(firk_ilu *ilu, int i)
 {
-    const int *start = ilu->rows.start;
-    const int *column = ilu->rows.row;
     double *a = ilu->factors;
-    double largest = 0;
+    const double others = start_row(ilu, i);
 
-    for (int p = start[i]; p < start[i + 1]; p++) {
-        a[p] = ilu->W[p];
-        ilu->place[column[p]] = p;
-        largest = fabs(a[p]) > largest ? fabs(a[p]) : largest;
-    }
-    for (int p = start[i]; p < ilu->diagonal[i]; p++) {
-        const int k = column[p];
+    for (int p = ilu->lower[i]; p < ilu->lower[i + 1]; p++) {
+        const int k = ilu->column[p];
 
-        for (int q = ilu->diagonal[k] + 1; q < start[k + 1]; q++) {
-            const int target = ilu->place[column[q]];
+        for (int q = ilu->upper[k]; q < ilu->upper[k + 1]; q++) {
+            const int target = place_in_row(ilu, i, ilu->column[q]);
 
-            if (target >= start[i] && target < start[i + 1] && column[target] == column[q])
+            if (target >= 0)
                 a[target] -= a[p] * a[q];
         }
-        a[p] *= a[ilu->diagonal[k]];
+        a[p] *= a[k];
     }
-
-    const double pivot = a[ilu->diagonal[i]];
-
-    return fabs(pivot) > lost_pivot * fabs(ilu->W[ilu->diagonal[i]]) ? pivot : largest;
+    return fabs(a[i]) > lost_pivot * fabs(ilu->W[i]) ? a[i] : others + fabs(ilu->W[i]);
 }
 
 firk_status firk_ilu_factor(firk_ilu *ilu, firk_error *error)
 {
-    for (int i = 0; i < ilu->rows.n; i++) {
+
+    for (int i = 0; i < ilu->n; i++) {
         const double pivot = eliminate(ilu, i);
 
         if (pivot == 0)
             return firk_retry(error, FIRK_ERR_SINGULAR,
                               "the Newton matrix is singular: row %d is zero", i);
-        ilu->factors[ilu->diagonal[i]] = 1 / pivot;
-        for (int p = ilu->diagonal[i] + 1; p < ilu->rows.start[i + 1]; p++)
-            ilu->factors[p] *= ilu->factors[ilu->diagonal[i]];
+        ilu->factors[i] = 1 / pivot;
+        for (int p = ilu->upper[i]; p < ilu->upper[i + 1]; p++)
+            ilu->factors[p] *= ilu->factors[i];
     }
     return FIRK_OK;
 }
 
 /* Each sum takes the nearest unknown last, as that one is still on its way. */
 FIRK_VECTORIZED
-static void substitute(const firk_ilu *ilu, double *out, const double *in)
+static void substitute(firk_ilu lu, double *out, const double *in)
 {
-    const int *start = ilu->rows.start;
-    const int *column = ilu->rows.row;
-    const int *diagonal = ilu->diagonal;
-    const double *a = ilu->factors;
-
-    for (int i = 0; i < ilu->rows.n; i++) {
-        double sum = in[i];
-
-        for (int p = start[i]; p < diagonal[i]; p++)
-            sum -= a[p] * out[column[p]];
-        out[i] = sum;
-    }
-    for (int i = ilu->rows.n - 1; i >= 0; i--) {
-        double sum = out[i] * a[diagonal[i]];
-
-        for (int p = start[i + 1] - 1; p > diagonal[i]; p--)
-            sum -= a[p] * out[column[p]];
-        out[i] = sum;
-    }
+    for (int i = 0; i < lu.n; i++)
+        out[i] =
+            subtract_entries(in[i], lu.factors, lu.column, lu.lower[i], lu.lower[i + 1], 1, out);
+    for (int i = lu.n - 1; i >= 0; i--)
+        out[i] = subtract_entries(out[i] * lu.factors[i], lu.factors, lu.column,
+                                  lu.upper[i + 1] - 1, lu.upper[i] - 1, -1, out);
 }
 
 void firk_ilu_solve(const firk_ilu *ilu, double *out, const double *in)
 {
-    substitute(ilu, out, in);
+    substitute(*ilu, out, in);
 }

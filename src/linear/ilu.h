@@ -4,13 +4,16 @@
 
 #include "jacobian/pencil.h"
 
+/* Entries 0, ..., n - 1 are the diagonal. Each triangle follows whole, as a sweep reads one only.
+ */
 typedef struct {
     const firk_pencil *pencil;
-    firk_pattern rows;
-    int *source, *diagonal; /* each entry's place in the pencil; each row's diagonal entry */
-    int *place;             /* work space */
-    double *W;              /* M - gamma J */
-    double *factors;        /* L D^-1 below the diagonal, D^-1 on it, D^-1 U above it */
+    int n;
+    int *lower, *upper;   /* where each row starts in either triangle */
+    int *column, *source; /* of each entry; source is its place in the pencil */
+    int *place;           /* work space */
+    double *W;            /* M - gamma J */
+    double *factors;      /* L inv(D) below the diagonal, inv(D) on it, inv(D) U above it */
 } firk_ilu;
 
 /* Borrows the pencil. firk_ilu_free accepts a zeroed or half-built object. */

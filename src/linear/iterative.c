@@ -8,6 +8,7 @@
 #include "linear/route.h"
 
 #include "base/vector.h"
+#include "jacobian/mass.h"
 #include "linear/principal.h"
 #include "linear/user_solver.h"
 
@@ -23,6 +24,9 @@ enum {
 
 /* A residual this far above its aim still serves Newton's method. */
 static const double slack = 3;
+
+/* The residual beside b, where nothing tells the error. */
+static const double tight_residual = 1e-11;
 
 /* For a caller who states no accuracy. */
 static const double default_relative = 1e-8;
@@ -75,9 +79,10 @@ static firk_status create(void **handle, firk_context *context)
     FIRK_TRY(firk_linearization_init(&self->W, model, context->jacobian,
                                      own && context->jacobian && !model->prec_solve));
     FIRK_TRY(firk_block_alloc(&model->space, 1, &self->product, &model->error));
-    FIRK_TRY(own ? firk_gmres_create(&self->gmres, &model->space, apply, self, &model->error)
-                 : firk_user_solver_init(&self->user, &self->W));
     self->preconditioned = own && (self->W.use_ilu || model->prec_solve);
+    FIRK_TRY(own ? firk_gmres_create(&self->gmres, &model->space, apply, self, self->preconditioned,
+                                     &model->error)
+                 : firk_user_solver_init(&self->user, &self->W));
     context->traits.iterative = own || self->user.type == SUNLINEARSOLVER_ITERATIVE ||
                                 self->user.type == SUNLINEARSOLVER_MATRIX_EMBEDDED;
     context->traits.matrix_free =
@@ -92,6 +97,7 @@ static void destroy(void *handle)
 
     if (!self)
         return;
+
     firk_gmres_destroy(self->gmres);
     firk_user_solver_free(&self->user);
     firk_linearization_free(&self->W);
@@ -199,8 +205,15 @@ static double aim_for(const firk_accuracy *share, double size)
     return fmax(share->absolute, fmax(share->relative, DBL_EPSILON) * size);
 }
 
+/*
+ * These three overwrite one column b with its solution, and add that to *size. x is work space, and
+ * raw_size the size of b.
+ */
+typedef firk_status column_solver(state *self, firk_block b, firk_block x, double raw_size,
+                                  const firk_accuracy *share, double *size);
+
 /* inv(P) b is near the solution: it sets the scale, and is the answer if it is small enough. */
-static firk_status solve_preconditioned(state *self, firk_block x, firk_block b, double raw_size,
+static firk_status solve_preconditioned(state *self, firk_block b, firk_block x, double raw_size,
                                         const firk_accuracy *share, double *size)
 {
     const firk_space *space = &self->model->space;
@@ -215,16 +228,31 @@ static firk_status solve_preconditioned(state *self, firk_block x, firk_block b,
         return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
                           "the preconditioner overflowed at t = %.17g", self->W.point.t);
     }
-    if (guess <= aim_for(share, *size))
+    if (guess <= aim_for(share, *size)) {
+        firk_copy(space, 1, b, x);
         return FIRK_OK;
-    firk_copy(space, 1, b, x);
-    FIRK_TRY(iterate(self, x, b, share->weights, aim_for(share, hypot(*size, guess))));
-    *size = hypot(*size, firk_norm(space, 1, x, share->weights));
+    }
+    FIRK_TRY(iterate(self, b, x, share->weights, aim_for(share, hypot(*size, guess))));
+
+    *size = hypot(*size, firk_norm(space, 1, b, share->weights));
     return FIRK_OK;
 }
 
+/* Solves for b into x, and returns the size of x in *found. */
+static firk_status try_aim(state *self, firk_block x, firk_block b, firk_block weights, double aim,
+                           double *found)
+{
+    FIRK_TRY(iterate(self, x, b, weights, aim));
+    *found = firk_norm(&self->model->space, 1, x, weights);
+    if (isfinite(*found))
+        return FIRK_OK;
+    FIRK_TRY(firk_linearization_diagnose(&self->W, b, x, self->delta));
+    return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
+                      "the linear solver gave NaN or infinity at t = %.17g", self->W.point.t);
+}
+
 /* A stiff W makes the solution far smaller than b, by a factor that only a solve shows. */
-static firk_status solve_blind(state *self, firk_block x, firk_block b, double raw_size,
+static firk_status solve_blind(state *self, firk_block b, firk_block x, double raw_size,
                                const firk_accuracy *share, double *size)
 {
     const double bound = raw_size / self->mass_size;
@@ -235,14 +263,7 @@ static firk_status solve_blind(state *self, firk_block x, firk_block b, double r
     for (int round = 0; round < SIZING_ROUNDS; round++) {
         const double aim = aim_for(share, hypot(*size, guess));
 
-        FIRK_TRY(iterate(self, x, b, share->weights, aim));
-        found = firk_norm(&self->model->space, 1, x, share->weights);
-        if (!isfinite(found)) {
-            FIRK_TRY(firk_linearization_diagnose(&self->W, b, x, self->delta));
-            return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
-                              "the linear solver gave NaN or infinity at t = %.17g",
-                              self->W.point.t);
-        }
+        FIRK_TRY(try_aim(self, x, b, share->weights, aim, &found));
         if (aim <= slack * aim_for(share, hypot(*size, found)))
             break;
         guess = found > 0 ? found : share->relative * aim;
@@ -250,34 +271,61 @@ static firk_status solve_blind(state *self, firk_block x, firk_block b, double r
     if (first && found > 0)
         self->shrinkage = fmin(found / bound, slack * self->shrinkage);
     *size = hypot(*size, found);
+    firk_copy(&self->model->space, 1, b, x);
     return FIRK_OK;
 }
 
+/* Algebraic rows of W are as small as gamma, so only a residual near rounding bounds the error. */
+static firk_status solve_tightly(state *self, firk_block b, firk_block x, double raw_size,
+                                 const firk_accuracy *share, double *size)
+{
+    double found = 0;
+
+    FIRK_TRY(
+        try_aim(self, x, b, share->weights, tight_residual * raw_size / self->mass_size, &found));
+    *size = hypot(*size, found);
+    firk_copy(&self->model->space, 1, b, x);
+    return FIRK_OK;
+}
+
+/* For a dissipative problem the solution is no larger than inv(M) b, if there is such a thing. */
 static firk_status solve_components(state *self, int count, firk_block r,
                                     const firk_accuracy *accuracy)
 {
     const firk_space *space = &self->model->space;
+    const bool algebraic = self->model->mass && self->model->mass->singular;
+    column_solver *const solve_column = self->preconditioned ? solve_preconditioned
+                                        : algebraic          ? solve_tightly
+                                                             : solve_blind;
     /* Seldom do more than two components use up their share. */
     const double part = count > 1 ? sqrt(0.5) : 1;
     const firk_accuracy share = {accuracy->weights, part * accuracy->relative,
                                  part * sqrt(count) * accuracy->absolute};
+    const double gamma = self->W.gamma;
+    double C[FIRK_MAX_SIDES * FIRK_MAX_SIDES];
     firk_principal principal;
     double size = 0;
     int kept = 0;
 
     if (!firk_principal_find(&principal, space, count, r, accuracy->weights, self->sides))
         return FIRK_OK; /* the caller finds the NaN, and knows where it came from */
-    firk_mix(space, self->sides, (firk_small){count, count, principal.to}, r);
-    /* For a dissipative problem, the solution is no larger than inv(M) b. */
-    for (; kept < count && principal.size[kept] > self->mass_size * aim_for(&share, size); kept++) {
-        const firk_block b = firk_column(space, self->sides, kept);
+    for (int k = 0; k < count * count; k++)
+        C[k] = gamma * principal.to[k];
+    firk_mix(space, self->sides, (firk_small){count, count, C}, r);
+    for (; kept < count; kept++) {
+        const double raw_size = fabs(gamma) * principal.size[kept];
 
-        FIRK_TRY((self->preconditioned ? solve_preconditioned : solve_blind)(
-            self, r, b, principal.size[kept], &share, &size));
-        firk_copy(space, 1, b, r);
+        if (raw_size <= (algebraic ? 0 : self->mass_size * aim_for(&share, size)))
+            break;
+        FIRK_TRY(
+            solve_column(self, firk_column(space, self->sides, kept), r, raw_size, &share, &size));
     }
-    firk_zero(space, count - kept, firk_column(space, self->sides, kept));
-    firk_mix(space, r, (firk_small){count, count, principal.back}, self->sides);
+    for (int k = 0; k < count * kept; k++)
+        C[k] = principal.to[k % kept * count + k / kept];
+    if (kept > 0)
+        firk_mix(space, r, (firk_small){count, kept, C}, self->sides);
+    else
+        firk_zero(space, count, r);
     return FIRK_OK;
 }
 
@@ -286,6 +334,8 @@ static firk_status solve_each(state *self, int count, firk_block r, const firk_a
 {
     const firk_space *space = &self->model->space;
     const bool direct = self->user.type == SUNLINEARSOLVER_DIRECT;
+    firk_scale(space, count, r, self->W.gamma, r);
+
     const double before = firk_norm(space, count, r, accuracy->weights);
     const double aim = direct ? 0 : fmax(accuracy->absolute, default_relative * before);
 
@@ -309,9 +359,10 @@ static firk_status solve(void *handle, int count, firk_block r, const firk_accur
 
     if (!accuracy || !firk_block_exists(accuracy->weights))
         accuracy = &fallback;
+
     if (!self->gmres)
         FIRK_TRY(firk_user_solver_weigh(&self->user, accuracy->weights));
-    firk_scale(&model->space, count, r, self->W.gamma, r);
+
     if (!iterates(self))
         return solve_each(self, count, r, accuracy);
     if (count > self->side_count) {

@@ -51,6 +51,15 @@ static firk_status keep_pencil(firk_linear *self, const char *purpose)
                      "linear=%s needs %s; linear=krylov does not", purpose, obstacle);
 }
 
+/* As in CVODE, only a direct solver's matrix is zeroed: another's pattern may be written once. */
+static bool is_served_from_pencil(const firk_model *model)
+{
+    const SUNLinearSolver_Type type = SUNLinSolGetType(model->linear_solver);
+
+    return type == SUNLINEARSOLVER_DIRECT ||
+           (type != SUNLINEARSOLVER_MATRIX_EMBEDDED && (model->mass || !model->jacobian));
+}
+
 static firk_status start_user_solver(firk_linear *self)
 {
     firk_model *model = self->context.model;
@@ -63,7 +72,7 @@ static firk_status start_user_solver(firk_linear *self)
     if (!model->linear_solver->ops->gettype || !model->linear_solver->ops->solve)
         return firk_fail(&model->error, FIRK_ERR_ARGUMENT,
                          "the linear solver lacks the operation gettype or solve");
-    if (model->matrix && SUNLinSolGetType(model->linear_solver) != SUNLINEARSOLVER_MATRIX_EMBEDDED)
+    if (model->matrix && is_served_from_pencil(model))
         FIRK_TRY(keep_pencil(self, NULL));
     return take_route(self, &firk_route_sundials, "user");
 }

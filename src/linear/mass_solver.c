@@ -196,7 +196,7 @@ static firk_status start(firk_mass_solver *self)
         FIRK_TRY(factor(self));
     }
     if (!self->singular && !self->direct)
-        FIRK_TRY(firk_gmres_create(&self->gmres, &model->space, apply, self, &model->error));
+        FIRK_TRY(firk_gmres_create(&self->gmres, &model->space, apply, self, false, &model->error));
     return self->singular || !self->scaled.M ? FIRK_OK : test_condition(self);
 }
 
@@ -211,11 +211,13 @@ firk_status firk_mass_solver_create(firk_mass_solver **solver, firk_model *model
 
     const firk_status status = start(self);
 
-    if (status == FIRK_OK)
-        *solver = self;
-    else
+    if (status != FIRK_OK) {
         firk_mass_solver_destroy(self);
-    return status;
+        return status;
+    }
+    model->mass->singular = self->singular;
+    *solver = self;
+    return FIRK_OK;
 }
 
 void firk_mass_solver_destroy(firk_mass_solver *solver)

@@ -8,14 +8,14 @@ enum {
     FIRK_MAX_SIDES = 9
 };
 
-/* Component i is sum_j to[i count + j] x_j, and `back` is the transpose of that orthogonal matrix.
- */
+/* Component i is sum_j to[i count + j] x_j, and that matrix is orthogonal. */
 typedef struct {
-    double to[FIRK_MAX_SIDES * FIRK_MAX_SIDES], back[FIRK_MAX_SIDES * FIRK_MAX_SIDES];
+    double to[FIRK_MAX_SIDES * FIRK_MAX_SIDES];
+
     double size[FIRK_MAX_SIDES]; /* the weighted root mean square of each, largest first */
 } firk_principal;
 
-/* Overwrites `count` columns of scratch. False if x is not finite. One global reduction. */
+/* May overwrite `count` columns of scratch. False if x is not finite. One global reduction. */
 bool firk_principal_find(firk_principal *found, const firk_space *space, int count, firk_block x,
                          firk_block weights, firk_block scratch);
 
