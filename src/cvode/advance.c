@@ -111,6 +111,7 @@ static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task
     const bool onward =
         first || task == CV_ONE_STEP || cv_beyond(mem, t_out, mem->progress.t_return);
 
+    cv_review_linear(mem);
     if (mem->stale)
         CV_TRY(cv_configure(mem));
     if (first)

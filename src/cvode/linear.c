@@ -1,9 +1,13 @@
 /* The program's linear solver, Jacobian and preconditioner. */
 #include "memory.h"
 
+#include <sunlinsol/sunlinsol_spgmr.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include <string.h>
+
+/* A program that asks for more Krylov vectors than firk's GMRES has probably needs them. */
+static const int gmres_vectors = 20;
 
 void cv_detach_linear(cv_memory *mem)
 {
@@ -209,6 +213,27 @@ static bool is_recognised(const cv_linear *linear)
            id == SUNLINEARSOLVER_KLU;
 }
 
+/* firk's GMRES is SPGMR too, but on its own faster vectors, and preconditioned from the left. */
+static cv_gmres gmres_kind(const cv_linear *linear)
+{
+    if (!linear->solver || linear->matrix || linear->solver->ops->solve != SUNLinSolSolve_SPGMR)
+        return CV_GMRES_OTHER;
+
+    const struct _SUNLinearSolverContent_SPGMR *settings = linear->solver->content;
+
+    if (settings->maxl > gmres_vectors)
+        return CV_GMRES_OTHER;
+    if (settings->pretype == SUN_PREC_LEFT && (linear->prec_solve || linear->banded))
+        return CV_GMRES_LEFT;
+    return settings->pretype == SUN_PREC_NONE ? CV_GMRES_PLAIN : CV_GMRES_OTHER;
+}
+
+void cv_review_linear(cv_memory *mem)
+{
+    if (gmres_kind(&mem->linear) != mem->linear.gmres)
+        mem->stale |= CV_STALE_LINEAR;
+}
+
 static bool is_sparse_and_empty(SUNMatrix A)
 {
     return A && storage_of(A) == SUNMATRIX_SPARSE && SM_INDEXPTRS_S(A)[SM_NP_S(A)] == 0;
@@ -228,7 +253,7 @@ static const char *implied_options(const cv_memory *mem)
 
     if (mem->fixed_point)
         return "linear=none";
-    if (linear->diagonal)
+    if (linear->diagonal || linear->gmres != CV_GMRES_OTHER)
         return "linear=krylov";
     if (!linear->solver)
         return mem->needs_no_linear_solver ? "linear=krylov" : "linear=none";
@@ -262,6 +287,10 @@ static int apply_iterative(cv_memory *mem)
         setup = linear->banded ? cv_banded_setup : cv_diagonal_setup;
         solve = linear->banded ? cv_banded_solve : cv_diagonal_solve;
     }
+    if (linear->gmres == CV_GMRES_PLAIN) {
+        setup = NULL;
+        solve = NULL;
+    }
     if ((setup || linear->jtimes_setup) && !cv_reserve(&mem->work, mem->state))
         return cv_fail(mem, CV_MEM_FAIL, "CVode", "no memory for a work vector");
     CV_TRY(check(mem, firk_set_preconditioner(mem->solver, setup, solve)));
@@ -269,11 +298,11 @@ static int apply_iterative(cv_memory *mem)
                           mem->solver, linear->jtimes_setup ? call_jtimes_setup : NULL, times));
 }
 
-/* Whether FIRK_OPTIONS or a fixed-point solver has chosen the back end. */
+/* Whether an option, the user's or an implied one, has chosen the back end. */
 static bool is_overridden(cv_memory *mem)
 {
-    return mem->fixed_point ||
-           (mem->options && strcmp(firk_get_option(mem->solver, "linear"), "auto") != 0);
+    return mem->fixed_point || ((mem->options || mem->implied_options) &&
+                                strcmp(firk_get_option(mem->solver, "linear"), "auto") != 0);
 }
 
 int cv_configure_linear(cv_memory *mem)
@@ -283,6 +312,8 @@ int cv_configure_linear(cv_memory *mem)
     if (!linear->solver && !linear->diagonal && !mem->needs_no_linear_solver && !mem->fixed_point &&
         mem->lmm == CV_BDF)
         return cv_fail(mem, CV_NLS_INIT_FAIL, "CVode", "Newton's method needs a linear solver");
+
+    linear->gmres = gmres_kind(linear);
 
     /* Without a solver, `linear` reads as it was set and not as a choice made earlier. */
     CV_TRY(check(mem, firk_set_linear_solver(mem->solver, NULL)));

@@ -30,6 +30,13 @@ enum {
 typedef struct cv_banded cv_banded;
 typedef struct cv_linsys cv_linsys;
 
+/* How firk's own GMRES can stand in for the program's solver. */
+typedef enum {
+    CV_GMRES_OTHER, /* it cannot */
+    CV_GMRES_PLAIN,
+    CV_GMRES_LEFT
+} cv_gmres;
+
 /* What CVodeSetLinearSolver or CVDiag attached; either call starts it afresh. */
 typedef struct {
     bool diagonal;
@@ -43,6 +50,7 @@ typedef struct {
     CVLsPrecSetupFn prec_setup;
     CVLsPrecSolveFn prec_solve;
     cv_banded *banded; /* owned; replaces the two callbacks above */
+    cv_gmres gmres;
     bool served;       /* firk's own back end stands in for the solver */
     int jacobian_flag; /* the CVLS flag for the latest return of `jacobian` or `system` */
 } cv_linear;
@@ -232,6 +240,9 @@ int cv_follow_changes(cv_memory *mem);
 
 /* The highest derivative that CVodeGetDky gives, which CVODE programs know as the order. */
 int cv_order(const cv_memory *mem);
+
+/* Notices a change that the program has made to its solver directly. */
+void cv_review_linear(cv_memory *mem);
 
 /* Drops the linear solver and what hangs on it. */
 void cv_detach_linear(cv_memory *mem);

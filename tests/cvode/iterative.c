@@ -14,6 +14,7 @@
 #include <sunlinsol/sunlinsol_spgmr.h>
 #include <sunlinsol/sunlinsol_sptfqmr.h>
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -92,6 +93,42 @@ START_TEST(krylov_solvers_use_the_products_and_the_preconditioner)
     ck_assert_int_eq(count(p, CVodeGetNumJtimesEvals), uses);
     ck_assert(count(p, CVodeGetNumLinIters) > 0 && count(p, CVodeGetNumPrecSolves) > 0);
     finish(p);
+}
+END_TEST
+
+static int sided_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
+                       double delta, int side, void *data)
+{
+    uses |= side;
+    return exact_solve(t, y, fy, r, z, gamma, delta, side, data);
+}
+
+/* The program's SPGMR has a residual only if it did the solving itself. */
+START_TEST(firk_stands_in_for_spgmr_unless_asked_for_more)
+{
+    static const struct {
+        int side, vectors;
+        const char *options;
+        bool served;
+    } cases[] = {{SUN_PREC_LEFT, 5, "", true},   {SUN_PREC_NONE, 20, "", true},
+                 {SUN_PREC_RIGHT, 5, "", false}, {SUN_PREC_BOTH, N, "", false},
+                 {SUN_PREC_LEFT, N, "", false},  {SUN_PREC_LEFT, 5, "linear=auto", false}};
+
+    setenv("FIRK_OPTIONS", cases[_i].options, 1);
+
+    program *p = start_heat(CV_BDF);
+
+    attach(p, SUNLinSol_SPGMR(p->y, SUN_PREC_LEFT, cases[_i].vectors, test_context()), NULL);
+    OK(CVodeSetPreconditioner(p->mem, NULL, sided_solve));
+    expect(p, 0.1, cos(0.1));
+    OK(SUNLinSol_SPGMRSetPrecType(p->solver, cases[_i].side));
+    uses = 0;
+    solve_heat(p, 100);
+    ck_assert_int_eq(uses, cases[_i].side);
+    ck_assert_int_gt(count(p, CVodeGetNumLinIters), 0);
+    ck_assert_int_eq(SUNLinSolResNorm(p->solver) == 0, cases[_i].served);
+    finish(p);
+    unsetenv("FIRK_OPTIONS");
 }
 END_TEST
 
@@ -247,6 +284,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, the_environment_may_replace_the_solver);
     tcase_add_loop_test(tests, krylov_solvers_use_the_products_and_the_preconditioner, 0, 10);
+    tcase_add_loop_test(tests, firk_stands_in_for_spgmr_unless_asked_for_more, 0, 6);
     tcase_add_test(tests, difference_products_may_use_another_function);
     tcase_add_loop_test(tests, the_band_preconditioners_are_exact_for_a_band, 0, 2);
     tcase_add_test(tests, a_matrix_embedded_solver_reads_gamma);

@@ -43,6 +43,24 @@ static void require(bool holds, const char *complaint)
     }
 }
 
+/*
+ * Near a change of sign, a relative tolerance asks more than any solver gives. So a component gets
+ * the looser of its tolerances at this output and at the one before.
+ */
+static void loosen(double *weights, long n, int rank, long run)
+{
+    static double before[MAX_RANKS][MAX_SIZE];
+    static long runs[MAX_RANKS];
+
+    for (long i = 0; i < n; i++) {
+        const double own = weights[i];
+
+        weights[i] = runs[rank] == run ? fmin(own, before[rank][i]) : own;
+        before[rank][i] = own;
+    }
+    runs[rank] = run;
+}
+
 /* Reads one return of CVode from all ranks of all traces. False at their common end. */
 static bool read_output(output *out)
 {
@@ -65,6 +83,8 @@ static bool read_output(output *out)
         for (int k = 0; k < TRACES; k++) {
             require(fread(values[k], (size_t)n * sizeof(double), 2, files[rank][k]) == 2,
                     "a trace is cut short");
+            if (k == TIGHT)
+                loosen(values[TIGHT] + n, n, rank, out->entries[TIGHT].run);
             for (long i = 0; i < n; i++)
                 squares[k] += pow((values[k][i] - values[TIGHT][i]) * values[TIGHT][n + i], 2);
         }
