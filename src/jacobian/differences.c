@@ -1,5 +1,7 @@
 #include "jacobian/differences.h"
 
+#include "base/scalar.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -39,16 +41,6 @@ static firk_probe probe_at_point(firk_differences *at)
                         work_column(at, 1),      work_column(at, 2)};
 }
 
-static double larger(double a, double b)
-{
-    return a > b ? a : b;
-}
-
-static double smaller(double a, double b)
-{
-    return a < b ? a : b;
-}
-
 /*
  * Steps of sqrt(eps) |y_j| or more, away from zero. Where y_j is too small to set a scale, its
  * tolerance 1 / w_j does: a fraction of it that lifts the change of f above rounding. An algebraic
@@ -64,20 +56,20 @@ static void choose_steps(const firk_differences *at, double *step)
     double size = 0;
 
     for (int j = 0; j < n; j++) {
-        speed = larger(speed, fabs(at->point->f.data[j]) * w[j]);
-        size = larger(size, fabs(y[j]));
+        speed = firk_max(speed, fabs(at->point->f.data[j]) * w[j]);
+        size = firk_max(size, fabs(y[j]));
     }
 
     const double noise = rounding_margin * DBL_EPSILON * fabs(at->point->h) * speed * n;
     const double stiff_noise = rounding_margin * DBL_EPSILON * fabs(at->point->h) * at->stiffness;
-    const double relative = smaller(larger(stiff_noise, root_epsilon), longest_step);
-    const double fraction = smaller(larger(noise, root_epsilon), 1);
+    const double relative = firk_min(firk_max(stiff_noise, root_epsilon), longest_step);
+    const double fraction = firk_min(firk_max(noise, root_epsilon), 1);
     const double visible = !at->model->mass ? 0 : size > 0 ? root_epsilon * size : HUGE_VAL;
 
     for (int j = 0; j < n; j++) {
         const double tolerance = 1 / w[j];
-        const double least = larger(fraction * tolerance, smaller(tolerance, visible));
-        const double length = larger(larger(relative * fabs(y[j]), least), DBL_MIN);
+        const double least = firk_max(fraction * tolerance, firk_min(tolerance, visible));
+        const double length = firk_max(firk_max(relative * fabs(y[j]), least), DBL_MIN);
 
         step[j] = y[j] < 0 ? -length : length;
     }

@@ -34,7 +34,7 @@ struct firk_jacobian {
     int revision;
     bool settled; /* the pattern belongs to this run */
     bool too_dense;
-    double norm, stiffness;
+    double stiffness;
     firk_block work;
 
     int *hints; /* for reading a sparse matrix */
@@ -320,30 +320,20 @@ static double column_sum(const firk_pattern *pattern, const double *values, int 
     return sum;
 }
 
-/* The stiffness is the 1-norm of J inv(M) if M is diagonal. Returns the sum of all |J_ij|. */
-static double measure(firk_jacobian *self)
+/* The 1-norm of J inv(M) if M is diagonal, and otherwise a number of that size. */
+static double find_stiffness(const firk_jacobian *self)
 {
-    const firk_pattern *pattern = &self->pencil.pattern;
     const firk_mass *mass = self->model->mass;
-    bool diagonal = true;
-    double total = 0;
     double largest = 0;
 
-    for (int j = 0; j < pattern->n; j++) {
-        double sum = column_sum(pattern, self->pencil.J, j);
+    for (int j = 0; j < self->pencil.pattern.n; j++) {
+        const double of_f = column_sum(&self->pencil.pattern, self->pencil.J, j);
+        const double of_mass = mass ? column_sum(&mass->pattern, mass->values, j) : 1;
 
-        total += sum;
-        if (mass) {
-            const int *start = mass->pattern.start + j;
-
-            diagonal = diagonal && start[1] == start[0] + 1 && mass->pattern.row[*start] == j;
-            sum = start[1] > start[0] ? sum / column_sum(&mass->pattern, mass->values, j) : 0;
-        }
-        largest = isgreater(sum, largest) ? sum : largest;
+        if (of_mass > 0 && isgreater(of_f, largest * of_mass))
+            largest = of_f / of_mass;
     }
-    self->stiffness = isfinite(largest) ? largest : 0;
-    self->norm = diagonal ? largest : HUGE_VAL;
-    return total;
+    return isfinite(largest) ? largest : 0;
 }
 
 firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool doubt)
@@ -359,8 +349,9 @@ firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *poin
     FIRK_TRY(called                             ? from_callback(jacobian, point)
              : jacobian->source == FROM_COLUMNS ? from_columns(jacobian, &at)
                                                 : from_colours(jacobian, &at, doubt));
-    if (isfinite(measure(jacobian)) ||
-        firk_values_are_finite(&jacobian->pencil.pattern, jacobian->pencil.J, &row, &column))
+    if (!called)
+        jacobian->stiffness = find_stiffness(jacobian);
+    if (firk_values_are_finite(&jacobian->pencil.pattern, jacobian->pencil.J, &row, &column))
         return FIRK_OK;
     return firk_retry(&model->error, called ? FIRK_ERR_JACOBIAN : FIRK_ERR_NOT_FINITE,
                       "%s gave NaN or infinity in row %d, column %d at t = %.17g",
@@ -382,11 +373,6 @@ int firk_jacobian_revision(const firk_jacobian *jacobian)
 int firk_jacobian_evaluations(const firk_jacobian *jacobian)
 {
     return jacobian->colouring.count;
-}
-
-double firk_jacobian_norm(const firk_jacobian *jacobian)
-{
-    return jacobian->norm;
 }
 
 bool firk_jacobian_is_too_dense(const firk_jacobian *jacobian)

@@ -32,9 +32,6 @@ int firk_jacobian_revision(const firk_jacobian *jacobian);
 /* The calls of f in one update. */
 int firk_jacobian_evaluations(const firk_jacobian *jacobian);
 
-/* A bound on the spectral radius of inv(M) J, or infinity. */
-double firk_jacobian_norm(const firk_jacobian *jacobian);
-
 /* Whether the last update failed because f couples too many unknowns to store its Jacobian. */
 bool firk_jacobian_is_too_dense(const firk_jacobian *jacobian);
 

@@ -1,7 +1,9 @@
 #include "jacobian/pencil.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 firk_status firk_pencil_init(firk_pencil *pencil, firk_pattern *pattern, firk_error *error)
 {
@@ -39,9 +41,25 @@ void firk_pencil_set_mass(firk_pencil *pencil, const firk_pattern *part, const d
     }
 }
 
+/* Adding one to an exponent of all ones carries into the sign. This form vectorizes. */
+static bool all_are_finite(int count, const double *values)
+{
+    uint64_t carries = 0;
+
+    for (int p = 0; p < count; p++) {
+        uint64_t bits = 0;
+
+        memcpy(&bits, values + p, sizeof bits);
+        carries |= (bits & INT64_MAX) + ((uint64_t)1 << 52);
+    }
+    return carries >> 63 == 0;
+}
+
 bool firk_values_are_finite(const firk_pattern *pattern, const double *values, int *row,
                             int *column)
 {
+    if (all_are_finite(firk_pattern_size(pattern), values))
+        return true;
     for (int j = 0; j < pattern->n; j++)
         for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
             if (!isfinite(values[p])) {

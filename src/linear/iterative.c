@@ -85,8 +85,8 @@ static firk_status create(void **handle, firk_context *context)
                  : firk_user_solver_init(&self->user, &self->W));
     context->traits.iterative = own || self->user.type == SUNLINEARSOLVER_ITERATIVE ||
                                 self->user.type == SUNLINEARSOLVER_MATRIX_EMBEDDED;
-    context->traits.matrix_free =
-        context->traits.iterative && firk_linearization_is_matrix_free(&self->W);
+    context->traits.unpreconditioned = (own || self->user.type == SUNLINEARSOLVER_ITERATIVE) &&
+                                       !self->preconditioned && !model->prec_solve;
     reset(self);
     return FIRK_OK;
 }

@@ -19,7 +19,7 @@ struct firk_linear {
 
 static firk_status take_route(firk_linear *self, const firk_route *route, const char *name)
 {
-    self->context.traits = (firk_linear_traits){.name = name, .norm = HUGE_VAL};
+    self->context.traits = (firk_linear_traits){.name = name};
 
     const firk_status status = route->create(&self->state, &self->context);
 
@@ -102,8 +102,7 @@ static firk_status start(firk_linear *self)
     FIRK_TRY(keep_pencil(self, settings->kind == FIRK_LINEAR_AUTO ? NULL : name));
     if (!self->context.jacobian)
         return take_krylov(self);
-    self->context.traits =
-        (firk_linear_traits){.name = name, .complex_shifts = true, .norm = HUGE_VAL};
+    self->context.traits = (firk_linear_traits){.name = name, .complex_shifts = true};
     return FIRK_OK;
 }
 
@@ -146,7 +145,6 @@ void firk_linear_reset(firk_linear *linear)
         firk_direct_reset(linear->direct);
     if (linear->route && linear->route->reset)
         linear->route->reset(linear->state);
-    linear->context.traits.norm = HUGE_VAL;
 }
 
 const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear)
@@ -224,7 +222,7 @@ static firk_status update_pencil(firk_linear *self, const firk_point *point, boo
         *factors_lost = true;
         FIRK_TRY(renew_direct(self));
     }
-    context->traits.norm = firk_jacobian_norm(context->jacobian);
+
     return FIRK_OK;
 }
 

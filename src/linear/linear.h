@@ -45,11 +45,10 @@ typedef struct {
 
 /* What the reuse policy needs to know. Complete after the first firk_linear_update. */
 typedef struct {
-    const char *name;    /* the value of the option `linear`, or "user" */
-    bool complex_shifts; /* takes any firk_shifts; otherwise one real shift */
-    bool iterative;      /* follows the shift for free, so its factors only precondition */
-    bool matrix_free;    /* follows the point for free too */
-    double norm;         /* a bound on the spectral radius of inv(M) J; infinite if unknown */
+    const char *name;      /* the value of the option `linear`, or "user" */
+    bool complex_shifts;   /* takes any firk_shifts; otherwise one real shift */
+    bool iterative;        /* follows the shift for free, so its factors only precondition */
+    bool unpreconditioned; /* iterates with no preconditioner at all */
 } firk_linear_traits;
 
 /* Prices from fill and operation counts, never from a clock, in nanoseconds of a 3 GHz core. */

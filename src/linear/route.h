@@ -26,7 +26,7 @@ typedef struct {
     bool (*get_point)(void *self, double *t, N_Vector *y, N_Vector *fy, double *gamma);
 } firk_route;
 
-/* A SUNLinearSolver, the user's or SPGMR; and J = 0. */
-extern const firk_route firk_route_sundials, firk_route_none;
+extern const firk_route firk_route_sundials; /* a SUNLinearSolver: the user's, or SPGMR */
+extern const firk_route firk_route_none;     /* takes J to be zero */
 
 #endif
