@@ -18,15 +18,24 @@ typedef struct {
     sunindextype count;
 } entries;
 
-/* Rows come in order and none is empty. Each entry comes once. Others are left as they are. */
+/*
+ * Rows come in order and none is empty. Each entry comes once. Others are left as they are.
+ *
+ * A compressed row is kept sorted, in fairness to the peers: in an unsorted one KLU's matching
+ * moves the diagonal, and on a periodic grid the factors then fill up many times over.
+ */
 static inline void put(entries *A, sunindextype i, sunindextype j, double value)
 {
     if (A->columns) {
-        const sunindextype k = A->count++;
+        sunindextype k = A->count++;
 
+        A->starts[i + 1] = k + 1;
+        for (; k > A->starts[i] && A->columns[k - 1] > j; k--) {
+            A->values[k] = A->values[k - 1];
+            A->columns[k] = A->columns[k - 1];
+        }
         A->values[k] = value;
         A->columns[k] = j;
-        A->starts[i + 1] = k + 1;
     } else {
         A->values[i + j * A->stride] = value;
     }

@@ -45,32 +45,13 @@ void close_preconditioner(trial *t)
     t->preconditioner = NULL;
 }
 
-/* By insertion, since rows are short and all but a few are sorted already. */
-static void sort_row(entries *J, sunindextype i)
-{
-    for (sunindextype k = J->starts[i] + 1; k < J->starts[i + 1]; k++) {
-        const sunindextype column = J->columns[k];
-        const double value = J->values[k];
-        sunindextype to = k;
-
-        for (; to > J->starts[i] && J->columns[to - 1] > column; to--) {
-            J->columns[to] = J->columns[to - 1];
-            J->values[to] = J->values[to - 1];
-        }
-        J->columns[to] = column;
-        J->values[to] = value;
-    }
-}
-
 static void renew_jacobian(struct preconditioner *P, const problem *p, double t, const double *y)
 {
     P->J = problem_entries(P->matrix);
     p->kind->jacobian(p, t, y, &P->J);
-    for (sunindextype i = 0; i < p->n; i++) {
-        sort_row(&P->J, i);
+    for (sunindextype i = 0; i < p->n; i++)
         for (P->diagonal[i] = P->J.starts[i]; P->J.columns[P->diagonal[i]] != i;)
             P->diagonal[i]++;
-    }
     P->has_jacobian = true;
 }
 

@@ -106,15 +106,18 @@ static bool has_entry(const entries *A, sunindextype i, sunindextype j)
     return false;
 }
 
-START_TEST(pattern_holds_the_diagonal_and_the_mass_matrix)
+START_TEST(pattern_is_sorted_and_holds_the_diagonal_and_the_mass_matrix)
 {
     open_problem(problem_kinds[_i]);
 
     SUNMatrix J = jacobian_in(STORAGE_SPARSE, 0);
     const entries pattern = problem_entries(J);
 
-    for (sunindextype i = 0; i < p->n; i++)
+    for (sunindextype i = 0; i < p->n; i++) {
         ck_assert(has_entry(&pattern, i, i));
+        for (sunindextype k = pattern.starts[i] + 1; k < pattern.starts[i + 1]; k++)
+            ck_assert_int_lt(pattern.columns[k - 1], pattern.columns[k]);
+    }
     if (p->kind->mass) {
         SUNMatrix M = problem_mass(p, STORAGE_SPARSE, context);
         const entries mass = problem_entries(M);
@@ -200,7 +203,8 @@ void add_tests(TCase *tests)
     while (problem_kinds[count])
         count++;
     tcase_add_loop_test(tests, jacobian_matches_differences_in_every_storage, 0, count);
-    tcase_add_loop_test(tests, pattern_holds_the_diagonal_and_the_mass_matrix, 0, count);
+    tcase_add_loop_test(tests, pattern_is_sorted_and_holds_the_diagonal_and_the_mass_matrix, 0,
+                        count);
     tcase_add_test(tests, product_matches_the_jacobian);
     tcase_add_loop_test(tests, each_leg_keeps_its_side_at_the_jump, 0, 2);
     tcase_add_test(tests, digits_follow_their_definition);
