@@ -4,7 +4,6 @@
 #include "sweep/fit.h"
 
 #include <math.h>
-#include <string.h>
 
 static const double lowest_rung = 1, highest_rung = 14;
 
@@ -51,7 +50,7 @@ static survey survey_runs(const json_t *solver)
             s.most = fmax(s.most, number_of(run, "digits"));
         }
     FOR_EACH (run, solver, "runs")
-        if (strcmp(text_of(run, "status"), "timeout") == 0 && rung_of(run) > s.tightest)
+        if (outcome_of(run) == RUN_TIMED_OUT && rung_of(run) > s.tightest)
             s.ceiling = fmin(s.ceiling, rung_of(run));
     return s;
 }

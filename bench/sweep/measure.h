@@ -2,18 +2,12 @@
 #ifndef FIRK_SWEEP_MEASURE_H
 #define FIRK_SWEEP_MEASURE_H
 
-#include "solvers/solver.h"
+#include "sweep/results.h"
 
 typedef struct {
     bool cpu_clock;
     double time_limit; /* seconds on that clock */
 } timing;
-
-typedef enum {
-    RUN_OK,
-    RUN_FAILED,
-    RUN_TIMED_OUT
-} outcome;
 
 typedef struct {
     outcome outcome;

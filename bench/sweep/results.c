@@ -5,6 +5,7 @@
 #include <string.h>
 
 const char *const comparison_names[] = {"digits", "tolerance", "memory", "scaling"};
+const char *const outcome_names[] = {"ok", "failed", "timeout"};
 const char *const work_names[] = {"steps",     "rejections",     "iterations",       "rhs_evals",
                                   "jacobians", "factorizations", "krylov_iterations"};
 
@@ -49,19 +50,28 @@ json_t *find_labelled(const json_t *object, const char *key, const char *label)
     return NULL;
 }
 
+static int index_of(const char *name, const char *const *names, int count)
+{
+    int index = 0;
+
+    while (index < count && strcmp(name, names[index]) != 0)
+        index++;
+    return index;
+}
+
 comparison_kind kind_of(const json_t *comparison)
 {
-    comparison_kind kind = AT_DIGITS;
+    return index_of(text_of(comparison, "kind"), comparison_names, COMPARISON_KINDS);
+}
 
-    while (kind < COMPARISON_KINDS &&
-           strcmp(text_of(comparison, "kind"), comparison_names[kind]) != 0)
-        kind++;
-    return kind;
+outcome outcome_of(const json_t *run)
+{
+    return index_of(text_of(run, "status"), outcome_names, OUTCOMES);
 }
 
 bool run_is_ok(const json_t *run)
 {
-    return strcmp(text_of(run, "status"), "ok") == 0;
+    return outcome_of(run) == RUN_OK;
 }
 
 json_t *run_at(const json_t *solver, double rtol)

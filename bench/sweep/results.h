@@ -29,7 +29,15 @@ typedef enum {
     COMPARISON_KINDS
 } comparison_kind;
 
+typedef enum {
+    RUN_OK,
+    RUN_FAILED,
+    RUN_TIMED_OUT,
+    OUTCOMES
+} outcome;
+
 extern const char *const comparison_names[COMPARISON_KINDS];
+extern const char *const outcome_names[OUTCOMES];
 extern const char *const work_names[WORK_KINDS];
 
 /* Goes with every time that is taken of CVODE, ARKODE or IDA. */
@@ -57,6 +65,8 @@ json_t *find_labelled(const json_t *object, const char *key, const char *label);
 /* COMPARISON_KINDS for an unknown one. */
 comparison_kind kind_of(const json_t *comparison);
 
+/* OUTCOMES for an unknown one. */
+outcome outcome_of(const json_t *run);
 bool run_is_ok(const json_t *run);
 
 /* A solver's run at this tolerance, or NULL. */

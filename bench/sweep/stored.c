@@ -139,7 +139,7 @@ static void check_number(const json_t *object, const char *key, const char **fau
 
 static void check_run(const json_t *run, const char **fault)
 {
-    check_text(run, "status", fault);
+    require(outcome_of(run) != OUTCOMES, "status", fault);
     require(json_number_value(json_object_get(run, "rtol")) > 0, "rtol", fault);
     check_number(run, "atol", fault);
     if (!run_is_ok(run)) {
@@ -206,6 +206,8 @@ json_t *read_results(const arguments *args, const char *path)
     if (strcmp(text_of(results, "format"), "firk-bench") != 0)
         wrong_use(args, "'%s' is not a result of firk bench: it lacks \"format\": \"firk-bench\"",
                   path);
+    else if (!json_is_number(json_object_get(results, "format_version")))
+        wrong_use(args, "'%s' is damaged: its \"format_version\" is not a number", path);
     else if (number_of(results, "format_version") != FORMAT_VERSION)
         wrong_use(args, "'%s' has format_version %g, and this firk reads %d", path,
                   number_of(results, "format_version"), FORMAT_VERSION);

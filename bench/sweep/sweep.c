@@ -14,8 +14,6 @@ static const double repeat_seconds = 1;
 /* Digits that a run may achieve beyond its tolerance. */
 static const double digits_beyond_tolerance = 1;
 
-static const char *const outcome_names[] = {"ok", "failed", "timeout"};
-
 typedef struct {
     sweep_rules rules;
     progress bar;

@@ -239,6 +239,8 @@ static const struct {
     const char *path, *key, *value, *text;
 } damage[] = {{"", "format", "\"other\"", "not a result"},
               {"", "format_version", "2", "format_version 2"},
+              {"", "format_version", "\"1\"", "not a number"},
+              {"problems/1/solvers/2/runs/3", "status", "\"OK\"", "\"status\""},
               {"", "problems", "{}", "\"problems\""},
               {"comparisons/0", "kind", "\"speed\"", "\"kind\""},
               {"comparisons/0", "peers", "[1]", "\"peers\""},
