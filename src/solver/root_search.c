@@ -49,9 +49,14 @@ static void move_to(firk_solver *solver, firk_sample next)
     firk_roots *roots = solver->roots;
     double *band = firk_roots_row(roots, FIRK_ROW_BAND);
 
-    for (int i = 0; i < roots->count; i++)
-        if (fabs(next.g[i]) > (next.t == solver->trajectory.t ? 0 : band[i]))
+    for (int i = 0; i < roots->count; i++) {
+        const bool settled = next.t == solver->trajectory.t && next.g[i] * roots->sides[i] >= 0;
+
+        if (band[i] == 0 || fabs(next.g[i]) > (settled ? 0 : band[i])) {
             band[i] = 0;
+            roots->sides[i] = 0;
+        }
+    }
     copy_row(roots, FIRK_ROW_LOW, next.g);
     roots->t = next.t;
 }
@@ -146,6 +151,8 @@ static firk_status pass(firk_solver *solver, firk_sample next)
     for (int i = 0; i < roots->count; i++)
         roots->found[i] = crossing(roots, i, root.g);
     move_to(solver, root);
+    for (int i = 0; i < roots->count; i++)
+        roots->sides[i] = roots->found[i] ? roots->found[i] : roots->sides[i];
     return FIRK_ROOT;
 }
 

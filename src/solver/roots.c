@@ -18,6 +18,8 @@ void firk_roots_restart(firk_roots *roots, double t)
 {
     if (!roots)
         return;
+    if (t != roots->t)
+        memset(roots->sides, 0, (size_t)roots->count * sizeof *roots->sides);
     roots->t = t;
     roots->width = 0;
     roots->known = roots->at_root = false;
@@ -31,13 +33,14 @@ static firk_roots *make_roots(int count, firk_root_fn g, const int *directions)
         return NULL;
     roots->count = count;
     roots->g = g;
-    roots->directions = calloc((size_t)count, 2 * sizeof(int));
+    roots->directions = calloc((size_t)count, 3 * sizeof(int));
     roots->rows = calloc((size_t)count, FIRK_ROWS * sizeof(double));
     if (!roots->directions || !roots->rows) {
         firk_roots_destroy(roots);
         return NULL;
     }
     roots->found = roots->directions + count;
+    roots->sides = roots->found + count;
     if (directions)
         memcpy(roots->directions, directions, (size_t)count * sizeof *directions);
     return roots;
@@ -59,6 +62,11 @@ firk_status firk_set_roots(firk_solver *solver, int count, firk_root_fn g, const
     firk_roots *roots = count > 0 ? make_roots(count, g, directions) : NULL;
     if (count > 0 && !roots)
         return firk_no_memory(error, "the root functions");
+    const firk_roots *old = solver->roots;
+    if (roots && old && old->count == count && old->g == g) { /* only the directions change */
+        memcpy(roots->sides, old->sides, (size_t)count * sizeof *roots->sides);
+        roots->t = old->t;
+    }
     firk_roots_destroy(solver->roots);
     solver->roots = roots;
     firk_roots_restart(roots,
@@ -104,31 +112,42 @@ firk_status firk_roots_sample(firk_solver *solver, double t, firk_row row, firk_
     return call(solver, t, g);
 }
 
+/* How far one tolerance in y moves each function from its value at the scratch column's state. */
+static firk_status measure_bands(firk_solver *solver, const double *g, double *band)
+{
+    firk_nudge(solver, solver->output);
+    firk_sum(&solver->model.space, 1, solver->scratch, 1, solver->scratch, 1, solver->output);
+    firk_clip(solver, solver->scratch);
+    FIRK_TRY(call(solver, solver->roots->t, band));
+    for (int i = 0; i < solver->roots->count; i++)
+        band[i] = fabs(band[i] - g[i]);
+    return FIRK_OK;
+}
+
 /*
- * A function that starts at exactly 0 has no sign yet. Where it leaves 0 slowly, the interpolant's
- * error would give it either. So it sleeps until it is outside the band by which one tolerance in y
- * moves it, or until a step ends.
+ * A function that starts at exactly 0, or at the root that it has just had, has no sign yet: the
+ * error of the new steps could give it either. So it sleeps until it is outside the band by which
+ * one tolerance in y moves it, or until a step ends with it on the side to which it crossed.
  */
 firk_status firk_roots_prepare(firk_solver *solver)
 {
     firk_roots *roots = solver->roots;
     double *band = firk_roots_row(roots, FIRK_ROW_BAND);
-    bool any_zero = false;
+    bool any_sleeper = false;
     firk_sample start;
 
     if (roots->known)
         return FIRK_OK;
     FIRK_TRY(firk_roots_sample(solver, roots->t, FIRK_ROW_LOW, &start));
     for (int i = 0; i < roots->count; i++)
-        any_zero |= start.g[i] == 0;
-    if (any_zero && !roots->at_root) {
-        firk_nudge(solver, solver->output);
-        firk_sum(&solver->model.space, 1, solver->scratch, 1, solver->scratch, 1, solver->output);
-        firk_clip(solver, solver->scratch);
-        FIRK_TRY(call(solver, roots->t, band));
+        any_sleeper |= start.g[i] == 0 || roots->sides[i];
+    if (any_sleeper && !roots->at_root)
+        FIRK_TRY(measure_bands(solver, start.g, band));
+    for (int i = 0; i < roots->count; i++) {
+        const bool may_sleep = roots->at_root || start.g[i] == 0 || roots->sides[i];
+
+        band[i] = may_sleep && fabs(start.g[i]) <= band[i] ? band[i] : 0;
     }
-    for (int i = 0; i < roots->count; i++)
-        band[i] = start.g[i] == 0 ? fabs(band[i]) : 0;
     roots->known = true;
     return FIRK_OK;
 }

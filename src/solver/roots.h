@@ -28,6 +28,7 @@ typedef struct {
     int count;
     firk_root_fn g;
     int *directions, *found;
+    int *sides; /* +1 or -1 for a function that has not moved on from the root that it had */
     double *rows;
     double t;     /* the search has come this far */
     bool known;   /* the low row is filled */

@@ -251,15 +251,38 @@ EQUATIONS(falling)
 /* A ball that leaves the floor at speed v is back after the time v. */
 START_TEST(a_ball_bounces_even_within_its_first_step)
 {
-    run *r = start(forms[_i], (problem){.f = falling, .n = 2, .y0 = (double[]){0, 1}});
+    run *r = start(forms[_i / 2], (problem){.f = falling, .n = 2, .y0 = (double[]){0, 1}});
 
     r->b = 0;
     ok(r, firk_set_first_step(r->solver, 10));
     set_roots(r, 1, level_b, NULL);
     for (int k = 0; k < 12; k++) {
         expect_root(r, 10, 2 - ldexp(1, -k), 1e-6, 0, -1);
-        restart(r, r->t, (double[]){0, -r->v[1] / 2});
+        restart(r, r->t, (double[]){_i % 2 ? r->v[0] : 0, -r->v[1] / 2}); /* on or just under it */
     }
+    finish(r);
+}
+END_TEST
+
+/* A stiff component that follows t. */
+EQUATIONS(follower)
+{
+    out[0] = 1 - 1e9 * (y[0] - t);
+    return 0;
+}
+
+START_TEST(a_restart_at_a_root_does_not_find_it_again)
+{
+    run *r = start(families[_i], (problem){.f = follower, .n = 1});
+
+    set_roots(r, 1, level_b, NULL);
+    expect_root(r, 2, 1, 1e-5, 0, 1);
+    restart(r, r->t, (double[]){1 - 1e-7});
+    set_roots(r, 1, level_b, (int[]){1});
+    reach(r, 2);
+
+    restart(r, 1 - 1e-7, (double[]){1 - 1e-7}); /* as close, but the root is a new one */
+    expect_root(r, 2, 1, 1e-5, 0, 1);
     finish(r);
 }
 END_TEST
@@ -316,8 +339,9 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, directions_filter_the_roots, 0, FORMS * VECTOR_KINDS);
     tcase_add_loop_test(tests, simultaneous_roots_come_together, 0, FAMILIES);
     tcase_add_loop_test(tests, a_slow_start_from_zero_is_no_root, 0, FAMILIES);
-    tcase_add_loop_test(tests, a_ball_bounces_even_within_its_first_step, 0, FORMS);
+    tcase_add_loop_test(tests, a_ball_bounces_even_within_its_first_step, 0, 2 * FORMS);
     tcase_add_loop_test(tests, a_jump_is_located_like_a_root_without_changing_the_steps, 0,
                         FAMILIES);
+    tcase_add_loop_test(tests, a_restart_at_a_root_does_not_find_it_again, 0, FAMILIES);
     tcase_add_test(tests, wrong_root_arguments_are_refused);
 }
