@@ -89,7 +89,7 @@ static bool make_shells(firk_space *space)
 
 firk_status firk_space_init(firk_space *space, N_Vector like, firk_error *error)
 {
-    *space = (firk_space){.threads = 1};
+    *space = (firk_space){.threads = 1, .team = &space->own_team};
     if (!like || !like->ops)
         return firk_fail(error, FIRK_ERR_ARGUMENT, "y0 is NULL");
     const char *missing = missing_operation(like->ops);

@@ -6,6 +6,7 @@
 #define FIRK_BASE_SPACE_H
 
 #include "base/error.h"
+#include "base/team.h"
 
 #include <nvector/nvector_serial.h>
 
@@ -32,10 +33,11 @@ enum {
 typedef struct {
     bool contiguous;
     bool serial;
-    sunindextype n; /* the global length */
-    size_t stride;  /* at least n, in whole firk_lanes; the padding always holds zeros */
-    int threads;    /* the most that a loop may use, at least 1 */
-    N_Vector like;  /* a vector of the user's kind, to clone; holds no lasting numbers */
+    sunindextype n;            /* the global length */
+    size_t stride;             /* at least n, in whole firk_lanes; the padding always holds zeros */
+    int threads;               /* the most that a loop may use, at least 1 */
+    firk_team *team, own_team; /* the first points to the second, so a space must not be moved */
+    N_Vector like;             /* a vector of the user's kind, to clone; holds no lasting numbers */
     N_Vector shells[FIRK_SHELLS];
 } firk_space;
 

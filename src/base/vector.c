@@ -13,22 +13,33 @@ enum {
     PIECES = 32
 };
 
+typedef struct {
+    firk_kernel kernel;
+    const firk_loop *loop;
+    double partial[PIECES][FIRK_MAX_COLUMNS];
+} long_loop;
+
+static void run_piece(void *context, int p)
+{
+    long_loop *job = context;
+    const size_t chunks = job->loop->stride / FIRK_LANES;
+
+    job->kernel(job->loop, chunks * p / PIECES * FIRK_LANES, chunks * (p + 1) / PIECES * FIRK_LANES,
+                job->partial[p]);
+}
+
 static void run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_loop *loop,
                           int sum_count, double *sums)
 {
-    const size_t chunks = space->stride / FIRK_LANES;
-    double partial[PIECES][FIRK_MAX_COLUMNS];
+    long_loop job;
 
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(space->threads) if (space->threads > 1)
-#endif
-    for (int p = 0; p < PIECES; p++)
-        kernel(loop, chunks * p / PIECES * FIRK_LANES, chunks * (p + 1) / PIECES * FIRK_LANES,
-               partial[p]);
+    job.kernel = kernel;
+    job.loop = loop;
+    firk_team_run(space->team, space->threads, PIECES, run_piece, &job);
     for (int j = 0; j < sum_count; j++) {
         sums[j] = 0;
         for (int p = 0; p < PIECES; p++)
-            sums[j] += partial[p][j];
+            sums[j] += job.partial[p][j];
     }
 }
 

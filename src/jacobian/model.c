@@ -1,5 +1,6 @@
 #include "jacobian/model.h"
 
+#include "base/vector.h"
 #include "jacobian/mass.h"
 #include "jacobian/sparsity.h"
 #include "jacobian/storage.h"
@@ -66,4 +67,18 @@ void firk_model_free(firk_model *model)
     model->sparsity = NULL;
     model->mass = NULL;
     firk_space_free(&model->space);
+}
+
+firk_status firk_check_rhs(firk_model *model, double t, firk_block f)
+{
+    sunindextype where = 0;
+
+    if (firk_is_finite(&model->space, f, &where))
+        return FIRK_OK;
+    if (where < 0)
+        return firk_retry(&model->error, FIRK_ERR_NOT_FINITE,
+                          "the right-hand side is not finite at t = %.17g", t);
+    return firk_retry(&model->error, FIRK_ERR_NOT_FINITE,
+                      "component %lld of the right-hand side is not finite at t = %.17g",
+                      (long long)where, t);
 }

@@ -62,6 +62,9 @@ static inline firk_status firk_model_rhs(firk_model *model, double t, firk_block
                                 "the right-hand side", flag, t);
 }
 
+/* FIRK_RETRY, with a message that names the component, unless f is finite. */
+firk_status firk_check_rhs(firk_model *model, double t, firk_block f);
+
 /* These check and copy as the public functions of the same names say, and change all or nothing. */
 firk_status firk_model_set_jacobian(firk_model *model, SUNMatrix J, firk_jacobian_fn jacobian);
 firk_status firk_model_set_mass(firk_model *model, SUNMatrix M);

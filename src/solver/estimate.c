@@ -28,9 +28,6 @@ static const double rough_share = 0.5;
 /* The error allowed between the steps, in tolerances. Unlike the result's, it does not add up. */
 static const double dense_allowance = 1.5;
 
-/* The decay of the coefficients is measured over this many degrees. */
-static const double decay_span = 3;
-
 /* Gauss carries a stiff remnant along. Undamped, it may grow to this many tolerances. */
 static const double max_remnant = 10;
 
@@ -51,6 +48,7 @@ static const double least_hidden = 0.1;
 static const double negligible = 1e-30;
 
 enum {
+    DECAY_SPAN = 3,    /* the degrees over which the decay of the coefficients is measured */
     ROUGH_FAILURES = 4 /* these cut the step a thousandfold */
 };
 
@@ -238,7 +236,7 @@ static firk_status estimate_from_both_ends(firk_stepper *stepper, firk_attempt *
 static double measure_decay(const firk_estimate *estimate, const firk_scheme *scheme)
 {
     const int q = scheme->error_order;
-    const int from = q > decay_span ? q - (int)decay_span : 1;
+    const int from = q > DECAY_SPAN ? q - DECAY_SPAN : 1;
     /* The next term stands in if this one vanishes by symmetry. */
     const double term =
         estimate->terms[from - 1] + (from < scheme->degree ? estimate->terms[from] : 0);

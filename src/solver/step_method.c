@@ -13,8 +13,7 @@ static const double conserving_tolerance = 1e-5;
 static const double index_tolerance = 1e-4;
 
 enum {
-    MOST_CLONED_STAGES = 5,
-    DEFAULT_STAGES = 3 /* the most for which every family has a form with a finite gain */
+    MOST_CLONED_STAGES = 5
 };
 
 static firk_status choose_marks(firk_stepper *stepper, firk_method *method)
@@ -42,6 +41,10 @@ firk_status firk_method_set_stages(firk_stepper *stepper, int s)
         set_builtin(&stepper->damper, FIRK_RADAU, s);
         stepper->damper.marks = stepper->method.marks;
     }
+    if (stepper->method.gains)
+        firk_gains_use(stepper->method.gains, stepper->method.tableau, stepper->method.marks);
+    if (stepper->damper.gains)
+        firk_gains_use(stepper->damper.gains, stepper->damper.tableau, stepper->damper.marks);
     firk_method_use(stepper, &stepper->method);
     return FIRK_OK;
 }
@@ -50,6 +53,14 @@ void firk_method_use(firk_stepper *stepper, const firk_method *method)
 {
     stepper->in_use = method;
     firk_stage_use(&stepper->stage, method->tableau, method->scheme, method->marks);
+}
+
+/* Under a declared class, each change of method would cost a semidefinite program. */
+static bool certifies_any_order(const firk_stage_settings *stage, firk_family family)
+{
+    if (stage->stop == FIRK_STOP_CORRECTION)
+        return true;
+    return stage->alpha == 0 && stage->beta == 0 && family != FIRK_LOBATTO;
 }
 
 static firk_status choose_tableau(firk_stepper *stepper)
@@ -70,15 +81,16 @@ static firk_status choose_tableau(firk_stepper *stepper)
         return firk_classical_order(own, &stepper->method.order, error);
     }
     s = s ? s : stage->form.stages;
-    stepper->varies_order = !s && stage->stop == FIRK_STOP_CORRECTION &&
-                            stage->system != FIRK_SYSTEM_COUPLED && !stage->jacobian_per_stage;
-    s = s ? s : DEFAULT_STAGES;
+    stepper->varies_order =
+        !s && !firk_asks_for_coupled(stage) && certifies_any_order(stage, family);
+    s = s ? s : FIRK_DEFAULT_STAGES;
+
     if (!firk_builtin_tableau(family, s))
         return firk_fail(error, FIRK_ERR_UNSUPPORTED, "method=%s has %d to %d stages, not %d",
-                         firk_family_name(family), family == FIRK_LOBATTO ? 2 : 1,
+                         firk_family_name(family), firk_builtin_tableau(family, 1) ? 1 : 2,
                          FIRK_MAX_BUILTIN_STAGES, s);
     set_builtin(&stepper->method, family, s);
-    if (family == FIRK_GAUSS && !settings->no_damping)
+    if (stepper->method.scheme->at_infinity != 0 && !settings->no_damping)
         set_builtin(&stepper->damper, FIRK_RADAU, s);
     return FIRK_OK;
 }

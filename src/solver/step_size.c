@@ -39,6 +39,9 @@ static const double probe_share = 1e-3;
 static const double max_first_share = 0.1;
 static const double blind_share = 1e-6;
 
+/* The probe changes y by at most this share, and the first step by at most all of it. */
+static const double probe_change = 0.01;
+
 /* What dense output allowed is forgotten at this rate, in steps that do not measure it. */
 static const double dense_fading = 1.2;
 
@@ -63,8 +66,8 @@ static double safety(const firk_stepper *stepper)
 }
 
 /*
- * With the time scale T = |y'| / |y''|, the error of a step is near |y'| T (h / T)^q. An Euler step
- * that changes y by a hundredth gives y''.
+ * With the time scale T = |y'| / |y''|, the error of a step is near |y'| T (h / T)^q. A short Euler
+ * step gives y''.
  */
 firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *request, double *h)
 {
@@ -83,7 +86,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
         FIRK_TRY(firk_mass_solve(stepper->stage.mass_solver, 1, rate));
     const double speed =
         firk_norm(space, 1, rate, now->weights) * span; /* per span, like all below */
-    const double probe = fmin(probe_share, 0.01 * fmax(stepper->size, 1) / fmax(speed, 1));
+    const double probe = fmin(probe_share, probe_change * fmax(stepper->size, 1) / fmax(speed, 1));
 
     stepper->trajectory->h_trying = request->direction * probe * span;
     firk_sum(space, 1, y, 1, now->u, now->h_trying, rate);
@@ -98,7 +101,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     const double scale = speed / bend;
     const double q = fmax(0.5 * stepper->method.order + 2, 2);
     const double smooth = speed * scale > 1 ? scale * pow(speed * scale, -1 / q) : 1 / sqrt(bend);
-    const double share = fmin(fmin(smooth, 100 * probe), max_first_share);
+    const double share = fmin(fmin(smooth, probe / probe_change), max_first_share);
     if (share > 0)
         *h = share * span;
     return FIRK_OK;

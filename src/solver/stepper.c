@@ -165,8 +165,8 @@ static firk_status prepare(firk_stepper *stepper, const firk_step_request *reque
 
     measure_state(stepper);
     if (history->steps == 0 && stepper->varies_order)
-        FIRK_TRY(firk_method_set_stages(stepper,
-                                        limits->fixed > 0 ? 3 : firk_first_stage_count(stepper)));
+        FIRK_TRY(firk_method_set_stages(
+            stepper, limits->fixed > 0 ? FIRK_DEFAULT_STAGES : firk_first_stage_count(stepper)));
     *h = limits->fixed > 0 ? limits->fixed : fabs(now->h_next);
     choose_damping(stepper, h);
     if ((!history->has_rate || *h > max_rate_reuse * fabs(now->last.h)) &&
@@ -195,7 +195,7 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
                       firk_max(fabs(request->t_out - now->t),
                                10 * firk_max(stepper->history.longest, fabs(attempt->h))));
     stepper->trajectory->h_trying = attempt->h;
-    attempt->report = (firk_stage_report){.room = INFINITY, .bound = INFINITY, .cut = 0.25};
+    attempt->report = firk_blank_report();
     attempt->room = attempt->dense_room = 1;
     firk_status status = stepper->method.scheme ? firk_attempt_builtin(stepper, attempt)
                                                 : firk_attempt_doubled(stepper, attempt);

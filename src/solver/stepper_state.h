@@ -84,6 +84,7 @@ struct firk_stepper {
 };
 
 enum {
+    FIRK_DEFAULT_STAGES = 3, /* the most for which every family has a form with a finite gain */
     FIRK_STEPPER_WORK = 6,
     FIRK_DOUBLING_DEGREE = 4 /* of the interpolant with a user's tableau */
 };

@@ -18,13 +18,11 @@ static const double best_guessed_rate = 0.05;
 /* With an old Jacobian, a slow component may hide behind the first ratio of two corrections. */
 static const double stale_doubt = 0.3;
 
-/* The result of a form with 'v' stages may differ from the next iterate by this many tolerances. */
-static const double gap_allowance = 0.1;
-
-/* It is held to this multiple of the solve tolerance, if that is less. */
-static const double gap_per_tolerance = 10;
-
-/* At the rounding floor, by this many: a shorter step would cost more than the noise does harm. */
+/*
+ * The result of a form with 'v' stages may differ from the next iterate by the solve tolerance, and
+ * at the rounding floor by this many whole ones: a shorter step would cost more than the noise
+ * harms.
+ */
 static const double floor_allowance = 0.5;
 
 /* stop=residual bounds the solve error by this fraction of the tolerance. */
@@ -38,15 +36,21 @@ static const double certified_fraction = 0.1;
 static const double nonlinearity_margin = 1e4;
 static const double caution_decay = 0.85;
 
+/* The gap of a 'v' stage spoils the next start too, so a failure tightens it this much, up to a
+ * limit. */
+static const double gap_caution = 10;
+static const double most_caution = 1e10;
+
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
 
-/* Step factors after a solve that was too slow or diverged, and after any other trouble. */
+/* Step factors after a solve that was too slow or diverged, and the least for any. */
 static const double slow_cut = 0.5;
 static const double diverged_cut = 0.4;
-static const double trouble_cut = 0.25;
+static const double deepest_cut = 0.1;
 
 enum {
+    PERSISTENT_PATIENCE = 3, /* times the usual */
     PERSISTENT_RENEWALS = 60 /* enough for Newton's method to halve its way down from 1 / eps */
 };
 
@@ -156,8 +160,7 @@ static double excess(newton *it, firk_block result)
     firk_sum(space, 1, next, 1, next, -1, result);
     it->gap = firk_norm(space, 1, next, task->weights);
 
-    const double allowed = firk_max(
-        firk_min(gap_allowance, gap_per_tolerance * it->progress.tolerance), it->progress.rounding);
+    const double allowed = firk_max(it->progress.tolerance, it->progress.rounding);
     const double over = it->gap / firk_max(allowed, DBL_MIN);
     return it->certifies ? firk_max(over, it->report->bound / it->allowed_bound) : over;
 }
@@ -204,7 +207,8 @@ static firk_status run(newton *it, firk_block result, firk_verdict *verdict)
     const bool trusted = stage->reuse.jacobian_is_fresh && stage->rate > 0 && !it->task->persistent;
     it->progress.rate = trusted ? firk_max(stage->rate, best_guessed_rate) : 1;
     it->progress.doubt = stage->reuse.jacobian_is_fresh ? 0 : stale_doubt;
-    it->progress.limit = (stage->system.ops->patience + it->s) * (it->task->persistent ? 3 : 1);
+    it->progress.limit =
+        (stage->system.ops->patience + it->s) * (it->task->persistent ? PERSISTENT_PATIENCE : 1);
     it->progress.count = stage->system.anderson.count = 0;
     for (;;) {
         FIRK_TRY(iterate(it, result, verdict));
@@ -259,7 +263,17 @@ static firk_status blame_rhs(newton *it)
 /* The rounding floor rises with h J. This is the step factor that puts it at half its allowance. */
 static double floor_room(const newton *it)
 {
-    return firk_max(0.1, 0.5 * floor_allowance / it->gap);
+    return firk_max(deepest_cut, 0.5 * floor_allowance / it->gap);
+}
+
+static void take_caution(newton *it)
+{
+    firk_stage *stage = it->stage;
+
+    if (stage->marks)
+        stage->caution = firk_min(gap_caution / it->progress.tolerance, most_caution);
+    if (it->first_size > 0)
+        stage->caution = firk_max(stage->caution, nonlinearity_margin / it->first_size);
 }
 
 static firk_status give_up(newton *it, firk_verdict verdict)
@@ -274,8 +288,8 @@ static firk_status give_up(newton *it, firk_verdict verdict)
     }
     if (it->report->cut < 1)
         it->report->cut = verdict == FIRK_TOO_SLOW ? slow_cut : diverged_cut;
-    if (it->stage->reuse.jacobian_is_fresh && it->first_size > 0)
-        it->stage->caution = firk_max(it->stage->caution, nonlinearity_margin / it->first_size);
+    if (it->stage->reuse.jacobian_is_fresh)
+        take_caution(it);
     if (!isfinite(it->progress.size))
         FIRK_TRY(blame_rhs(it));
     return firk_retry(error, FIRK_ERR_CONVERGENCE,
@@ -321,11 +335,10 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
         stage, task, report, system->model, system->tableau->s, .certifies = task->gain > 0};
     firk_verdict verdict = FIRK_ITERATE;
 
+    *report = firk_blank_report();
     /* A user's weights b may see slopes that A hides, so there the result is always tested. */
-    *report = (firk_stage_report){.lags = stage->marks || it.certifies || !system->scheme,
-                                  .room = INFINITY,
-                                  .bound = INFINITY,
-                                  .cut = trouble_cut};
+    report->lags = stage->marks || it.certifies || !system->scheme;
+
     it.progress.tolerance = task->tolerance / (1 + stage->caution * task->tolerance);
     system->h = task->h;
     system->accuracy = (firk_accuracy){.weights = task->weights,

@@ -22,6 +22,9 @@ static const double preconditioner_ageing = 0.3;
 /* Rates below this count as equal: one iteration gains as many digits as anyone needs. */
 static const double min_rate = 1e-4;
 
+/* New factors are expected to do at least this well, whatever the last ones did. */
+static const double max_fresh_rate = 0.5;
+
 /* A step this much shorter than the factors' still passes, thanks to the controller's margin. */
 static const double min_held_ratio = 0.93;
 
@@ -185,7 +188,7 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
     reuse->failures = 0;
     reuse->iterations = iterations;
     if (reuse->jacobian_is_fresh || rate < reuse->fresh_rate)
-        reuse->fresh_rate = firk_min(rate, 0.5);
+        reuse->fresh_rate = firk_min(rate, max_fresh_rate);
 
     /* The iterations go as 1 / -log(rate), but no solve can do with fewer than two. */
     double wasted = firk_system_is_iterative(system) ? preconditioner_ageing * iterations : 0;

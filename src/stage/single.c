@@ -8,7 +8,9 @@
 #include <math.h>
 
 /* Each power of the high-pass filter costs a solve; this many tell stiff errors from the rest. */
-static const double high_pass_order = 2;
+enum {
+    HIGH_PASS_ORDER = 2
+};
 
 /*
  * The relative error left by an iterative solver. The outer solve need not be much more exact than
@@ -115,7 +117,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
     FIRK_TRY(solve(system, 1, high, filter_relative));
     FIRK_TRY(smooth(system, passed, high));
     firk_sum(space, 1, out, 1, high, present_shift(system) / *shift - 1, passed);
-    for (int k = 1; k <= high_pass_order && k < system->tableau->s; k++) {
+    for (int k = 1; k <= HIGH_PASS_ORDER && k < system->tableau->s; k++) {
         if (k > 1)
             FIRK_TRY(smooth(system, passed, high));
         firk_sum(space, 1, high, 1, high, -1, passed);

@@ -105,17 +105,3 @@ firk_status firk_stage_derivative(firk_stage *stage, double t, firk_block y, fir
     FIRK_TRY(firk_check_rhs(stage->system.model, t, out));
     return stage->mass_solver ? firk_mass_solve(stage->mass_solver, 1, out) : FIRK_OK;
 }
-
-firk_status firk_check_rhs(firk_model *model, double t, firk_block f)
-{
-    sunindextype where = 0;
-
-    if (firk_is_finite(&model->space, f, &where))
-        return FIRK_OK;
-    if (where < 0)
-        return firk_retry(&model->error, FIRK_ERR_NOT_FINITE,
-                          "the right-hand side is not finite at t = %.17g", t);
-    return firk_retry(&model->error, FIRK_ERR_NOT_FINITE,
-                      "component %lld of the right-hand side is not finite at t = %.17g",
-                      (long long)where, t);
-}

@@ -5,6 +5,8 @@
 #include "linear/mass_solver.h"
 #include "stage/reuse.h"
 
+#include <math.h>
+
 /* Filled by firk_stage_init, and not moved afterwards. */
 typedef struct {
     firk_system system;
@@ -39,6 +41,18 @@ typedef struct {
     double cut;     /* after FIRK_RETRY, the factor by which to shorten the step */
 } firk_stage_report;
 
+/* A report of nothing. A failure that tells no better, as in a callback, quarters the step. */
+static inline firk_stage_report firk_blank_report(void)
+{
+    return (firk_stage_report){.room = INFINITY, .bound = INFINITY, .cut = 0.25};
+}
+
+/* Whether the settings leave only the coupled system for a built-in method. */
+static inline bool firk_asks_for_coupled(const firk_stage_settings *settings)
+{
+    return settings->system == FIRK_SYSTEM_COUPLED || settings->jacobian_per_stage;
+}
+
 /* For at most `capacity` stages. firk_stage_free accepts a zeroed or half-built stage. */
 firk_status firk_stage_init(firk_stage *stage, firk_model *model,
                             const firk_stage_settings *settings, int capacity, bool builtin);
@@ -60,8 +74,5 @@ void firk_stage_names(const firk_stage *stage, const char **system, const char *
 
 /* out = y'(t) = inv(M) f(t, y), for a mass matrix that is not singular. */
 firk_status firk_stage_derivative(firk_stage *stage, double t, firk_block y, firk_block out);
-
-/* FIRK_RETRY, with a message that names the component, unless f is finite. */
-firk_status firk_check_rhs(firk_model *model, double t, firk_block f);
 
 #endif

@@ -30,11 +30,7 @@ START_TEST(the_observed_order_is_the_classical_one)
 
     for (int s = _i == FIRK_LOBATTO ? 2 : 1; s <= 5; s++) {
         const int order = 2 * s - shortfall[_i];
-        const double h = order < 4    ? 1. / 128
-                         : order < 7  ? 1. / 16
-                         : order < 9  ? 1. / 8
-                         : order < 10 ? 1. / 4
-                                      : 1. / 2;
+        const double h = order < 4 ? 1. / 128 : order < 7 ? 1. / 16 : order < 9 ? 1. / 8 : 1. / 4;
         const double observed = log2(fixed_step_error(_i, s, h) / fixed_step_error(_i, s, h / 2));
         ck_assert_msg(fabs(observed - order) < 0.4, "%d stages show order %g", s, observed);
     }
