@@ -27,10 +27,12 @@ static double fixed_step_error(int family, int s, double h)
 START_TEST(the_observed_order_is_the_classical_one)
 {
     static const int shortfall[4] = {1, 0, 2, 1};
+    /* By order: enough for the leading term to show, and too few for rounding to. */
+    static const int steps_per_unit[] = {0, 128, 128, 128, 16, 16, 16, 8, 8, 6, 2};
 
     for (int s = _i == FIRK_LOBATTO ? 2 : 1; s <= 5; s++) {
         const int order = 2 * s - shortfall[_i];
-        const double h = order < 4 ? 1. / 128 : order < 7 ? 1. / 16 : order < 9 ? 1. / 8 : 1. / 4;
+        const double h = 1. / steps_per_unit[order];
         const double observed = log2(fixed_step_error(_i, s, h) / fixed_step_error(_i, s, h / 2));
         ck_assert_msg(fabs(observed - order) < 0.4, "%d stages show order %g", s, observed);
     }
