@@ -18,12 +18,12 @@ if grep -Ei '^Libs.*-l(g?omp|metis)' "prefix/$LIBDIR/pkgconfig/firk.pc"; then
     fail "an optional dependency is linked"
 fi
 copy_programs
-use_cmake -DCMAKE_PREFIX_PATH="$work/prefix"
+use_cmake -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON
 use_pkg_config "$work/prefix"
 
 # The command needs Jansson, but none of the benchmark's peers.
 if [[ -x $BUILD/firk ]]; then
     quietly "$CMAKE" build -UJANSSON_LIBRARY
     quietly "$CMAKE" --build build --parallel 2
-    quietly build/firk run bruss2d --grid 12
+    quietly build/firk run bruss2d --grid 12 --linear supernodal --threads 2
 fi
