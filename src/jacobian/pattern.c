@@ -1,44 +1,7 @@
 #include "jacobian/pattern.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-/* Any machine has this much, so small problems need not ask the system. */
-static const double surely_available = 64e6;
-
-/* An index, a value of J and the passing copies that building a pattern takes. */
-static const double bytes_per_entry = 20;
-
-static double machine_bytes(void)
-{
-    const long pages = sysconf(_SC_PHYS_PAGES);
-
-    return pages > 0 ? (double)pages * (double)sysconf(_SC_PAGESIZE) : HUGE_VAL;
-}
-
-firk_status firk_check_memory(double bytes, double cap, const char *what, firk_error *error)
-{
-    if (cap > 0 && bytes > cap)
-        return firk_fail(error, FIRK_ERR_MEMORY,
-                         "%s would take %.3g MB of memory, and the option allows %.3g MB", what,
-                         bytes / 1e6, cap / 1e6);
-    if (bytes > surely_available && bytes > machine_bytes())
-        return firk_fail(error, FIRK_ERR_MEMORY,
-                         "%s would take %.3g GB of memory, and this machine has %.3g GB", what,
-                         bytes / 1e9, machine_bytes() / 1e9);
-    return FIRK_OK;
-}
-
-firk_status firk_check_entries(double entries, firk_error *error)
-{
-    if (entries > FIRK_MAX_ENTRIES)
-        return firk_fail(error, FIRK_ERR_MEMORY,
-                         "a matrix of %.3g entries is too large: the limit is %d entries", entries,
-                         FIRK_MAX_ENTRIES);
-    return firk_check_memory(bytes_per_entry * entries, 0, "the matrix", error);
-}
 
 void firk_positions_add(firk_positions *positions, int row, int column)
 {
@@ -72,6 +35,13 @@ static bool allocate(firk_pattern *pattern, int n, size_t entries)
     if (start)
         *pattern = (firk_pattern){n, start, start + n + 2};
     return start != NULL;
+}
+
+firk_status firk_pattern_allocate(firk_pattern *pattern, int n, double entries, firk_error *error)
+{
+    FIRK_TRY(firk_check_entries(entries, error));
+    return allocate(pattern, n, (size_t)entries) ? FIRK_OK
+                                                 : firk_no_memory(error, "a sparsity pattern");
 }
 
 void firk_pattern_free(firk_pattern *pattern)
@@ -162,9 +132,7 @@ firk_status firk_pattern_band(firk_pattern *pattern, int n, int lower, int upper
     const double u = upper < n ? upper : n - 1;
     const double entries = n * (l + u + 1) - l * (l + 1) / 2 - u * (u + 1) / 2;
 
-    FIRK_TRY(firk_check_entries(entries, error));
-    if (!allocate(pattern, n, (size_t)entries))
-        return firk_no_memory(error, "a sparsity pattern");
+    FIRK_TRY(firk_pattern_allocate(pattern, n, entries, error));
     for (int j = 0, p = 0; j < n; j++) {
         for (int i = j > upper ? j - upper : 0; i < n && i - j <= lower; i++)
             pattern->row[p++] = i;

@@ -2,15 +2,9 @@
 #ifndef FIRK_JACOBIAN_PATTERN_H
 #define FIRK_JACOBIAN_PATTERN_H
 
-#include "base/error.h"
+#include "jacobian/capacity.h"
 
-#include <limits.h>
 #include <stdbool.h>
-
-/* Indices have 32 bits, which halves the memory traffic of sparse kernels. */
-enum {
-    FIRK_MAX_ENTRIES = INT_MAX - 1
-};
 
 /* Column j holds row[start[j]], ..., row[start[j + 1] - 1], which increase. */
 typedef struct {
@@ -27,17 +21,13 @@ typedef struct {
     bool failed;
 } firk_positions;
 
-/* Refuses `what` if it needs more than `cap` bytes (0: no cap) or than the machine has. */
-firk_status firk_check_memory(double bytes, double cap, const char *what, firk_error *error);
-
-/* Refuses a matrix whose entries cannot be indexed or held. */
-firk_status firk_check_entries(double entries, firk_error *error);
-
 void firk_positions_add(firk_positions *positions, int row, int column);
 void firk_positions_add_pattern(firk_positions *positions, const firk_pattern *pattern);
 
-/* These three fill a zeroed pattern, and leave it zeroed if they fail. */
+/* These four fill a zeroed pattern, and leave it zeroed if they fail. */
 
+/* Empty columns, with room for so many entries. */
+firk_status firk_pattern_allocate(firk_pattern *pattern, int n, double entries, firk_error *error);
 /* Empties `positions`, even if it fails. */
 firk_status firk_pattern_gather(firk_pattern *pattern, int n, firk_positions *positions,
                                 firk_error *error);

@@ -7,6 +7,8 @@
 #include "linear/tree.h"
 
 enum {
+    /* The most real columns in one sweep over the factors. */
+    FIRK_SIDES = 8,
     /* The most unknowns for firk_small_dense, beyond which LAPACK is as fast. */
     FIRK_SMALL_LIMIT = 40
 };
@@ -19,10 +21,14 @@ typedef struct {
     firk_tree tree;   /* for firk_frontal; others may use it if it is not zeroed */
 } firk_plan;
 
-/* In the units of firk_linear_prices, for one group of shifts: [0] a real one, [1] any other. */
+/*
+ * In the units of firk_linear_prices, for one group of shifts: [0] a real one, [1] any other. Each
+ * back end's formulas were fitted to the least CPU time of repeated calls on one Zen 5 core, on the
+ * matrices of problems/ from 2 to 40000 unknowns, and lie within about 30% of it.
+ */
 typedef struct {
     double factor[2], solve[2], bytes[2];
-    double column; /* each real column after the first */
+    double column; /* each real column after the first, besides a solve[0] for every eight */
 } firk_costs;
 
 /*

@@ -149,8 +149,11 @@ void firk_direct_price(const firk_direct *direct, int stages, bool split, int th
     const int width = direct->choice.backend[which]->width;
 
     if (!split || stages == 1) {
+
+        const int sweeps = (stages + FIRK_SIDES - 1) / FIRK_SIDES;
+
+        prices->solve = sweeps * costs->solve[0] + (stages - 1) * costs->column;
         prices->factor = costs->factor[0];
-        prices->solve = costs->solve[0] + (stages - 1) * costs->column;
         prices->bytes = costs->bytes[0];
         return;
     }

@@ -11,15 +11,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* An entry of the pencil, and its place in the front that takes it. */
+/* An entry of the pencil to the right of a supernode's own columns. */
 typedef struct {
-    int source, row, column;
-} placed_entry;
+    int source, column;
+} upper_entry;
 
 typedef struct {
-    int *start; /* each supernode's entries */
-    placed_entry *entries;
-    int *place; /* parallel to the tree's rows: each row's place in the parent's front */
+    int *start; /* each supernode's upper entries */
+    upper_entry *entries;
     size_t stack_size;
     int most_rows;
 } analysis;
@@ -27,7 +26,9 @@ typedef struct {
 typedef struct {
     firk_strips *strips;
     double *front, *stack;
-    int *waiting; /* the supernodes on the stack */
+    int *waiting;  /* the supernodes on the stack */
+    int *place_of; /* each step's row in the present front */
+    int *places;   /* the same for the rows of one child */
 } factors;
 
 static size_t pitch_of(int size, int parts)
@@ -42,51 +43,48 @@ static size_t complement_size(const firk_supernode *node)
     return (size_t)(node->height - node->width) * (size_t)(node->height - node->width);
 }
 
-/* An entry belongs to the supernode of the earlier of its row and column. */
-static void sort_entries(analysis *self, const firk_plan *plan, int *node_of)
+/* Counts each supernode's upper entries in start[k + 2], or lists them from start[k + 1] on. */
+static void visit_upper(const firk_plan *plan, const int *node_of, int *start, upper_entry *entries)
+{
+    const firk_pattern *pattern = &plan->pencil->pattern;
+
+    for (int j = 0; j < pattern->n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
+            const int k = node_of[pattern->row[p]];
+
+            if (k < node_of[j] && entries)
+                entries[start[k + 1]++] = (upper_entry){p, plan->tree.rank[j]};
+            else if (k < node_of[j])
+                start[k + 2]++;
+        }
+}
+
+static bool list_upper(analysis *self, const firk_plan *plan, int *node_of)
 {
     const firk_tree *tree = &plan->tree;
-    const firk_pattern *pattern = &plan->pencil->pattern;
 
     for (int k = 0; k < tree->count; k++)
         for (int c = 0; c < tree->nodes[k].width; c++)
-            node_of[tree->nodes[k].first + c] = k;
-    for (int pass = 0; pass < 2; pass++) {
-        for (int j = 0; j < pattern->n; j++)
-            for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
-                const placed_entry e = {p, tree->rank[pattern->row[p]], tree->rank[j]};
-                const int k = node_of[e.row < e.column ? e.row : e.column];
-
-                if (pass == 0)
-                    self->start[k + 2]++;
-                else
-                    self->entries[self->start[k + 1]++] = e;
-            }
-        for (int k = 0; pass == 0 && k < tree->count; k++)
-            self->start[k + 2] += self->start[k + 1];
-    }
+            node_of[tree->pivot[tree->nodes[k].first + c]] = k;
+    visit_upper(plan, node_of, self->start, NULL);
+    for (int k = 0; k < tree->count; k++)
+        self->start[k + 2] += self->start[k + 1];
+    self->entries = malloc(((size_t)self->start[tree->count + 1] + 1) * sizeof *self->entries);
+    if (self->entries)
+        visit_upper(plan, node_of, self->start, self->entries);
+    return self->entries != NULL;
 }
 
-/* Walks the tree as a factorization does, to find all places and the depth of the stack. */
-static void rehearse(analysis *self, const firk_tree *tree, int *place_of, int *waiting)
+/* Walks the tree as a factorization does, to find the largest front and the depth of the stack. */
+static void rehearse(analysis *self, const firk_tree *tree, int *waiting)
 {
     size_t used = 0;
 
     for (int k = 0; k < tree->count; k++) {
         const firk_supernode *node = &tree->nodes[k];
 
-        for (int r = 0; r < node->height; r++)
-            place_of[tree->rows[node->rows + r]] = r;
-        for (placed_entry *e = self->entries + self->start[k];
-             e < self->entries + self->start[k + 1]; e++)
-            *e = (placed_entry){e->source, place_of[e->row], place_of[e->column]};
-        for (int c = 0; c < node->children; c++) {
-            const firk_supernode *child = &tree->nodes[*--waiting];
-
-            for (int r = child->width; r < child->height; r++)
-                self->place[child->rows + r] = place_of[tree->rows[child->rows + r]];
-            used -= complement_size(child);
-        }
+        for (int c = 0; c < node->children; c++)
+            used -= complement_size(&tree->nodes[*--waiting]);
         *waiting++ = k;
         used += complement_size(node);
         self->stack_size = used > self->stack_size ? used : self->stack_size;
@@ -110,30 +108,34 @@ static void price(const analysis *self, const firk_plan *plan, firk_costs *costs
     for (int parts = 1; parts <= 2; parts++) {
         costs->factor[parts - 1] = costs->solve[parts - 1] + 60.0 * tree->count +
                                    4.0 * firk_pattern_size(&plan->pencil->pattern) +
-                                   parts * (tree->fill + 0.5 * area + 0.022 * parts * tree->flops);
+                                   parts * (tree->fill + 0.5 * area + 0.028 * parts * tree->flops);
         costs->bytes[parts - 1] += 8 * (double)(work_size(self, parts) + self->stack_size * parts);
     }
+}
+
+static void destroy(void *handle)
+{
+    analysis *self = handle;
+
+    if (self)
+        free(self->entries);
+    free(self);
 }
 
 static firk_status analyze(const firk_plan *plan, void **handle, firk_costs *costs)
 {
     const firk_tree *tree = &plan->tree;
-    const firk_supernode *last = &tree->nodes[tree->count - 1];
-    const size_t entries = (size_t)firk_pattern_size(&plan->pencil->pattern);
-    const size_t ints = (size_t)tree->count + 2 + last->rows + (size_t)last->height;
-    analysis *self = calloc(1, sizeof *self + entries * sizeof(placed_entry) + ints * sizeof(int));
-    int *work = calloc(2 * (size_t)tree->n, sizeof *work);
+    analysis *self = calloc(1, sizeof *self + ((size_t)tree->count + 2) * sizeof(int));
+    int *work = calloc((size_t)tree->n, sizeof *work);
 
-    if (!self || !work) {
+    if (self)
+        self->start = (int *)(self + 1);
+    if (!self || !work || !list_upper(self, plan, work)) {
         free(self);
         free(work);
         return FIRK_ERR_MEMORY;
     }
-    self->entries = (placed_entry *)(self + 1);
-    self->start = (int *)(self->entries + entries);
-    self->place = self->start + tree->count + 2;
-    sort_entries(self, plan, work);
-    rehearse(self, tree, work, work + tree->n);
+    rehearse(self, tree, work);
     free(work);
     price(self, plan, costs);
     *handle = self;
@@ -152,14 +154,17 @@ static void release(void *held)
 static factors *allocate(const analysis *self, const firk_tree *tree, int parts)
 {
     const size_t numbers = work_size(self, parts) + self->stack_size * parts + FIRK_LANES;
-    factors *f = firk_allocate_large(sizeof *f + 64 + numbers * sizeof(double) +
-                                     (size_t)tree->count * sizeof(int));
+    const size_t ints = (size_t)tree->count + (size_t)tree->n + (size_t)self->most_rows;
+    factors *f = firk_allocate_large(sizeof *f + FIRK_ALIGNMENT + numbers * sizeof(double) +
+                                     ints * sizeof(int));
 
     if (!f)
         return NULL;
     f->front = firk_align(f + 1);
     f->stack = f->front + work_size(self, parts);
     f->waiting = (int *)(f->front + numbers);
+    f->place_of = f->waiting + tree->count;
+    f->places = f->place_of + tree->n;
     f->strips = firk_strips_create(tree, parts);
     if (f->strips)
         return f;
@@ -221,11 +226,46 @@ FIRK_INLINE size_t store_strips(const firk_front *front, int parts, int steps, d
     return (size_t)(lower - start);
 }
 
+FIRK_INLINE void put_entry(const firk_front *front, int parts, int i, int j,
+                           const firk_pencil *pencil, int p, const firk_shifts *group)
+{
+    double *z = front->a + (size_t)i * front->pitch + (size_t)j * parts;
+
+    z[0] = group->re[0] * pencil->M[p] - pencil->J[p];
+    if (parts == 2)
+        z[1] = group->im[0] * pencil->M[p];
+}
+
+/* An entry of the matrix belongs to the supernode of the earlier of its row and column. */
+FIRK_INLINE void start_front(const firk_front *front, int parts, const analysis *self,
+                             const firk_plan *plan, int k, int *place_of, const firk_shifts *group)
+{
+    const firk_tree *tree = &plan->tree;
+    const firk_supernode node = tree->nodes[k];
+    const firk_pattern *pattern = &plan->pencil->pattern;
+
+    memset(front->a, 0, node.height * front->pitch * sizeof(double));
+    for (int r = 0; r < node.height; r++)
+        place_of[tree->rows[node.rows + r]] = r;
+    for (int c = 0; c < node.width; c++) {
+        const int j = tree->pivot[node.first + c];
+
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
+            if (tree->rank[pattern->row[p]] >= node.first)
+                put_entry(front, parts, place_of[tree->rank[pattern->row[p]]], c, plan->pencil, p,
+                          group);
+    }
+    for (const upper_entry *e = self->entries + self->start[k];
+         e < self->entries + self->start[k + 1]; e++)
+        put_entry(front, parts, tree->rank[pattern->row[e->source]] - node.first,
+                  place_of[e->column], plan->pencil, e->source, group);
+}
+
 FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, factors *f, int parts,
                               const firk_shifts *group)
 {
     const firk_tree *tree = &plan->tree;
-    const firk_pencil pencil = *plan->pencil;
+
     double *top = f->stack;
     int *waiting = f->waiting;
     size_t stored = 0;
@@ -237,21 +277,14 @@ FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, facto
                                   f->front + node.height * pitch};
         const int rest = node.height - node.width;
 
-        memset(front.a, 0, node.height * pitch * sizeof(double));
-        for (int p = self->start[k]; p < self->start[k + 1]; p++) {
-            const placed_entry e = self->entries[p];
-            double *z = front.a + e.row * pitch + e.column * parts;
-
-            z[0] = group->re[0] * pencil.M[e.source] - pencil.J[e.source];
-            if (parts == 2)
-                z[1] = group->im[0] * pencil.M[e.source];
-        }
+        start_front(&front, parts, self, plan, k, f->place_of, group);
         for (int c = 0; c < node.children; c++) {
             const firk_supernode *child = &tree->nodes[*--waiting];
 
             top -= complement_size(child) * parts;
-            extend_add(&front, parts, child->height - child->width,
-                       self->place + child->rows + child->width, top);
+            for (int r = child->width; r < child->height; r++)
+                f->places[r - child->width] = f->place_of[tree->rows[child->rows + r]];
+            extend_add(&front, parts, child->height - child->width, f->places, top);
         }
         if (!firk_front_eliminate(&front, node.width))
             return false;
@@ -304,4 +337,4 @@ static void solve(void *held, double *r, size_t stride)
     solve_real(held, 2, r, stride);
 }
 
-const firk_backend firk_frontal = {1, analyze, factor, solve, solve_real, release, free};
+const firk_backend firk_frontal = {1, analyze, factor, solve, solve_real, release, destroy};

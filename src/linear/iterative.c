@@ -118,13 +118,13 @@ static void price(const void *handle, int columns, firk_linear_prices *prices)
 {
     const state *self = handle;
     const double n = (double)self->model->space.n;
-    const double iteration = 3 * prices->rhs + (self->gmres ? 3 : 12) * n;
+    const double iteration = 6 * prices->rhs + (self->gmres ? 3 : 12) * n;
 
     if (iterates(self)) {
         prices->factor = self->W.use_ilu           ? 2 * iteration
                          : self->model->prec_setup ? 10 * iteration
                                                    : 0;
-        prices->solve = self->iterations * iteration + 2 * n * columns;
+        prices->solve = (self->iterations + 0.3 * columns) * iteration + n * columns;
     } else {
         prices->factor = self->user.matrix ? 30 * iteration : 0;
         prices->solve = columns * iteration;

@@ -79,10 +79,10 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     const double fill = has_tree ? tree.fill : symbolic->lnz + symbolic->unz + symbolic->nzoff;
     const double flops = has_tree ? tree.flops : symbolic->est_flops;
 
-    *costs = (firk_costs){{30 * n + 4 * fill + 0.3 * flops, 45 * n + 6 * fill + 0.5 * flops},
-                          {6 * n + 0.7 * fill, 12 * n + 1.1 * fill},
-                          {100 * n + 12 * fill, 170 * n + 20 * fill},
-                          3 * n + 0.3 * fill};
+    *costs = (firk_costs){{10 * n + 3 * fill + 0.42 * flops, 25 * n + 6 * fill + 0.8 * flops},
+                          {6 * n + fill, 10 * n + 1.5 * fill},
+                          {170 * n + 12 * fill, 240 * n + 20 * fill},
+                          0.5 * n};
 
     return FIRK_OK;
 }
@@ -117,7 +117,8 @@ static factors *allocate(const firk_pattern *pattern, klu_symbolic *symbolic, bo
     const int n = pattern->n;
     const int parts = real ? 1 : 2;
     const size_t numbers = firk_sides_size(n) + (size_t)firk_pattern_size(pattern) * parts;
-    factors *f = malloc(sizeof *f + 64 + numbers * sizeof(double) + (size_t)n * sizeof(int));
+    factors *f =
+        malloc(sizeof *f + FIRK_ALIGNMENT + numbers * sizeof(double) + (size_t)n * sizeof(int));
 
     if (!f)
         return NULL;

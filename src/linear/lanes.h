@@ -34,10 +34,14 @@ typedef struct {
 /* For lanes that hold pairs (re, im). */
 #define FIRK_TIMES_I(x) (FIRK_SHUFFLE(x, x, 1, 0, 3, 2) * (firk_lanes){-1, 1, -1, 1})
 
-/* Where the lanes may start, in an allocation that has 64 spare bytes at `address`. */
+enum {
+    FIRK_ALIGNMENT = 64 /* a cache line, and the widest register */
+};
+
+/* Where the lanes may start, in an allocation that has FIRK_ALIGNMENT spare bytes at `address`. */
 static inline void *firk_align(void *address)
 {
-    return (char *)address + (64 - (uintptr_t)address % 64) % 64;
+    return (char *)address + -(uintptr_t)address % FIRK_ALIGNMENT;
 }
 
 FIRK_INLINE bool firk_any(const firk_bits *mask)

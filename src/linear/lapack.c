@@ -42,10 +42,10 @@ static firk_status analyze_dense(const firk_plan *plan, void **analysis, firk_co
     const double cube = n * n * n;
 
     *analysis = NULL;
-    *costs = (firk_costs){{300 + 2.5 * n * n + 0.02 * cube, 400 + 4 * n * n + 0.07 * cube},
-                          {100 + 10 * n + 0.2 * n * n, 120 + 15 * n + 0.45 * n * n},
+    *costs = (firk_costs){{300 + 2.5 * n * n + 0.012 * cube, 400 + 4 * n * n + 0.055 * cube},
+                          {100 + 12 * n + 0.13 * n * n, 120 + 15 * n + 0.5 * n * n},
                           {8 * n * n, 16 * n * n},
-                          0.1 * n * n};
+                          0.08 * n * n};
     return FIRK_OK;
 }
 
@@ -56,11 +56,11 @@ static firk_status analyze_band(const firk_plan *plan, void **analysis, firk_cos
     const double updates = (double)plan->lower * (plan->upper + 1);
 
     *analysis = NULL;
-    *costs = (firk_costs){
-        {n * (40 + 2 * height + 0.15 * updates), n * (60 + 4 * height + 0.4 * updates)},
-        {n * (25 + 0.25 * height), n * (40 + 0.5 * height)},
-        {8 * n * height, 16 * n * height},
-        n * (15 + 0.2 * height)};
+    *costs =
+        (firk_costs){{n * (40 + 2 * height + 0.3 * updates), n * (60 + 4 * height + 0.7 * updates)},
+                     {n * (25 + 0.25 * height), n * (40 + 0.5 * height)},
+                     {8 * n * height, 16 * n * height},
+                     n * (15 + 0.2 * height)};
     return FIRK_OK;
 }
 

@@ -69,9 +69,7 @@ static firk_status start_user_solver(firk_linear *self)
         return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,
                          "linear=%s cannot go with the user's own linear solver",
                          firk_linear_kind_name(kind));
-    if (!model->linear_solver->ops->gettype || !model->linear_solver->ops->solve)
-        return firk_fail(&model->error, FIRK_ERR_ARGUMENT,
-                         "the linear solver lacks the operation gettype or solve");
+
     if (model->matrix && is_served_from_pencil(model))
         FIRK_TRY(keep_pencil(self, NULL));
     return take_route(self, &firk_route_sundials, "user");
@@ -159,10 +157,10 @@ firk_linear_prices firk_linear_get_prices(const firk_linear *linear, int stages,
     const firk_pencil *pencil = jacobian ? firk_jacobian_pencil(jacobian) : NULL;
     const double n = (double)model->space.n;
     const double entries = pencil && pencil->J ? firk_pattern_size(&pencil->pattern) : 7 * n;
-    firk_linear_prices prices = {.rhs = 8 + n + 0.4 * entries};
+    firk_linear_prices prices = {.rhs = 6 + 0.6 * n + 0.2 * entries};
 
     if (jacobian)
-        prices.jacobian = 30 + 4 * entries + firk_jacobian_evaluations(jacobian) * (prices.rhs + n);
+        prices.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (prices.rhs + n);
     if (linear->direct)
         firk_direct_price(linear->direct, stages, split, model->space.threads, &prices);
     else if (linear->route)

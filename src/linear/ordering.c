@@ -110,19 +110,39 @@ bool firk_order_dissection(firk_order *order, const firk_pattern *graph)
     return allocate(order, graph->n) && firk_metis_order(graph, order->pivot);
 }
 
+/* The union of column j of two patterns, without j. Returns its length; `to` may be NULL. */
+static int merge_columns(const firk_pattern *a, const firk_pattern *b, int j, int *to)
+{
+    int count = 0;
+
+    for (int p = a->start[j], q = b->start[j]; p < a->start[j + 1] || q < b->start[j + 1];) {
+        const int in_a = p < a->start[j + 1] ? a->row[p] : INT_MAX;
+        const int in_b = q < b->start[j + 1] ? b->row[q] : INT_MAX;
+        const int i = in_a < in_b ? in_a : in_b;
+
+        p += in_a == i;
+        q += in_b == i;
+        if (to && i != j)
+            to[count] = i;
+        count += i != j;
+    }
+    return count;
+}
+
 firk_status firk_graph_of(firk_pattern *graph, const firk_pattern *pattern, firk_error *error)
 {
-    firk_positions positions = {0};
+    firk_pattern rows = {0};
+    double entries = 0;
 
+    FIRK_TRY(firk_pattern_transpose(&rows, pattern, NULL, error));
     for (int j = 0; j < pattern->n; j++)
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
-            const int i = pattern->row[p];
+        entries += merge_columns(pattern, &rows, j, NULL);
 
-            if (i == j)
-                continue;
-            firk_positions_add(&positions, i, j);
-            if (firk_pattern_find(pattern, j, i) < 0)
-                firk_positions_add(&positions, j, i);
-        }
-    return firk_pattern_gather(graph, pattern->n, &positions, error);
+    const firk_status status = firk_pattern_allocate(graph, pattern->n, entries, error);
+
+    for (int j = 0; status == FIRK_OK && j < pattern->n; j++)
+        graph->start[j + 1] =
+            graph->start[j] + merge_columns(pattern, &rows, j, graph->row + graph->start[j]);
+    firk_pattern_free(&rows);
+    return status;
 }

@@ -113,8 +113,8 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     firk_pattern_free(&rows);
 
     const double entries = s->start[n];
-    const double factor = 15 + 7.0 * s->n + 1.5 * entries + updates;
-    const double solve = 10 + 2.0 * s->n + 0.8 * entries;
+    const double factor = 20 + 11.0 * s->n + 2.5 * entries + 1.5 * updates;
+    const double solve = 20 + 3.0 * s->n + 1.1 * entries;
     const double bytes = 64 * (entries + s->n);
 
     *analysis = s;
@@ -126,7 +126,8 @@ static factors *allocate(const schedule *s)
 {
     const size_t entries = (size_t)s->start[s->n];
     const size_t pairs = entries + (size_t)s->n + FIRK_LANES;
-    factors *f = malloc(sizeof *f + 64 + pairs * sizeof(firk_pair) + (size_t)s->n * sizeof(int));
+    factors *f =
+        malloc(sizeof *f + FIRK_ALIGNMENT + pairs * sizeof(firk_pair) + (size_t)s->n * sizeof(int));
 
     if (!f)
         return NULL;

@@ -7,10 +7,6 @@
 
 #include "linear/lanes.h"
 
-enum {
-    FIRK_SIDES = 2 * FIRK_LANES /* the most in one sweep */
-};
-
 typedef double firk_wide __attribute__((vector_size(64), aligned(8), may_alias));
 
 /* What a kernel is compiled for: a constant at every call. */

@@ -25,7 +25,7 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
 {
     const double n = plan->pencil->pattern.n;
     const double factor = 10 + 10 * n + n * n + 0.3 * n * n * n;
-    const double solve = 8 + 2 * n + 0.6 * n * n;
+    const double solve = 16 + 2 * n + 0.8 * n * n;
 
     *analysis = NULL;
     *costs = (firk_costs){{factor, factor}, {solve, solve}, {64 * n * n, 64 * n * n}, 0};
@@ -34,8 +34,8 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
 
 static factors *allocate(size_t n)
 {
-    factors *f =
-        malloc(sizeof *f + 64 + n * n * sizeof(firk_pair) + n * FIRK_LANES * sizeof(exchange));
+    factors *f = malloc(sizeof *f + FIRK_ALIGNMENT + n * n * sizeof(firk_pair) +
+                        n * FIRK_LANES * sizeof(exchange));
 
     if (!f)
         return NULL;
@@ -173,7 +173,7 @@ static firk_status factor(const firk_plan *plan, void *analysis, void **held,
 FIRK_INLINE void solve_size(const factors *f, int n, const firk_lane_map *map, double *r,
                             size_t stride)
 {
-    firk_pair x[FIRK_SMALL_LIMIT] __attribute__((aligned(64)));
+    firk_pair x[FIRK_SMALL_LIMIT] __attribute__((aligned(FIRK_ALIGNMENT)));
     const firk_pair *a = f->a;
 
     firk_pack(n, x, *map, r, stride);

@@ -197,7 +197,8 @@ firk_strips *firk_strips_create(const firk_tree *tree, int parts)
 {
     const size_t size = total_entries(tree);
     const size_t numbers = firk_sides_size(tree->n) + 2 * (size * parts + LOOK_AHEAD);
-    firk_strips *strips = firk_allocate_large(sizeof *strips + 64 + numbers * sizeof(double));
+    firk_strips *strips =
+        firk_allocate_large(sizeof *strips + FIRK_ALIGNMENT + numbers * sizeof(double));
 
     if (!strips)
         return NULL;
@@ -216,13 +217,13 @@ firk_strips *firk_strips_create(const firk_tree *tree, int parts)
 void firk_strips_price(const firk_tree *tree, firk_costs *costs)
 {
     const double entries = 2 * (double)total_entries(tree);
-    const double overhead = 3.0 * tree->n + 15.0 * tree->count;
+    const double overhead = 2.0 * tree->n + 8.0 * tree->count;
 
     for (int k = 0; k < 2; k++) {
-        costs->solve[k] = overhead + 0.22 * (k + 1) * entries;
+        costs->solve[k] = overhead + (k ? 0.52 : 0.23) * entries;
         costs->bytes[k] = 8 * ((double)firk_sides_size(tree->n) + (k + 1) * entries);
     }
-    costs->column = tree->n + 0.015 * entries;
+    costs->column = 0.5 * tree->n;
 }
 
 /*

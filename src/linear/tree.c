@@ -72,12 +72,13 @@ static bool reserve(builder *b)
     if (b->used + n <= b->room)
         return true;
 
-    int *rows = realloc(b->tree->rows, (2 * b->room + 4 * n) * sizeof *rows);
+    const size_t room = 2 * b->room + 4 * n;
+    int *rows = realloc(b->tree->rows, room * sizeof *rows);
 
     if (!rows)
         return false;
     b->tree->rows = rows;
-    b->room = 2 * b->room + 4 * n;
+    b->room = room;
     return true;
 }
 
@@ -201,7 +202,7 @@ bool firk_tree_init(firk_tree *tree, const firk_pattern *graph, const int *pivot
 
     tree->n = graph->n;
     tree->pivot = calloc(2 * n, sizeof *tree->pivot);
-    tree->nodes = calloc(n, sizeof *tree->nodes);
+    tree->nodes = malloc(n * sizeof *tree->nodes);
     if (!work || !tree->pivot || !tree->nodes) {
         free(work);
         return false;
