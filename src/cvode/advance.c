@@ -58,7 +58,7 @@ static int resume(cv_memory *mem)
     const int pending = mem->progress.pending;
 
     mem->progress.pending = CV_SUCCESS;
-    return pending != CV_SUCCESS ? pending : cv_follow_changes(mem);
+    return pending != CV_SUCCESS ? pending : firk_cv_follow_changes(mem);
 }
 
 static firk_status integrate(cv_memory *mem, double t_out, N_Vector y, double *t, int task,
@@ -111,9 +111,9 @@ static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task
     const bool onward =
         first || task == CV_ONE_STEP || cv_beyond(mem, t_out, mem->progress.t_return);
 
-    cv_review_linear(mem);
+    firk_cv_review_linear(mem);
     if (mem->stale)
-        CV_TRY(cv_configure(mem));
+        CV_TRY(firk_cv_configure(mem));
     if (first)
         CV_TRY(check_first_call(mem, t_out));
 
@@ -134,12 +134,12 @@ static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task
         note_return(mem, *t);
     if (status == FIRK_ROOT)
         firk_get_roots(mem->solver, mem->roots_found);
-    flag = settle_stop_time(mem, cv_translate(mem, status, "CVode"), *t, task);
+    flag = settle_stop_time(mem, firk_cv_translate(mem, status, "CVode"), *t, task);
     if (flag < 0 || !onward)
         return flag;
 
     /* A root must not be lost to a failure that came after it. */
-    const int failure = cv_remember_rhs(mem);
+    const int failure = firk_cv_remember_rhs(mem);
 
     if (failure != CV_SUCCESS && flag == CV_SUCCESS)
         return report_probe(mem, failure);
@@ -158,7 +158,7 @@ int CVode(void *cvode_mem, sunrealtype tout, N_Vector yout, sunrealtype *tret, i
     return mem->progress.last_flag;
 }
 
-int cv_order(const cv_memory *mem)
+int firk_cv_order(const cv_memory *mem)
 {
     const int degree = (int)cv_count(mem, FIRK_DEGREE);
     int order = mem->lmm == CV_BDF ? MAX_BDF_ORDER : MAX_ADAMS_ORDER;
@@ -175,9 +175,9 @@ int CVodeGetDky(void *cvode_mem, sunrealtype t, int k, N_Vector dky)
     CV_TRY(cv_need_state(mem, __func__));
     if (!dky)
         return cv_fail(mem, CV_BAD_DKY, __func__, "dky is NULL");
-    if (k < 0 || k > cv_order(mem))
+    if (k < 0 || k > firk_cv_order(mem))
         return cv_fail(mem, CV_BAD_K, __func__, "k = %d is not between 0 and the order, %d", k,
-                       cv_order(mem));
+                       firk_cv_order(mem));
     if (firk_interpolate(mem->solver, t, k, dky) != FIRK_OK)
         return cv_fail(mem, CV_BAD_T, __func__, "firk: %s", firk_message(mem->solver));
     return CV_SUCCESS;

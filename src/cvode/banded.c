@@ -56,7 +56,7 @@ static int evaluate(cv_memory *mem, double t, N_Vector y, N_Vector g)
     cv_banded *p = mem->linear.banded;
 
     p->evals++;
-    return p->local ? p->local(p->n, t, y, g, mem->user_data) : cv_rhs(t, y, g, mem);
+    return p->local ? p->local(p->n, t, y, g, mem->user_data) : firk_cv_rhs(t, y, g, mem);
 }
 
 /* Shifts every column of one group, which share no row of the probed band, and fills them in J. */
@@ -107,8 +107,8 @@ static int difference(cv_memory *mem, double t, N_Vector y, N_Vector fy)
 }
 
 /* Factors P = I - gamma J. */
-int cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbooleantype *jcur,
-                    double gamma, void *data)
+int firk_cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok,
+                         sunbooleantype *jcur, double gamma, void *data)
 {
     cv_memory *mem = data;
     cv_banded *p = mem->linear.banded;
@@ -117,7 +117,7 @@ int cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbo
 
     *jcur = !jok;
     if (!jok && p->local) /* a program may leave the exchange to f */
-        CV_TRY(cv_prime(mem, t, y, p->g));
+        CV_TRY(firk_cv_prime(mem, t, y, p->g));
     if (!jok)
         CV_TRY(cv_returned(mem, difference(mem, t, y, fy), CV_LSETUP_FAIL));
     for (sunindextype j = 0; j < p->n; j++) {
@@ -133,8 +133,8 @@ int cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbo
                        CV_LSETUP_FAIL);
 }
 
-int cv_banded_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
-                    double delta, int side, void *data)
+int firk_cv_banded_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
+                         double delta, int side, void *data)
 {
     const cv_banded *p = ((const cv_memory *)data)->linear.banded;
 
@@ -145,19 +145,19 @@ int cv_banded_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, d
     return 0;
 }
 
-void cv_banded_restart(cv_banded *banded)
+void firk_cv_banded_restart(cv_banded *banded)
 {
     if (banded)
         banded->evals = 0;
 }
 
-void cv_banded_destroy(cv_banded *banded)
+void firk_cv_banded_destroy(cv_banded *banded)
 {
     if (!banded)
         return;
-    cv_release(&banded->y);
-    cv_release(&banded->g);
-    cv_release(&banded->g0);
+    firk_cv_release(&banded->y);
+    firk_cv_release(&banded->g);
+    firk_cv_release(&banded->g0);
     free(banded->J);
     free(banded->P);
     free(banded->columns);
@@ -177,14 +177,14 @@ static bool allocate(cv_banded *p, cv_memory *mem)
         return false;
     for (size_t j = 0; j < n; j++)
         p->columns[j] = p->P + j * rows;
-    return cv_reserve(&p->y, mem->state) && cv_reserve(&p->g, mem->state) &&
-           cv_reserve(&p->g0, mem->state) && cv_reserve(&mem->work, mem->state);
+    return firk_cv_reserve(&p->y, mem->state) && firk_cv_reserve(&p->g, mem->state) &&
+           firk_cv_reserve(&p->g0, mem->state) && firk_cv_reserve(&mem->work, mem->state);
 }
 
 static int attach(cv_memory *mem, sunindextype n, sunindextype upper, sunindextype lower,
                   const char *function)
 {
-    CV_TRY(cv_change_linear(mem, CV_PART_PRECONDITIONER, function));
+    CV_TRY(firk_cv_change_linear(mem, CV_PART_PRECONDITIONER, function));
     if (!mem->state || !mem->state->ops->nvgetarraypointer)
         return cv_fail_linear(mem, CVLS_ILL_INPUT, function,
                               "CVodeInit must come first, with a vector that has an array");
@@ -197,10 +197,10 @@ static int attach(cv_memory *mem, sunindextype n, sunindextype upper, sunindexty
     if (p)
         *p = (cv_banded){.n = n, .kept = fit(upper, lower, n)};
     if (!p || !allocate(p, mem)) {
-        cv_banded_destroy(p);
+        firk_cv_banded_destroy(p);
         return cv_fail_linear(mem, CVLS_MEM_FAIL, function, "no memory for the preconditioner");
     }
-    cv_banded_destroy(mem->linear.banded);
+    firk_cv_banded_destroy(mem->linear.banded);
     mem->linear.banded = p;
     return CVLS_SUCCESS;
 }

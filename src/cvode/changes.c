@@ -35,16 +35,16 @@ static int probe(cv_memory *mem, N_Vector out)
 {
     firk_get_vector(mem->solver, FIRK_STATE, mem->state);
     mem->progress.counts.probes++;
-    return cv_rhs(mem->progress.t_end, mem->state, out, mem);
+    return firk_cv_rhs(mem->progress.t_end, mem->state, out, mem);
 }
 
-int cv_remember_rhs(cv_memory *mem)
+int firk_cv_remember_rhs(cv_memory *mem)
 {
     cv_progress *progress = &mem->progress;
 
     if (progress->steps == progress->probed_step || rest_of_step(mem) == 0)
         return CV_SUCCESS;
-    if (!cv_reserve(&mem->reference, mem->state))
+    if (!firk_cv_reserve(&mem->reference, mem->state))
         return CV_MEM_FAIL;
 
     const int flag = probe(mem, mem->reference);
@@ -110,14 +110,14 @@ static bool breaks_new_settings(cv_memory *mem, unsigned changed)
     return size_of_work(mem) > outdated_error;
 }
 
-int cv_follow_changes(cv_memory *mem)
+int firk_cv_follow_changes(cv_memory *mem)
 {
     const unsigned changed = mem->progress.changed;
 
     mem->progress.changed = 0;
     if (rest_of_step(mem) == 0)
         return CV_SUCCESS;
-    if (!cv_reserve(&mem->work, mem->state))
+    if (!firk_cv_reserve(&mem->work, mem->state))
         return CV_MEM_FAIL;
 
     bool outdated = breaks_new_settings(mem, changed);

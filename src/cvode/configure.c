@@ -9,17 +9,17 @@ static const long default_max_steps = 500;
 static const int default_error_failures = 7, default_solve_failures = 10;
 static const double default_projection_tolerance = 0.1;
 
-int cv_rhs(double t, N_Vector y, N_Vector ydot, void *data)
+int firk_cv_rhs(double t, N_Vector y, N_Vector ydot, void *data)
 {
     const cv_memory *mem = data;
 
     return mem->rhs(t, y, ydot, mem->user_data);
 }
 
-int cv_prime(cv_memory *mem, double t, N_Vector y, N_Vector scratch)
+int firk_cv_prime(cv_memory *mem, double t, N_Vector y, N_Vector scratch)
 {
     mem->progress.counts.primings++;
-    return cv_returned(mem, cv_rhs(t, y, scratch, mem), CV_RHSFUNC_FAIL);
+    return cv_returned(mem, firk_cv_rhs(t, y, scratch, mem), CV_RHSFUNC_FAIL);
 }
 
 static int call_root(double t, N_Vector y, double *g, void *data)
@@ -57,12 +57,12 @@ static int call_monitor(double t, N_Vector y, void *data)
     mem->monitor(mem, mem->user_data);
     firk_set_stop_time(mem->solver, mem->stop_armed ? mem->t_stop : INFINITY);
     mem->solver_stops = true;
-    return mem->stale && cv_configure(mem) != CV_SUCCESS ? -1 : 0;
+    return mem->stale && firk_cv_configure(mem) != CV_SUCCESS ? -1 : 0;
 }
 
 static int check(const cv_memory *mem, firk_status status)
 {
-    return cv_translate(mem, status, "CVode");
+    return firk_cv_translate(mem, status, "CVode");
 }
 
 static int apply_limits(cv_memory *mem)
@@ -115,28 +115,31 @@ static int apply_hooks(cv_memory *mem)
     return check(mem, firk_set_monitor(mem->solver, mem->monitor ? call_monitor : NULL, mem));
 }
 
-int cv_apply_options(cv_memory *mem, const char *function)
+int firk_cv_apply_options(cv_memory *mem, const char *function)
 {
     if (mem->options && firk_set_options(mem->solver, mem->options) != FIRK_OK)
         return cv_fail(mem, CV_ILL_INPUT, function, "FIRK_OPTIONS: %s", firk_message(mem->solver));
     return CV_SUCCESS;
 }
 
-int cv_configure(cv_memory *mem)
+int firk_cv_configure(cv_memory *mem)
 {
     static const struct {
         unsigned group;
         int (*apply)(cv_memory *mem);
     } groups[] = {
-        {CV_STALE_LIMITS, apply_limits},           {CV_STALE_FAILURES, apply_failures},
-        {CV_STALE_LINEAR, cv_configure_linear},    {CV_STALE_ROOTS, apply_roots},
-        {CV_STALE_CONSTRAINTS, apply_constraints}, {CV_STALE_HOOKS, apply_hooks},
+        {CV_STALE_LIMITS, apply_limits},
+        {CV_STALE_FAILURES, apply_failures},
+        {CV_STALE_LINEAR, firk_cv_configure_linear},
+        {CV_STALE_ROOTS, apply_roots},
+        {CV_STALE_CONSTRAINTS, apply_constraints},
+        {CV_STALE_HOOKS, apply_hooks},
     };
 
     for (size_t i = 0; i < sizeof groups / sizeof *groups; i++)
         if (mem->stale & groups[i].group)
             CV_TRY(groups[i].apply(mem));
-    CV_TRY(cv_apply_options(mem, "CVode"));
+    CV_TRY(firk_cv_apply_options(mem, "CVode"));
     mem->progress.changed |= mem->stale;
     mem->stale = 0;
     return CV_SUCCESS;

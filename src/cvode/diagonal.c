@@ -7,8 +7,8 @@
 #include <cvode/cvode_diag.h>
 
 /* D = (f(y + d) - f(y)) / d for d = 1 / weights, which is exact for a diagonal J. */
-int cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbooleantype *jcur,
-                      double gamma, void *data)
+int firk_cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok,
+                           sunbooleantype *jcur, double gamma, void *data)
 {
     cv_memory *mem = data;
     N_Vector D = mem->diagonal, work = mem->work;
@@ -21,7 +21,7 @@ int cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sun
     N_VLinearSum(1, y, 1, work, work);
     mem->progress.counts.difference_evals++;
 
-    const int flag = cv_rhs(t, work, D, mem);
+    const int flag = firk_cv_rhs(t, work, D, mem);
 
     mem->linear.jacobian_flag = flag < 0   ? CVDIAG_RHSFUNC_UNRECVR
                                 : flag > 0 ? CVDIAG_RHSFUNC_RECVR
@@ -37,8 +37,8 @@ int cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sun
     return 0;
 }
 
-int cv_diagonal_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
-                      double delta, int side, void *data)
+int firk_cv_diagonal_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
+                           double delta, int side, void *data)
 {
     const cv_memory *mem = data;
 
@@ -55,10 +55,12 @@ int CVDiag(void *cvode_mem)
 
     CV_TRY(cv_need_linear_handle(mem, __func__));
     if (!mem->solver)
-        return cv_fail_in("CVDIAG", mem, CVDIAG_ILL_INPUT, __func__, "CVodeInit must come first");
-    if (!cv_reserve(&mem->diagonal, mem->state) || !cv_reserve(&mem->work, mem->state))
-        return cv_fail_in("CVDIAG", mem, CVDIAG_MEM_FAIL, __func__, "no memory for the diagonal");
-    cv_detach_linear(mem);
+        return firk_cv_fail_in("CVDIAG", mem, CVDIAG_ILL_INPUT, __func__,
+                               "CVodeInit must come first");
+    if (!firk_cv_reserve(&mem->diagonal, mem->state) || !firk_cv_reserve(&mem->work, mem->state))
+        return firk_cv_fail_in("CVDIAG", mem, CVDIAG_MEM_FAIL, __func__,
+                               "no memory for the diagonal");
+    firk_cv_detach_linear(mem);
     mem->linear.diagonal = true;
     return CVDIAG_SUCCESS;
 }

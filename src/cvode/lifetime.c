@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* N_VClone writes to its result without looking whether there is one. */
-bool cv_reserve(N_Vector *vector, N_Vector model)
+bool firk_cv_reserve(N_Vector *vector, N_Vector model)
 {
     if (!*vector) {
         *vector = model->ops->nvclone(model);
@@ -15,7 +15,7 @@ bool cv_reserve(N_Vector *vector, N_Vector model)
     return *vector != NULL;
 }
 
-void cv_release(N_Vector *vector)
+void firk_cv_release(N_Vector *vector)
 {
     if (*vector)
         N_VDestroy(*vector);
@@ -58,30 +58,30 @@ static void drop_state(cv_memory *mem)
     firk_destroy(mem->solver);
     mem->solver = NULL;
     mem->has_tolerances = false;
-    cv_linsys_destroy(mem->linsys);
+    firk_cv_linsys_destroy(mem->linsys);
     mem->linsys = NULL;
-    cv_release(&mem->state);
-    cv_release(&mem->reference);
-    cv_release(&mem->work);
-    cv_release(&mem->zero);
-    cv_release(&mem->diagonal);
+    firk_cv_release(&mem->state);
+    firk_cv_release(&mem->reference);
+    firk_cv_release(&mem->work);
+    firk_cv_release(&mem->zero);
+    firk_cv_release(&mem->diagonal);
 }
 
 static void start_at(cv_memory *mem, double t0)
 {
     mem->progress = (cv_progress){.t_return = t0, .t_end = t0, .t_told = t0};
-    cv_banded_restart(mem->linear.banded);
+    firk_cv_banded_restart(mem->linear.banded);
 }
 
 static int create_solver(cv_memory *mem, double t0, N_Vector y0)
 {
     const char *function = "CVodeInit";
 
-    CV_TRY(cv_translate(mem, firk_create(&mem->solver, cv_rhs, mem, t0, y0), function));
-    if (!cv_reserve(&mem->state, y0))
+    CV_TRY(firk_cv_translate(mem, firk_create(&mem->solver, firk_cv_rhs, mem, t0, y0), function));
+    if (!firk_cv_reserve(&mem->state, y0))
         return cv_fail(mem, CV_MEM_FAIL, function, "no memory for the state");
     mem->stale |= CV_STALE_LIMITS | CV_STALE_LINEAR;
-    return cv_apply_options(mem, function);
+    return firk_cv_apply_options(mem, function);
 }
 
 int CVodeInit(void *cvode_mem, CVRhsFn f, sunrealtype t0, N_Vector y0)
@@ -97,8 +97,8 @@ int CVodeInit(void *cvode_mem, CVRhsFn f, sunrealtype t0, N_Vector y0)
         return CV_SUCCESS;
     }
     if (mem->solver) { /* a new size */
-        cv_detach_linear(mem);
-        cv_release(&mem->constraints);
+        firk_cv_detach_linear(mem);
+        firk_cv_release(&mem->constraints);
         mem->stale = ~0U;
     }
     drop_state(mem);
@@ -119,7 +119,7 @@ int CVodeReInit(void *cvode_mem, sunrealtype t0, N_Vector y0)
     cv_memory *mem = cvode_mem;
 
     CV_TRY(cv_need_state(mem, __func__));
-    CV_TRY(cv_translate(mem, firk_restart(mem->solver, t0, y0), __func__));
+    CV_TRY(firk_cv_translate(mem, firk_restart(mem->solver, t0, y0), __func__));
     start_at(mem, t0);
     return CV_SUCCESS;
 }
@@ -131,8 +131,8 @@ void CVodeFree(void **cvode_mem)
     if (!mem)
         return;
     drop_state(mem);
-    cv_detach_linear(mem);
-    cv_release(&mem->constraints);
+    firk_cv_detach_linear(mem);
+    firk_cv_release(&mem->constraints);
     free(mem->root_directions);
     free(mem->options);
     free(mem);

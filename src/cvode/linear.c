@@ -9,9 +9,9 @@
 /* A program that asks for more Krylov vectors than firk's GMRES has probably needs them. */
 static const int gmres_vectors = 20;
 
-void cv_detach_linear(cv_memory *mem)
+void firk_cv_detach_linear(cv_memory *mem)
 {
-    cv_banded_destroy(mem->linear.banded);
+    firk_cv_banded_destroy(mem->linear.banded);
     mem->linear = (cv_linear){0};
     mem->stale |= CV_STALE_LINEAR;
 }
@@ -41,13 +41,13 @@ int CVodeSetLinearSolver(void *cvode_mem, SUNLinearSolver LS, SUNMatrix A)
 
     if (reason)
         return cv_fail_linear(mem, CVLS_ILL_INPUT, __func__, "%s", reason);
-    cv_detach_linear(mem);
+    firk_cv_detach_linear(mem);
     mem->linear.solver = LS;
     mem->linear.matrix = A;
     return CVLS_SUCCESS;
 }
 
-int cv_change_linear(cv_memory *mem, cv_linear_part part, const char *function)
+int firk_cv_change_linear(cv_memory *mem, cv_linear_part part, const char *function)
 {
     CV_TRY(cv_need_linear(mem, function));
 
@@ -69,7 +69,7 @@ int CVodeSetJacFn(void *cvode_mem, CVLsJacFn jac)
 {
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_change_linear(mem, jac ? CV_PART_MATRIX : CV_PART_NONE, __func__));
+    CV_TRY(firk_cv_change_linear(mem, jac ? CV_PART_MATRIX : CV_PART_NONE, __func__));
     mem->linear.jacobian = jac;
     mem->linear.system = NULL;
     return CVLS_SUCCESS;
@@ -79,7 +79,7 @@ int CVodeSetLinSysFn(void *cvode_mem, CVLsLinSysFn linsys)
 {
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_change_linear(mem, linsys ? CV_PART_MATRIX : CV_PART_NONE, __func__));
+    CV_TRY(firk_cv_change_linear(mem, linsys ? CV_PART_MATRIX : CV_PART_NONE, __func__));
     mem->linear.system = linsys;
     return CVLS_SUCCESS;
 }
@@ -88,7 +88,7 @@ int CVodeSetJacTimes(void *cvode_mem, CVLsJacTimesSetupFn jtsetup, CVLsJacTimesV
 {
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_change_linear(mem, CV_PART_PRODUCT, __func__));
+    CV_TRY(firk_cv_change_linear(mem, CV_PART_PRODUCT, __func__));
     mem->linear.jtimes_setup = jtimes ? jtsetup : NULL;
     mem->linear.jtimes = jtimes;
     mem->linear.jtimes_rhs = NULL;
@@ -99,7 +99,7 @@ int CVodeSetJacTimesRhsFn(void *cvode_mem, CVRhsFn jtimesRhsFn)
 {
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_change_linear(mem, CV_PART_NONE, __func__));
+    CV_TRY(firk_cv_change_linear(mem, CV_PART_NONE, __func__));
     if (mem->linear.jtimes)
         return cv_fail_linear(mem, CVLS_ILL_INPUT, __func__, "the products are not differences");
     mem->linear.jtimes_rhs = jtimesRhsFn;
@@ -110,15 +110,15 @@ int CVodeSetPreconditioner(void *cvode_mem, CVLsPrecSetupFn pset, CVLsPrecSolveF
 {
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_change_linear(mem, CV_PART_PRECONDITIONER, __func__));
-    cv_banded_destroy(mem->linear.banded);
+    CV_TRY(firk_cv_change_linear(mem, CV_PART_PRECONDITIONER, __func__));
+    firk_cv_banded_destroy(mem->linear.banded);
     mem->linear.banded = NULL;
     mem->linear.prec_setup = pset;
     mem->linear.prec_solve = psolve;
     return CVLS_SUCCESS;
 }
 
-int cv_jacobian_returned(cv_memory *mem, int flag)
+int firk_cv_jacobian_returned(cv_memory *mem, int flag)
 {
     mem->linear.jacobian_flag = flag < 0   ? CVLS_JACFUNC_UNRECVR
                                 : flag > 0 ? CVLS_JACFUNC_RECVR
@@ -131,8 +131,8 @@ static int call_jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *d
 {
     cv_memory *mem = data;
 
-    CV_TRY(cv_prime(mem, t, y, tmp1));
-    return cv_jacobian_returned(
+    CV_TRY(firk_cv_prime(mem, t, y, tmp1));
+    return firk_cv_jacobian_returned(
         mem, mem->linear.jacobian(t, y, fy, J, mem->user_data, tmp1, tmp2, tmp3));
 }
 
@@ -140,7 +140,7 @@ static int call_jtimes_setup(double t, N_Vector y, N_Vector fy, void *data)
 {
     cv_memory *mem = data;
 
-    CV_TRY(cv_prime(mem, t, y, mem->work));
+    CV_TRY(firk_cv_prime(mem, t, y, mem->work));
     return cv_returned(mem, mem->linear.jtimes_setup(t, y, fy, mem->user_data), CV_LSOLVE_FAIL);
 }
 
@@ -179,7 +179,7 @@ static int call_prec_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok
 {
     cv_memory *mem = data;
 
-    CV_TRY(cv_prime(mem, t, y, mem->work));
+    CV_TRY(firk_cv_prime(mem, t, y, mem->work));
     return cv_returned(mem, mem->linear.prec_setup(t, y, fy, jok, jcur, gamma, mem->user_data),
                        CV_LSETUP_FAIL);
 }
@@ -228,7 +228,7 @@ static cv_gmres gmres_kind(const cv_linear *linear)
     return settings->pretype == SUN_PREC_NONE ? CV_GMRES_PLAIN : CV_GMRES_OTHER;
 }
 
-void cv_review_linear(cv_memory *mem)
+void firk_cv_review_linear(cv_memory *mem)
 {
     if (gmres_kind(&mem->linear) != mem->linear.gmres)
         mem->stale |= CV_STALE_LINEAR;
@@ -242,7 +242,7 @@ static bool is_sparse_and_empty(SUNMatrix A)
 static int check(const cv_memory *mem, firk_status status)
 {
     if (status == FIRK_OK || status == FIRK_ERR_MEMORY)
-        return cv_translate(mem, status, "CVode");
+        return firk_cv_translate(mem, status, "CVode");
     return cv_fail(mem, CV_LINIT_FAIL, "CVode", "firk: %s", firk_message(mem->solver));
 }
 
@@ -271,7 +271,7 @@ static int apply_options(cv_memory *mem)
     mem->implied_options = options != NULL;
     if (options)
         CV_TRY(check(mem, firk_set_options(mem->solver, options)));
-    return cv_apply_options(mem, "CVode");
+    return firk_cv_apply_options(mem, "CVode");
 }
 
 static int apply_iterative(cv_memory *mem)
@@ -284,14 +284,14 @@ static int apply_iterative(cv_memory *mem)
                                                 : NULL;
 
     if (linear->banded || linear->diagonal) {
-        setup = linear->banded ? cv_banded_setup : cv_diagonal_setup;
-        solve = linear->banded ? cv_banded_solve : cv_diagonal_solve;
+        setup = linear->banded ? firk_cv_banded_setup : firk_cv_diagonal_setup;
+        solve = linear->banded ? firk_cv_banded_solve : firk_cv_diagonal_solve;
     }
     if (linear->gmres == CV_GMRES_PLAIN) {
         setup = NULL;
         solve = NULL;
     }
-    if ((setup || linear->jtimes_setup) && !cv_reserve(&mem->work, mem->state))
+    if ((setup || linear->jtimes_setup) && !firk_cv_reserve(&mem->work, mem->state))
         return cv_fail(mem, CV_MEM_FAIL, "CVode", "no memory for a work vector");
     CV_TRY(check(mem, firk_set_preconditioner(mem->solver, setup, solve)));
     return check(mem, firk_set_jacobian_times(
@@ -305,7 +305,7 @@ static bool is_overridden(cv_memory *mem)
                                 strcmp(firk_get_option(mem->solver, "linear"), "auto") != 0);
 }
 
-int cv_configure_linear(cv_memory *mem)
+int firk_cv_configure_linear(cv_memory *mem)
 {
     cv_linear *linear = &mem->linear;
 
@@ -325,7 +325,7 @@ int cv_configure_linear(cv_memory *mem)
     if (!linear->system && !mem->fixed_point) {
         algebra.matrix = linear->matrix;
         algebra.jacobian = linear->jacobian ? call_jacobian : NULL;
-    } else if (algebra.solver && !cv_linsys_wrap(mem, &algebra)) {
+    } else if (algebra.solver && !firk_cv_linsys_wrap(mem, &algebra)) {
         return cv_fail(mem, CV_MEM_FAIL, "CVode", "no memory for the linear system");
     }
     CV_TRY(check(mem, firk_set_jacobian(mem->solver, algebra.matrix, algebra.jacobian)));

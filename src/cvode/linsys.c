@@ -71,14 +71,14 @@ static int set_up(SUNLinearSolver self, SUNMatrix hollow)
     (void)hollow;
     if (firk_get_linearization(mem->solver, &t, &y, &fy, &gamma) != FIRK_OK)
         return -1;
-    CV_TRY(cv_prime(mem, t, y, tmp[0]));
+    CV_TRY(firk_cv_prime(mem, t, y, tmp[0]));
 
     const sunbooleantype jok = linsys->jacobian_ok;
     sunbooleantype jcur = !jok;
     const int flag = linear->system(t, y, fy, linear->matrix, jok, &jcur, gamma, mem->user_data,
                                     tmp[0], tmp[1], tmp[2]);
 
-    CV_TRY(cv_jacobian_returned(mem, flag));
+    CV_TRY(firk_cv_jacobian_returned(mem, flag));
     mem->progress.counts.jacobians += jcur || !jok;
     linsys->jacobian_ok = true;
     return SUNLinSolSetup(linear->solver, linear->matrix);
@@ -92,7 +92,7 @@ static int solve(SUNLinearSolver self, SUNMatrix hollow, N_Vector x, N_Vector b,
     return SUNLinSolSolve(linear->solver, linear->matrix, x, b, tolerance);
 }
 
-bool cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra)
+bool firk_cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra)
 {
     if (!mem->linsys)
         mem->linsys = calloc(1, sizeof *mem->linsys);
@@ -100,7 +100,7 @@ bool cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra)
     cv_linsys *linsys = mem->linsys;
 
     for (int i = 0; i < 3; i++)
-        if (!linsys || !cv_reserve(&linsys->scratch[i], mem->state))
+        if (!linsys || !firk_cv_reserve(&linsys->scratch[i], mem->state))
             return false;
     linsys->mem = mem;
     linsys->jacobian_ok = false;
@@ -121,9 +121,9 @@ bool cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra)
     return true;
 }
 
-void cv_linsys_destroy(cv_linsys *linsys)
+void firk_cv_linsys_destroy(cv_linsys *linsys)
 {
     for (int i = 0; linsys && i < 3; i++)
-        cv_release(&linsys->scratch[i]);
+        firk_cv_release(&linsys->scratch[i]);
     free(linsys);
 }

@@ -10,6 +10,7 @@
 #include <cvode/cvode.h>
 #include <cvode/cvode_bbdpre.h>
 
+#include <stdarg.h>
 #include <stdbool.h>
 
 #define CV_SUNDIALS_SINCE(major, minor, patch)                                                     \
@@ -142,14 +143,18 @@ typedef struct {
             return try_flag;                                                                       \
     } while (0)
 
+/* vsnprintf with a decimal point, whatever the program's locale. */
+void firk_cv_format(char *text, size_t size, const char *format, va_list arguments)
+    __attribute__((format(printf, 3, 0)));
+
 /* Gives the message to the error handler and returns flag. mem may be NULL. */
-int cv_fail_in(const char *module, const cv_memory *mem, int flag, const char *function,
-               const char *format, ...) __attribute__((format(printf, 5, 6)));
-#define cv_fail(...) cv_fail_in("CVODE", __VA_ARGS__)
-#define cv_fail_linear(...) cv_fail_in("CVLS", __VA_ARGS__)
+int firk_cv_fail_in(const char *module, const cv_memory *mem, int flag, const char *function,
+                    const char *format, ...) __attribute__((format(printf, 5, 6)));
+#define cv_fail(...) firk_cv_fail_in("CVODE", __VA_ARGS__)
+#define cv_fail_linear(...) firk_cv_fail_in("CVLS", __VA_ARGS__)
 
 /* The CVODE flag for a status of the solver. A failure is reported with the solver's message. */
-int cv_translate(const cv_memory *mem, firk_status status, const char *function);
+int firk_cv_translate(const cv_memory *mem, firk_status status, const char *function);
 
 /* These report and return the flag for a missing handle, CVodeInit, projection or solver. */
 
@@ -215,37 +220,37 @@ static inline bool cv_beyond(const cv_memory *mem, double a, double b)
 }
 
 /* Makes *vector a clone of `model` unless it exists. False if there is no memory. */
-bool cv_reserve(N_Vector *vector, N_Vector model);
+bool firk_cv_reserve(N_Vector *vector, N_Vector model);
 
 /* Destroys *vector if it exists, and sets it to NULL. */
-void cv_release(N_Vector *vector);
+void firk_cv_release(N_Vector *vector);
 
 /* Gives the solver the stale settings, then FIRK_OPTIONS. */
-int cv_configure(cv_memory *mem);
-int cv_apply_options(cv_memory *mem, const char *function);
-int cv_configure_linear(cv_memory *mem);
+int firk_cv_configure(cv_memory *mem);
+int firk_cv_apply_options(cv_memory *mem, const char *function);
+int firk_cv_configure_linear(cv_memory *mem);
 
 /* The program's f, as the solver calls it; data is the handle. */
-int cv_rhs(double t, N_Vector y, N_Vector ydot, void *data);
+int firk_cv_rhs(double t, N_Vector y, N_Vector ydot, void *data);
 
 /*
  * CVODE promises that f has just been called at (t, y) when a Jacobian or a set-up is, and programs
  * leave data for those in f. This makes that call, and returns its flag.
  */
-int cv_prime(cv_memory *mem, double t, N_Vector y, N_Vector scratch);
+int firk_cv_prime(cv_memory *mem, double t, N_Vector y, N_Vector scratch);
 
 /* After an output, and before going on from it: see changes.c. */
-int cv_remember_rhs(cv_memory *mem);
-int cv_follow_changes(cv_memory *mem);
+int firk_cv_remember_rhs(cv_memory *mem);
+int firk_cv_follow_changes(cv_memory *mem);
 
 /* The highest derivative that CVodeGetDky gives, which CVODE programs know as the order. */
-int cv_order(const cv_memory *mem);
+int firk_cv_order(const cv_memory *mem);
 
 /* Notices a change that the program has made to its solver directly. */
-void cv_review_linear(cv_memory *mem);
+void firk_cv_review_linear(cv_memory *mem);
 
 /* Drops the linear solver and what hangs on it. */
-void cv_detach_linear(cv_memory *mem);
+void firk_cv_detach_linear(cv_memory *mem);
 
 typedef enum {
     CV_PART_NONE,
@@ -255,22 +260,22 @@ typedef enum {
 } cv_linear_part;
 
 /* Checks that there is a solver and that it has the part to be changed, and marks it stale. */
-int cv_change_linear(cv_memory *mem, cv_linear_part part, const char *function);
+int firk_cv_change_linear(cv_memory *mem, cv_linear_part part, const char *function);
 
 /* cv_returned for a Jacobian callback or a CVLsLinSysFn. */
-int cv_jacobian_returned(cv_memory *mem, int flag);
+int firk_cv_jacobian_returned(cv_memory *mem, int flag);
 
 /* Preconditioners with firk's signatures; data is the handle. */
-int cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbooleantype *jcur,
-                    double gamma, void *data);
-int cv_banded_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
-                    double delta, int side, void *data);
-void cv_banded_restart(cv_banded *banded);
-void cv_banded_destroy(cv_banded *banded);
-int cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok, sunbooleantype *jcur,
-                      double gamma, void *data);
-int cv_diagonal_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
-                      double delta, int side, void *data);
+int firk_cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok,
+                         sunbooleantype *jcur, double gamma, void *data);
+int firk_cv_banded_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
+                         double delta, int side, void *data);
+void firk_cv_banded_restart(cv_banded *banded);
+void firk_cv_banded_destroy(cv_banded *banded);
+int firk_cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok,
+                           sunbooleantype *jcur, double gamma, void *data);
+int firk_cv_diagonal_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
+                           double delta, int side, void *data);
 
 /* What the solver is given for its linear algebra. */
 typedef struct {
@@ -281,7 +286,7 @@ typedef struct {
 
 /* The program's solver behind its CVLsLinSysFn, owned by the handle. False if there is no memory.
  */
-bool cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra);
-void cv_linsys_destroy(cv_linsys *linsys);
+bool firk_cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra);
+void firk_cv_linsys_destroy(cv_linsys *linsys);
 
 #endif

@@ -7,7 +7,7 @@
 #include <sundials/priv/sundials_errors_impl.h>
 #endif
 
-#include <stdarg.h>
+#include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,14 +65,24 @@ static void deliver(const char *module, const cv_memory *mem, int flag, const ch
 
 #endif
 
-int cv_fail_in(const char *module, const cv_memory *mem, int flag, const char *function,
-               const char *format, ...)
+void firk_cv_format(char *text, size_t size, const char *format, va_list arguments)
+{
+    const locale_t c = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    const locale_t previous = c ? uselocale(c) : c;
+
+    vsnprintf(text, size, format, arguments);
+    if (c)
+        freelocale(uselocale(previous));
+}
+
+int firk_cv_fail_in(const char *module, const cv_memory *mem, int flag, const char *function,
+                    const char *format, ...)
 {
     char message[MESSAGE_SIZE];
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    firk_cv_format(message, sizeof message, format, arguments);
     va_end(arguments);
     deliver(module, mem, flag, function, message);
     return flag;
@@ -133,11 +143,11 @@ static int flag_for(const cv_memory *mem, firk_status status)
     }
 }
 
-int cv_translate(const cv_memory *mem, firk_status status, const char *function)
+int firk_cv_translate(const cv_memory *mem, firk_status status, const char *function)
 {
     const int flag = flag_for(mem, status);
 
-    if (flag == CV_RHSFUNC_FAIL && status != FIRK_ERR_RHS) /* in cv_prime */
+    if (flag == CV_RHSFUNC_FAIL && status != FIRK_ERR_RHS) /* in firk_cv_prime */
         return cv_fail(mem, flag, function, "the right-hand side failed in the step from t = %.17g",
                        firk_get_quantity(mem->solver, FIRK_TIME));
     return flag < 0 ? cv_fail(mem, flag, function, "firk: %s", firk_message(mem->solver)) : flag;

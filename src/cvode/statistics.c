@@ -28,7 +28,7 @@ static long jacobians(const cv_memory *mem)
 
 static int current_order(const cv_memory *mem)
 {
-    return cv_order(mem) > 0 ? cv_order(mem) : 1;
+    return firk_cv_order(mem) > 0 ? firk_cv_order(mem) : 1;
 }
 
 /* Defines a getter of one value, an expression in mem. */
@@ -69,7 +69,7 @@ REAL(CVodeGetActualInitStep, hinused, quantity(mem, FIRK_FIRST_STEP))
 REAL(CVodeGetLastStep, hlast, quantity(mem, FIRK_LAST_STEP))
 REAL(CVodeGetCurrentStep, hcur, quantity(mem, FIRK_NEXT_STEP))
 
-GETTER(CVodeGetLastOrder, cv_need_handle, int *qlast, qlast, cv_order(mem))
+GETTER(CVodeGetLastOrder, cv_need_handle, int *qlast, qlast, firk_cv_order(mem))
 GETTER(CVodeGetCurrentOrder, cv_need_handle, int *qcur, qcur, current_order(mem))
 GETTER(CVodeGetUserData, cv_need_handle, void **user_data, user_data, mem->user_data)
 
@@ -95,7 +95,7 @@ int CVodeGetCurrentGamma(void *cvode_mem, sunrealtype *gamma)
 static int get_vector(const cv_memory *mem, firk_vector which, N_Vector out, const char *function)
 {
     CV_TRY(cv_need_state(mem, function));
-    return cv_translate(mem, firk_get_vector(mem->solver, which, out), function);
+    return firk_cv_translate(mem, firk_get_vector(mem->solver, which, out), function);
 }
 
 int CVodeGetErrWeights(void *cvode_mem, N_Vector eweight)
@@ -134,7 +134,7 @@ int CVodeGetNonlinearSystemData(void *cvode_mem, sunrealtype *tcur, N_Vector *yp
 
     CV_TRY(cv_need_state(mem, __func__));
     if (!mem->zero) {
-        if (!cv_reserve(&mem->zero, mem->state))
+        if (!firk_cv_reserve(&mem->zero, mem->state))
             return cv_fail(mem, CV_MEM_FAIL, __func__, "no memory for a work vector");
         N_VConst(0, mem->zero);
     }
@@ -161,7 +161,7 @@ int CVodeGetTolScaleFactor(void *cvode_mem, sunrealtype *tolsfac)
     *tolsfac = 1;
     if (mem->progress.last_flag != CV_TOO_MUCH_ACC)
         return CV_SUCCESS;
-    if (!cv_reserve(&mem->work, mem->state))
+    if (!firk_cv_reserve(&mem->work, mem->state))
         return cv_fail(mem, CV_MEM_FAIL, __func__, "no memory for a work vector");
     CV_TRY(get_vector(mem, FIRK_STATE, mem->state, __func__));
     CV_TRY(get_vector(mem, FIRK_ERROR_WEIGHTS, mem->work, __func__));
@@ -248,9 +248,20 @@ typedef struct {
     bool table;
 } printer;
 
+__attribute__((format(printf, 2, 3))) static void write_entry(FILE *file, const char *format, ...)
+{
+    char entry[80];
+    va_list arguments;
+
+    va_start(arguments, format);
+    firk_cv_format(entry, sizeof entry, format, arguments);
+    va_end(arguments);
+    fputs(entry, file);
+}
+
 static void print(printer to, const char *name, double value)
 {
-    fprintf(to.file, to.table ? "%-28s = %.16g\n" : ",%s,%.16g", name, value);
+    write_entry(to.file, to.table ? "%-28s = %.16g\n" : ",%s,%.16g", name, value);
 }
 
 static void print_count(printer to, const char *name, const cv_memory *mem, firk_count which)
@@ -293,14 +304,14 @@ int CVodePrintAllStats(void *cvode_mem, FILE *outfile, SUNOutputFormat fmt)
     if (to.table)
         print(to, "Current time", quantity(mem, FIRK_TIME));
     else
-        fprintf(outfile, "Time,%.16g", quantity(mem, FIRK_TIME));
+        write_entry(outfile, "Time,%.16g", quantity(mem, FIRK_TIME));
     print_count(to, "Steps", mem, FIRK_STEPS);
     print_count(to, "Error test fails", mem, FIRK_ERROR_FAILURES);
     print_count(to, "NLS step fails", mem, FIRK_SOLVE_FAILURES);
     print(to, "Initial step size", quantity(mem, FIRK_FIRST_STEP));
     print(to, "Last step size", quantity(mem, FIRK_LAST_STEP));
     print(to, "Current step size", quantity(mem, FIRK_NEXT_STEP));
-    print(to, "Last method order", cv_order(mem));
+    print(to, "Last method order", firk_cv_order(mem));
     print(to, "Current method order", current_order(mem));
     print(to, "Stab. lim. order reductions", 0);
     print(to, "RHS fn evals", (double)rhs_evals(mem));

@@ -18,6 +18,10 @@ target_link_libraries(cvode_harness PUBLIC firk_test_support firk::cvode)
 foreach(name calls changes edge_cases events failures statistics)
   firk_add_test(cvode_${name} SOURCES ${name}.c LIBRARIES cvode_harness)
 endforeach()
+if(TARGET test_solver_locale) # which has compiled a locale with a decimal comma
+  target_compile_definitions(test_cvode_statistics PRIVATE
+    LOCALE_FOLDER="$<TARGET_PROPERTY:test_solver_locale,BINARY_DIR>")
+endif()
 foreach(name direct iterative)
   firk_add_test(cvode_${name} SOURCES ${name}.c heat.c
                 LIBRARIES cvode_harness firk::firk SUNDIALS::sunlinsolklu)

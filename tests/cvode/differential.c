@@ -16,15 +16,14 @@
 #include <string.h>
 
 enum {
-    SEQUENCES = 150,
+    SEQUENCES = 50, /* for each family */
     CALLS = 40,
     ROOTS = 2
 };
 
 static const double tolerance = 1e-8;
 
-/* CVODE's global error reaches several hundred tolerances on these runs; firk's is checked apart.
- */
+/* CVODE's global error reaches hundreds of tolerances here; firk's is checked apart. */
 static const double agreement = 2000 * tolerance;
 
 /* One library and one integration in it. */
@@ -89,8 +88,6 @@ typedef struct {
     bool started, has_roots;
 } match;
 
-#define BOTH(m) for (side *s = (m)->sides; s < (m)->sides + 2; s++)
-
 static void set_state(const match *m, N_Vector y, double t)
 {
     NV_Ith_S(y, 0) = NV_Ith_S(y, 2) = cos(t + m->phase);
@@ -100,8 +97,7 @@ static void set_state(const match *m, N_Vector y, double t)
 static void same_flags(match *m)
 {
     ck_assert_int_eq(m->sides[1].flag, m->sides[0].flag);
-    BOTH(m)
-    {
+    for (side *s = m->sides; s < m->sides + 2; s++) {
         ck_assert_int_eq(s->errors > 0, s->flag < 0);
         s->errors = 0;
     }
@@ -120,8 +116,8 @@ static void same_values(const match *m)
 
 static void call_cvode(match *m, double t_out)
 {
-    BOTH(m)
-    s->flag = CALL(s, CVode, s->mem, t_out, s->y, &s->t, CV_NORMAL);
+    for (side *s = m->sides; s < m->sides + 2; s++)
+        s->flag = CALL(s, CVode, s->mem, t_out, s->y, &s->t, CV_NORMAL);
     same_flags(m);
 }
 
@@ -131,8 +127,8 @@ static void same_return(match *m)
     int found[2][ROOTS] = {{0}};
 
     if (m->sides[0].flag == CV_ROOT_RETURN) {
-        BOTH(m)
-        CALL(s, CVodeGetRootInfo, s->mem, found[s - m->sides]);
+        for (side *s = m->sides; s < m->sides + 2; s++)
+            CALL(s, CVodeGetRootInfo, s->mem, found[s - m->sides]);
         ck_assert_mem_eq(found[0], found[1], sizeof found[0]);
         ck_assert_double_eq_tol(m->sides[1].t, m->sides[0].t, agreement);
     } else {
@@ -172,8 +168,7 @@ static void single_steps(match *m)
 {
     if (isnan(m->t_stop))
         return;
-    BOTH(m)
-    {
+    for (side *s = m->sides; s < m->sides + 2; s++) {
         do
             s->flag = CALL(s, CVode, s->mem, m->t_stop, s->y, &s->t, CV_ONE_STEP);
         while (s->flag == CV_SUCCESS);
@@ -191,13 +186,13 @@ static void stop_time(match *m)
     CALL(&m->sides[0], CVodeGetCurrentTime, m->sides[0].mem, &t_cvode);
     if (!behind)
         t_stop += t_cvode - m->t;
-    BOTH(m)
-    s->flag = CALL(s, CVodeSetStopTime, s->mem, t_stop);
+    for (side *s = m->sides; s < m->sides + 2; s++)
+        s->flag = CALL(s, CVodeSetStopTime, s->mem, t_stop);
     same_flags(m);
     if (!behind)
         m->t_stop = t_stop;
-    BOTH(m)
-    s->flag = CV_WARNING; /* no output to repeat */
+    for (side *s = m->sides; s < m->sides + 2; s++)
+        s->flag = CV_WARNING; /* no output to repeat */
 }
 
 static void restart(match *m)
@@ -208,8 +203,7 @@ static void restart(match *m)
     m->phase = random_between(&m->seed, 0, 6);
     m->direction = stiff || random_below(&m->seed, 2) ? 1 : -1;
     m->started = false;
-    BOTH(m)
-    {
+    for (side *s = m->sides; s < m->sides + 2; s++) {
         set_state(m, s->y, m->t);
         s->hiccups = 0;
         s->flag = CALL(s, CVodeReInit, s->mem, m->t, s->y);
@@ -231,8 +225,7 @@ static void choose_roots(match *m)
 
     restart(m);
     m->has_roots = random_below(&m->seed, 4) > 0;
-    BOTH(m)
-    {
+    for (side *s = m->sides; s < m->sides + 2; s++) {
         s->flag = CALL(s, CVodeRootInit, s->mem, m->has_roots ? ROOTS : 0, roots);
         if (m->has_roots)
             s->flag = CALL(s, CVodeSetRootDirection, s->mem, directions);
@@ -243,8 +236,8 @@ static void choose_roots(match *m)
 static void hiccup(match *m)
 {
     if (m->started)
-        BOTH(m)
-    s->hiccups = 12;
+        for (side *s = m->sides; s < m->sides + 2; s++)
+            s->hiccups = 12;
 }
 
 /* A callback fails until the call gives up. Without events, the run then goes on. */
@@ -255,16 +248,15 @@ static void failure(match *m)
 
     if (m->started && (m->has_roots || !isnan(m->t_stop)))
         restart(m);
-    BOTH(m)
-    {
+    for (side *s = m->sides; s < m->sides + 2; s++) {
         s->hiccups = 0;
         s->rhs_flag = kind == 0 ? -1 : kind == 1;
         s->root_flag = kind == 2;
     }
     call_cvode(m, m->started ? t_out : ahead(m, 1, 2));
     ck_assert_int_lt(m->sides[0].flag, 0);
-    BOTH(m)
-    s->rhs_flag = s->root_flag = 0;
+    for (side *s = m->sides; s < m->sides + 2; s++)
+        s->rhs_flag = s->root_flag = 0;
     if (!m->started) {
         restart(m);
         return;
@@ -305,8 +297,7 @@ static void play(uint64_t seed)
     choose_roots(&m);
     for (int call = 0; call < CALLS; call++)
         moves[random_below(&m.seed, sizeof moves / sizeof *moves)](&m);
-    BOTH(&m)
-    {
+    for (side *s = m.sides; s < m.sides + 2; s++) {
         CALL(s, CVodeFree, &s->mem);
         SUNLinSolFree(s->solver);
         SUNMatDestroy(s->A);
@@ -318,12 +309,13 @@ START_TEST(random_calls_get_the_same_answers)
 {
     static const char *const families[] = {"method=radau", "method=gauss", "method=lobatto"};
 
-    setenv("FIRK_OPTIONS", families[_i % 3], 1);
-    play((uint64_t)_i);
+    setenv("FIRK_OPTIONS", families[_i], 1);
+    for (uint64_t k = 0; k < SEQUENCES; k++)
+        play(3 * k + (uint64_t)_i);
 }
 END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, random_calls_get_the_same_answers, 0, SEQUENCES);
+    tcase_add_loop_test(tests, random_calls_get_the_same_answers, 0, 3);
 }

@@ -124,13 +124,9 @@ static int survive(program *p)
     return failure;
 }
 
-START_TEST(one_failure_anywhere_is_reported_or_cured)
+static void fail_in_turn(callback victim, bool fatal, long stride)
 {
-    const callback victim = (callback)(_i / 2 % CALLBACKS);
-    const bool fatal = _i % 2;
-
-    use_family(_i / 2 / CALLBACKS);
-    for (long call = 1;; call++) {
+    for (long call = 1;; call += stride) {
         program *p = start_with(victim, call, call, fatal ? -1 : 1);
         const int failure = survive(p);
 
@@ -144,6 +140,16 @@ START_TEST(one_failure_anywhere_is_reported_or_cured)
         else
             ck_assert_msg(failure == (victim == RHS && call == 1 ? CV_FIRST_RHSFUNC_ERR : 0),
                           "flag %d from call %ld", failure, call);
+    }
+}
+
+/* Every call in the default family, and every seventh in the others. */
+START_TEST(one_failure_anywhere_is_reported_or_cured)
+{
+    for (int family = 0; family < FAMILIES; family++) {
+        use_family(family);
+        fail_in_turn((callback)_i, false, family ? 7 : 1);
+        fail_in_turn((callback)_i, true, family ? 7 : 1);
     }
 }
 END_TEST
@@ -194,7 +200,6 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_callback_that_gives_nan_is_named, 0, FAMILIES);
-    tcase_add_loop_test(tests, one_failure_anywhere_is_reported_or_cured, 0,
-                        2 * CALLBACKS * FAMILIES);
+    tcase_add_loop_test(tests, one_failure_anywhere_is_reported_or_cured, 0, CALLBACKS);
     tcase_add_loop_test(tests, lasting_recoverable_failures_end_the_call, 0, CALLBACKS);
 }

@@ -1,6 +1,7 @@
 /* Counters, and the state of the integration. */
 #include "harness.h"
 
+#include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -77,8 +78,33 @@ START_TEST(statistics_print_as_a_table_and_as_csv)
 }
 END_TEST
 
+#ifdef LOCALE_FOLDER
+START_TEST(numbers_keep_their_decimal_point_in_any_locale)
+{
+    program *p = start(decay, 0.5, 1, NULL);
+    char *text = NULL;
+    size_t size = 0;
+    FILE *file = open_memstream(&text, &size);
+
+    setenv("LOCPATH", LOCALE_FOLDER, 1);
+    ck_assert_ptr_nonnull(setlocale(LC_ALL, "turkish-test"));
+    expect_error(p, go(p, 0.5), CV_TOO_CLOSE, "0.5");
+    OK(CVodePrintAllStats(p->mem, file, SUN_OUTPUTFORMAT_CSV));
+    fclose(file);
+    ck_assert_ptr_nonnull(strstr(text, "Time,0.5,Steps,0,"));
+    ck_assert_str_eq(localeconv()->decimal_point, ",");
+    setlocale(LC_ALL, "C");
+    free(text);
+    finish(p);
+}
+END_TEST
+#endif
+
 void add_tests(TCase *tests)
 {
+#ifdef LOCALE_FOLDER
+    tcase_add_test(tests, numbers_keep_their_decimal_point_in_any_locale);
+#endif
     tcase_add_test(tests, counters_count_what_they_name);
     tcase_add_test(tests, the_current_state_is_that_at_the_end_of_the_step);
     tcase_add_test(tests, statistics_print_as_a_table_and_as_csv);
