@@ -92,8 +92,9 @@ const char *firk_get_option(firk_solver *solver, const char *key)
 firk_status firk_set_method(firk_solver *solver, firk_family family, int stages)
 {
     FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
-    if (family == FIRK_LOBATTO && stages == 1)
-        return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT, "lobatto has at least 2 stages");
+    if (stages == 1 && firk_builtin_tableau(family, 2) && !firk_builtin_tableau(family, 1))
+        return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT, "%s has at least 2 stages",
+                         firk_family_name(family));
     return set_numbers(solver, FIRK_OPTION_METHOD, 2, (double[]){(int)family, stages});
 }
 

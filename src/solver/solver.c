@@ -120,14 +120,28 @@ static int thread_count(int asked)
 #endif
 }
 
+static firk_status check_index(firk_solver *solver)
+{
+    const firk_linear *linear = firk_stepper_linear(solver->stepper);
+
+    if (!firk_block_exists(solver->settings.method.index) || !linear ||
+        !firk_linear_get_traits(linear)->unpreconditioned)
+        return FIRK_OK;
+    return firk_fail(&solver->model.error, FIRK_ERR_UNSUPPORTED,
+                     "a small residual says nothing about variables of index 2 and 3: give the "
+                     "iterative linear solver a preconditioner, or use a direct one");
+}
+
 firk_status firk_need_stepper(firk_solver *solver)
 {
     if (solver->stepper)
         return FIRK_OK;
     solver->model.space.threads = thread_count(solver->settings.threads);
 
-    const firk_status status = firk_stepper_create(&solver->stepper, &solver->model,
-                                                   &solver->settings.method, &solver->trajectory);
+    firk_status status = firk_stepper_create(&solver->stepper, &solver->model,
+                                             &solver->settings.method, &solver->trajectory);
+    if (status == FIRK_OK)
+        status = check_index(solver);
     if (status != FIRK_OK)
         firk_drop_stepper(solver);
     return status;

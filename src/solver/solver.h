@@ -49,7 +49,7 @@ struct firk_solver {
     firk_block scratch;   /* one column, free between callbacks */
     firk_block output;    /* one column, for what a callback may ask of the solver */
     firk_block moved;     /* one column: how far the review moved the last result */
-    firk_block algebraic; /* the work space of consistent.c, once it is needed */
+    firk_block algebraic; /* the work space of projector.c, once it is needed */
 
     double direction;  /* +1 or -1; the first step fixes it */
     double t_returned; /* by the last call */

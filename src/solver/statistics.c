@@ -1,13 +1,13 @@
 /* What a solver tells about its work and its state. */
 #include "solver/solver.h"
 
+#include "method/scheme.h"
+
 #include <math.h>
 
 /* Of the last step, or of the first as far as that is chosen yet. */
 static firk_choices method_in_use(const firk_solver *solver)
 {
-    static const int order_deficit[FIRK_FAMILIES] = {
-        [FIRK_RADAU] = 1, [FIRK_GAUSS] = 0, [FIRK_LOBATTO] = 2, [FIRK_RADAU_IA] = 1};
     const firk_method_settings *method = &solver->settings.method;
     const int s = firk_fixed_stages(method);
 
@@ -16,8 +16,10 @@ static firk_choices method_in_use(const firk_solver *solver)
                               .order = solver->trajectory.order};
     if (solver->stepper)
         return firk_stepper_choices(solver->stepper);
-    return (firk_choices){
-        .stages = s, .order = s && !method->tableau ? 2 * s - order_deficit[method->family] : 0};
+    return (firk_choices){.stages = s,
+                          .order = method->tableau || s > FIRK_MAX_BUILTIN_STAGES
+                                       ? 0
+                                       : firk_schemes[method->family][s].order};
 }
 
 long firk_get_count(const firk_solver *solver, firk_count which)

@@ -86,15 +86,6 @@ static inline void allowances(const firk_solver *solver, firk_block y, firk_bloc
         N_VInv(result, result);
 }
 
-static void invert(const firk_space *space, firk_block x)
-{
-    if (space->contiguous)
-        for (sunindextype i = 0; i < space->n; i++)
-            x.data[i] = 1 / x.data[i];
-    else
-        N_VInv(x.vectors[0], x.vectors[0]);
-}
-
 static firk_status weights_from_tolerances(firk_solver *solver, firk_block y, firk_block weights)
 {
     char place[FIRK_PLACE_SIZE];
@@ -109,7 +100,7 @@ static firk_status weights_from_tolerances(firk_solver *solver, firk_block y, fi
         return firk_fail(&solver->model.error, FIRK_ERR_WEIGHTS,
                          "rtol |y| + atol vanishes for %s at t = %.17g; give it a positive atol",
                          firk_place(place, where), solver->trajectory.t);
-    invert(&solver->model.space, weights);
+    firk_reciprocal(&solver->model.space, weights, weights);
     return FIRK_OK;
 }
 
@@ -184,8 +175,7 @@ void firk_nudge(const firk_solver *solver, firk_block out)
     static const double golden = 0.6180339887498949;
     const firk_space *space = &solver->model.space;
 
-    firk_copy(space, 1, out, solver->trajectory.weights);
-    invert(space, out);
+    firk_reciprocal(space, out, solver->trajectory.weights);
     for (sunindextype i = 0; space->contiguous && i < space->n; i++) {
         const double multiple = golden * (double)(i + 1);
         out.data[i] *= 0.5 + (multiple - floor(multiple));

@@ -137,4 +137,14 @@ extern const double robertson_mass[9];
 run *start_heat(const char *options, int n);
 double heat_solution(int n, double t, int i);
 
+/* The storages, then an operator on serial vectors and one on a ManyVector. */
+enum {
+    OPERATOR = STORAGES,
+    OPERATOR_ON_MANY,
+    MASS_KINDS
+};
+
+/* Any problem with a mass of that kind, given in full by rows and borrowed as r->data. */
+run *start_with_mass(const char *options, problem p, int kind, const double *M, int singular);
+
 #endif

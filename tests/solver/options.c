@@ -295,6 +295,12 @@ START_TEST(the_manual_has_each_option_with_its_default_and_each_status)
 }
 END_TEST
 
+START_TEST(the_version_is_the_projects)
+{
+    ck_assert_str_eq(firk_version(), PROJECT_VERSION);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, every_listed_word_is_accepted_and_read_back);
@@ -305,5 +311,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, automatic_choices_are_reported_once_made);
     tcase_add_loop_test(tests, choices_that_conflict_are_refused_by_the_next_step, 0, 3);
     tcase_add_test(tests, the_manual_has_each_option_with_its_default_and_each_status);
+    tcase_add_test(tests, the_version_is_the_projects);
     tcase_add_test(tests, wrong_handles_and_vectors_are_refused);
 }

@@ -121,3 +121,34 @@ run *start_heat(const char *options, int n)
     ok(r, firk_set_mass(r->solver, element_mass(r)));
     return r;
 }
+
+/* The operator behind r->data, a full matrix by rows. */
+static int mass_times(N_Vector v, N_Vector Mv, UNUSED double t, void *data)
+{
+    run *r = data;
+    const double *M = r->data;
+    const int n = r->problem.n;
+
+    read_vector(v, r->in);
+    for (int i = 0; i < n; i++) {
+        r->out[i] = 0;
+        for (int j = 0; j < n; j++)
+            r->out[i] += M[i * n + j] * r->in[j];
+    }
+    write_vector(Mv, r->out);
+    return 0;
+}
+
+run *start_with_mass(const char *options, problem p, int kind, const double *M, int singular)
+{
+    p.kind = kind == OPERATOR_ON_MANY ? MANY : SERIAL;
+    run *r = start(options, p);
+
+    r->data = (void *)M;
+    ok(r, firk_set_max_steps(r->solver, 5000));
+    if (kind < STORAGES)
+        ok(r, firk_set_mass(r->solver, matrix_of(r, kind, M)));
+    else
+        ok(r, firk_set_mass_operator(r->solver, mass_times, singular));
+    return r;
+}
