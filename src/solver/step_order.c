@@ -31,7 +31,8 @@ static const double max_telling_room = 2.5;
 
 enum {
     FEWEST = 3, /* below this the estimate has too few terms to judge a higher order by */
-    MOST_AT_FIRST = 7
+    MOST_AT_FIRST = 7,
+    MOST_ITERATIVE = 6 /* a longer polynomial magnifies the noise of inexact solves too much */
 };
 
 static double step_work(const firk_work *work, double iterations)
@@ -43,6 +44,13 @@ static double step_work(const firk_work *work, double iterations)
     return rest + firk_min(setup, setup_share * sqrt(setup * rest));
 }
 
+static int most_stages(const firk_system *system, int most)
+{
+    if (firk_system_is_iterative(system) && most > MOST_ITERATIVE)
+        most = MOST_ITERATIVE;
+    return system->capacity < most ? system->capacity : most;
+}
+
 int firk_first_stage_count(const firk_stepper *stepper)
 {
     /* The size of the state is about 1 / rtol. A state of zeros says nothing. */
@@ -50,8 +58,7 @@ int firk_first_stage_count(const firk_stepper *stepper)
     const double fewer = firk_system_is_iterative(&stepper->stage.system) ? iterative_discount : 0;
     const int s = (int)(first_stages + first_stages_per_digit * digits - fewer);
 
-    const int most = stepper->stage.system.capacity < MOST_AT_FIRST ? stepper->stage.system.capacity
-                                                                    : MOST_AT_FIRST;
+    const int most = most_stages(&stepper->stage.system, MOST_AT_FIRST);
 
     return s < FEWEST ? FEWEST : s > most ? most : s;
 }
@@ -85,7 +92,7 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
     const double work = step_work(firk_reuse_work(&stage->reuse, &stage->system, s), iterations);
     for (int more = 0; more < 2; more++) {
         const int other = more ? s + 1 : s - 1;
-        if (other < FEWEST || other > stage->system.capacity)
+        if (other < FEWEST || other > most_stages(&stage->system, FIRK_MAX_BUILTIN_STAGES))
             continue;
         const firk_work *prices = firk_reuse_work(&stage->reuse, &stage->system, other);
         const double ratio =

@@ -17,7 +17,7 @@ static const double max_memory_ratio = 3.5;
 static const double negligible_bytes = 8e6;
 
 /* The share of a step that an ageing preconditioner is assumed to waste. */
-static const double preconditioner_ageing = 0.3;
+static const double preconditioner_ageing = 0.15;
 
 /* Rates below this count as equal: one iteration gains as many digits as anyone needs. */
 static const double min_rate = 1e-4;

@@ -18,8 +18,12 @@ static double fixed_step_error(int family, int s, double h)
     run r = run_start(spiral, NULL, 2, start, 1e-15, "method=%s stages=%d fixed_step=%.17g",
                       family_names[family], s, h);
 
-    run_to(&r, 4);
-    const double error = spiral_error(&r, 4);
+    double error = 0;
+
+    for (int t = 1; t <= 4; t++) { /* at any one time the leading term may happen to be small */
+        run_to(&r, t);
+        error = fmax(error, spiral_error(&r, t));
+    }
     run_end(&r);
     return error;
 }
@@ -27,13 +31,16 @@ static double fixed_step_error(int family, int s, double h)
 START_TEST(the_observed_order_is_the_classical_one)
 {
     static const int shortfall[4] = {1, 0, 2, 1};
-    /* By order: enough for the leading term to show, and too few for rounding to. */
-    static const int steps_per_unit[] = {0, 128, 128, 128, 16, 16, 16, 8, 8, 6, 2};
+    /* Steps per unit of time, by order: enough for the leading term, and too few for rounding. */
+    static const double coarse[] = {0, 128, 128, 128, 16, 16, 16, 8, 8, 2, 2};
+    static const double fine[] = {0, 256, 256, 256, 32, 32, 32, 16, 16, 10, 4};
 
     for (int s = _i == FIRK_LOBATTO ? 2 : 1; s <= 5; s++) {
         const int order = 2 * s - shortfall[_i];
-        const double h = 1. / steps_per_unit[order];
-        const double observed = log2(fixed_step_error(_i, s, h) / fixed_step_error(_i, s, h / 2));
+        const double gain =
+            fixed_step_error(_i, s, 1 / coarse[order]) / fixed_step_error(_i, s, 1 / fine[order]);
+        const double observed = log(gain) / log(fine[order] / coarse[order]);
+
         ck_assert_msg(fabs(observed - order) < 0.4, "%d stages show order %g", s, observed);
     }
 }
