@@ -35,6 +35,6 @@ function(firk_add_test name)
   endif()
 endfunction()
 
-foreach(folder method analysis linear stage solver steady cvode command examples mpi package)
+foreach(folder base method analysis linear stage solver steady cvode command examples mpi package)
   add_subdirectory(${folder})
 endforeach()

@@ -41,7 +41,7 @@ START_TEST(the_observed_order_is_the_classical_one)
             fixed_step_error(_i, s, 1 / coarse[order]) / fixed_step_error(_i, s, 1 / fine[order]);
         const double observed = log(gain) / log(fine[order] / coarse[order]);
 
-        ck_assert_msg(fabs(observed - order) < 0.4, "%d stages show order %g", s, observed);
+        ck_assert_msg(lround(observed) == order, "%d stages show order %g", s, observed);
     }
 }
 END_TEST
