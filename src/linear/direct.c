@@ -29,6 +29,7 @@ typedef struct {
 } factor_set;
 
 struct firk_direct {
+    const firk_space *space;
     firk_error *error;
     double max_bytes;
     firk_plan plan;
@@ -65,13 +66,15 @@ static firk_status check_room(const firk_direct *self, double bytes)
 }
 
 firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
-                               const firk_linear_settings *settings, firk_error *error)
+                               const firk_space *space, const firk_linear_settings *settings,
+                               firk_error *error)
 {
     firk_direct *self = calloc(1, sizeof *self);
 
     *direct = NULL;
     if (!self)
         return firk_no_memory(error, "the linear solver");
+    self->space = space;
     self->error = error;
     self->max_bytes = settings->max_bytes;
 
@@ -132,7 +135,7 @@ static int team(int groups, double price, int threads)
     return price < worth_a_thread ? 1 : groups < threads ? groups : threads;
 }
 
-/* The time for a real job, if any, and `others` complex ones that threads take as they come. */
+/* The time for a real job, if any, and `others` complex ones that threads share. */
 static double elapsed(const double price[2], int real, int others, int threads)
 {
     const int members = team(real + others, price[1], threads);
@@ -141,7 +144,7 @@ static double elapsed(const double price[2], int real, int others, int threads)
     return others % members ? rounds * price[1] : rounds * price[1] + real * price[0];
 }
 
-void firk_direct_price(const firk_direct *direct, int stages, bool split, int threads,
+void firk_direct_price(const firk_direct *direct, int stages, bool split,
                        firk_linear_prices *prices)
 {
     const int which = first_to_try(direct);
@@ -161,8 +164,8 @@ void firk_direct_price(const firk_direct *direct, int stages, bool split, int th
     const int real = width == 1 ? stages % 2 : 0;
     const int others = ((stages + 1) / 2 - real + width - 1) / width;
 
-    prices->factor = elapsed(costs->factor, real, others, threads);
-    prices->solve = elapsed(costs->solve, real, others, threads);
+    prices->factor = elapsed(costs->factor, real, others, direct->space->threads);
+    prices->solve = elapsed(costs->solve, real, others, direct->space->threads);
     prices->bytes = real * costs->bytes[0] + others * costs->bytes[1];
 }
 
@@ -184,29 +187,45 @@ static void form_groups(factor_set *set, const firk_shifts *shifts, int width)
     }
 }
 
-static void factor_group(firk_direct *self, group *g, int which)
+/* What the threads share: one task is one group. */
+typedef struct {
+    firk_direct *self;
+    int which;
+    double *r;
+    size_t stride;
+} job;
+
+static inline void run_groups(job *work, firk_task_fn task, double price)
 {
-    g->holder = which;
-    g->status = self->choice.backend[which]->factor(
-        &self->plan, self->analysis[which], &g->factors[which], &g->shifts, &g->singular_column);
+    const firk_space *space = work->self->space;
+    const int count = work->self->set.count;
+    const int members = team(count, price, space->threads);
+
+    if (members > 1)
+        firk_team_run(space->team, members, count, task, work);
+    for (int k = 0; members == 1 && k < count; k++)
+        task(work, k);
+}
+
+static void factor_group(void *context, int k)
+{
+    const job *work = context;
+    firk_direct *self = work->self;
+    group *g = &self->set.groups[k];
+
+    g->holder = work->which;
+    g->status = self->choice.backend[g->holder]->factor(&self->plan, self->analysis[g->holder],
+                                                        &g->factors[g->holder], &g->shifts,
+                                                        &g->singular_column);
 }
 
 /* Returns a group that failed, or NULL. */
-static const group *factor_groups(firk_direct *self, factor_set *set, int which, int threads)
+static const group *factor_groups(firk_direct *self, int which)
 {
-    const int members = team(set->count, self->costs[which].factor[1], threads);
+    const factor_set *set = &self->set;
     const group *failed = NULL;
 
-    if (members > 1) {
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(members) schedule(static, 1)
-#endif
-        for (int k = set->count - 1; k >= 0; k--)
-            factor_group(self, &set->groups[k], which);
-    } else {
-        for (int k = 0; k < set->count; k++)
-            factor_group(self, &set->groups[k], which);
-    }
+    run_groups(&(job){self, which, NULL, 0}, factor_group, self->costs[which].factor[1]);
     for (int k = 0; k < set->count; k++)
         if (set->groups[k].status != FIRK_OK && (!failed || failed->status != FIRK_ERR_MEMORY))
             failed = &set->groups[k];
@@ -248,70 +267,72 @@ static firk_status report(firk_direct *self, const group *failed)
                       failed->singular_column);
 }
 
-static firk_status factor_with(firk_direct *self, factor_set *set, const firk_shifts *shifts,
-                               int which, int threads, const group **failed)
+/* Under a cap, factors that are not in use do not wait for their next turn. */
+static void release_the_idle(firk_direct *self, int which)
+{
+    for (int k = 0; k < FIRK_MAX_SHIFTS; k++) {
+        release_factors(self, &self->set.groups[k], !which);
+        if (k >= self->set.count)
+            release_factors(self, &self->set.groups[k], which);
+    }
+}
+
+static firk_status factor_with(firk_direct *self, const firk_shifts *shifts, int which,
+                               const group **failed)
 {
     const firk_costs *costs = &self->costs[which];
+    factor_set *set = &self->set;
 
     form_groups(set, shifts, self->choice.backend[which]->width);
-    if (!set->groups[set->count - 1].factors[which]) {
-        const int real = firk_shifts_are_real(&set->groups[0].shifts);
+    FIRK_TRY(analyze(self, which));
 
-        FIRK_TRY(analyze(self, which));
-        FIRK_TRY(check_room(self, real * costs->bytes[0] + (set->count - real) * costs->bytes[1]));
-    }
-    *failed = factor_groups(self, set, which, threads);
+    const int real = firk_shifts_are_real(&set->groups[0].shifts);
+
+    FIRK_TRY(check_room(self, real * costs->bytes[0] + (set->count - real) * costs->bytes[1]));
+    if (self->max_bytes > 0 || self->declines == MOST_DECLINES)
+        release_the_idle(self, which);
+    *failed = factor_groups(self, which);
     return FIRK_OK;
 }
 
-firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts, int threads)
+firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts)
 {
-    factor_set *set = &direct->set;
     const int first = first_to_try(direct);
     const group *failed = NULL;
 
-    FIRK_TRY(factor_with(direct, set, shifts, first, threads, &failed));
+    FIRK_TRY(factor_with(direct, shifts, first, &failed));
     if (!failed) {
-        direct->declines *= first;
+        direct->declines = first ? direct->declines : 0;
         return FIRK_OK;
     }
     if (first == 0 && direct->choice.backend[1] && failed->status == FIRK_ERR_SINGULAR) {
         FIRK_TRY(analyze(direct, 1));
-        if (++direct->declines == MOST_DECLINES)
-            for (int k = 0; k < FIRK_MAX_SHIFTS; k++)
-                release_factors(direct, &set->groups[k], 0);
-        FIRK_TRY(factor_with(direct, set, shifts, 1, threads, &failed));
+        direct->declines++;
+        FIRK_TRY(factor_with(direct, shifts, 1, &failed));
     }
     return failed ? report(direct, failed) : FIRK_OK;
 }
 
-static void solve_group(const firk_direct *self, const group *g, double *r, size_t stride)
+static void solve_group(void *context, int k)
 {
-    const firk_backend *backend = self->choice.backend[g->holder];
+    const job *work = context;
+    const group *g = &work->self->set.groups[k];
+    const firk_backend *backend = work->self->choice.backend[g->holder];
+    double *r = work->r + (size_t)g->column * work->stride;
 
-    r += (size_t)g->column * stride;
     if (firk_shifts_are_real(&g->shifts))
-        backend->solve_real(g->factors[g->holder], 1, r, stride);
+        backend->solve_real(g->factors[g->holder], 1, r, work->stride);
     else
-        backend->solve(g->factors[g->holder], r, stride);
+        backend->solve(g->factors[g->holder], r, work->stride);
 }
 
-int firk_direct_solve(firk_direct *direct, double *r, size_t stride, int threads)
+int firk_direct_solve(firk_direct *direct, firk_block r)
 {
-    const factor_set *set = &direct->set;
-    const int members = team(set->count, direct->costs[set->groups->holder].solve[1], threads);
+    const int which = direct->set.groups->holder;
 
-    if (members > 1) {
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(members) schedule(static, 1)
-#endif
-        for (int k = set->count - 1; k >= 0; k--)
-            solve_group(direct, &set->groups[k], r, stride);
-    } else {
-        for (int k = 0; k < set->count; k++)
-            solve_group(direct, &set->groups[k], r, stride);
-    }
-    return set->shifts;
+    run_groups(&(job){direct, which, r.data, direct->space->stride}, solve_group,
+               direct->costs[which].solve[1]);
+    return direct->set.shifts;
 }
 
 void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t stride)

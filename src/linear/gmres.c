@@ -41,6 +41,7 @@ struct firk_gmres {
     firk_operator_fn apply;
     void *context;
     firk_status status; /* of the operator */
+    bool broken;        /* by a number that is not finite */
     struct _generic_N_Vector_Ops ops;
     firk_block given, weights, scratch, pool;
     int wrapped;
@@ -108,12 +109,22 @@ static void vector_destroy(N_Vector v)
     (void)v;
 }
 
+/* A factor of NaN would reach the padding, where no callback overwrites it. It ends the solve. */
+static bool is_usable(N_Vector v, double factor)
+{
+    firk_gmres *self = unwrap(v)->owner;
+
+    self->broken = self->broken || !isfinite(factor);
+    return !self->broken;
+}
+
 static void vector_sum(double a, N_Vector u, double b, N_Vector v, N_Vector out)
 {
     const firk_block x = to_read(u);
     const firk_block y = to_read(v);
 
-    firk_sum(space_of(out), 1, to_write(out), a, x, b, y);
+    if (is_usable(out, a + b))
+        firk_sum(space_of(out), 1, to_write(out), a, x, b, y);
 }
 
 static void vector_scale(double a, N_Vector u, N_Vector out)
@@ -122,7 +133,7 @@ static void vector_scale(double a, N_Vector u, N_Vector out)
 
     if (a == 1)
         unwrap(out)->column = unwrap(u)->column;
-    else
+    else if (is_usable(out, a))
         firk_scale(space_of(out), 1, to_write(out), a, x);
 }
 
@@ -191,6 +202,8 @@ static int call_operator(void *handle, N_Vector in, N_Vector out)
 {
     firk_gmres *self = handle;
 
+    if (self->broken)
+        return -1;
     self->status = self->apply(self->context, to_write(out), to_read(in));
     if (self->products++ < self->kept)
         self->wrappers[1 + self->products].column = unwrap(out)->column;
@@ -284,6 +297,7 @@ firk_status firk_gmres_solve(firk_gmres *gmres, firk_block x, firk_block b, firk
     gmres->products = gmres->terms = 0;
     gmres->weights = weights;
     gmres->status = FIRK_OK;
+    gmres->broken = false;
 
     SUNLinSol_SPGMRSetMaxRestarts(gmres->solver, restarts);
     SUNLinSolSetZeroGuess(gmres->solver, SUNTRUE);
@@ -291,9 +305,9 @@ firk_status firk_gmres_solve(firk_gmres *gmres, firk_block x, firk_block b, firk
     const int flag = SUNLinSolSolve(gmres->solver, NULL, &gmres->wrappers[0].vector,
                                     &gmres->wrappers[1].vector, tolerance * root_n);
 
-    finish(gmres, x, flag == 0);
+    finish(gmres, x, flag == 0 && !gmres->broken);
     report->iterations = SUNLinSolNumIters(gmres->solver);
-    report->residual = flag == 0 || flag == SUNLS_RES_REDUCED
+    report->residual = !gmres->broken && (flag == 0 || flag == SUNLS_RES_REDUCED)
                            ? SUNLinSolResNorm(gmres->solver) / root_n
                            : HUGE_VAL;
     return gmres->status;

@@ -135,8 +135,8 @@ static firk_status build_whole(firk_kronecker *self)
     FIRK_TRY(firk_pattern_gather(&pattern, part->n * s, &positions, error));
     FIRK_TRY(firk_pencil_init(&self->whole, &pattern, error));
 
-    const firk_status status =
-        firk_direct_create(&self->direct, &self->whole, &self->settings, error);
+    const firk_status status = firk_direct_create(&self->direct, &self->whole, &self->model->space,
+                                                  &self->settings, error);
 
     return status == FIRK_TOO_LARGE ? FIRK_ERR_MEMORY : status;
 }
@@ -196,7 +196,7 @@ firk_status firk_kronecker_factor(firk_kronecker *kronecker, double h)
     model->counts[FIRK_FACTORIZATIONS]++;
     assemble(kronecker, h);
 
-    const firk_status status = firk_direct_factor(kronecker->direct, &one, 1);
+    const firk_status status = firk_direct_factor(kronecker->direct, &one);
 
     if (status == FIRK_RETRY)
         return firk_retry(&model->error, FIRK_ERR_SINGULAR,

@@ -162,7 +162,7 @@ firk_linear_prices firk_linear_get_prices(const firk_linear *linear, int stages,
     if (jacobian)
         prices.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (prices.rhs + n);
     if (linear->direct)
-        firk_direct_price(linear->direct, stages, split, model->space.threads, &prices);
+        firk_direct_price(linear->direct, stages, split, &prices);
     else if (linear->route)
         linear->route->price(linear->state, stages, &prices);
     return prices;
@@ -182,8 +182,9 @@ static firk_status renew_direct(firk_linear *self)
     firk_error *error = &context->model->error;
     const firk_error before = *error;
 
-    const firk_status status = firk_direct_create(
-        &self->direct, firk_jacobian_pencil(context->jacobian), &context->settings, error);
+    const firk_status status =
+        firk_direct_create(&self->direct, firk_jacobian_pencil(context->jacobian),
+                           &context->model->space, &context->settings, error);
 
     if (status == FIRK_OK)
         context->traits.name = firk_direct_name(self->direct);
@@ -243,7 +244,7 @@ firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts)
     if (linear->route)
         return linear->route->factor(linear->state, shifts->re[0]);
     model->counts[FIRK_FACTORIZATIONS] += shifts->count;
-    return firk_direct_factor(linear->direct, shifts, model->space.threads);
+    return firk_direct_factor(linear->direct, shifts);
 }
 
 firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point)
@@ -257,8 +258,7 @@ firk_status firk_linear_solve(firk_linear *linear, firk_block r)
 
     if (linear->route)
         return firk_linear_solve_real(linear, 1, r, NULL);
-    model->counts[FIRK_LINEAR_SOLVES] +=
-        firk_direct_solve(linear->direct, r.data, model->space.stride, model->space.threads);
+    model->counts[FIRK_LINEAR_SOLVES] += firk_direct_solve(linear->direct, r);
     return FIRK_OK;
 }
 

@@ -24,6 +24,9 @@ enum {
 static const double singular_condition = 1e13;
 static const double rounding = 64 * DBL_EPSILON;
 
+/* GMRES's own residual also vanishes where it breaks down, so the true one must be below this. */
+static const double most_residual = 1e-6;
+
 /* Factors that cost more than this many nanoseconds an entry of M lose to GMRES. */
 static const double dear_factors = 2000;
 
@@ -41,6 +44,7 @@ enum {
     COLUMN_SCALE,
     SCRATCH,
     SOLUTION,
+    RESIDUAL,
     COLUMNS
 };
 
@@ -120,6 +124,7 @@ static firk_status iterate(firk_mass_solver *self, firk_block r, bool *converged
 {
     const firk_space *space = &self->model->space;
     const double size = sqrt(firk_dot(space, 1, r, r) / (double)space->n);
+    const firk_block residual = work(self, RESIDUAL);
     firk_gmres_report report = {0};
 
     *converged = true;
@@ -127,8 +132,12 @@ static firk_status iterate(firk_mass_solver *self, firk_block r, bool *converged
         return FIRK_OK;
     FIRK_TRY(firk_gmres_solve(self->gmres, work(self, SOLUTION), r, (firk_block){0},
                               DBL_EPSILON * size, RESTARTS, &report));
+    FIRK_TRY(apply(self, residual, work(self, SOLUTION)));
+    firk_sum(space, 1, residual, 1, residual, -1, r);
     firk_copy(space, 1, r, work(self, SOLUTION));
-    *converged = islessequal(report.residual, rounding * size);
+    *converged = islessequal(report.residual, rounding * size) &&
+                 islessequal(sqrt(firk_dot(space, 1, residual, residual) / (double)space->n),
+                             most_residual * size);
     return FIRK_OK;
 }
 
@@ -139,13 +148,14 @@ static firk_status factor(firk_mass_solver *self)
     const firk_shifts one = {.count = 1, .re = {1}};
     firk_error error = {0};
     firk_linear_prices prices = {0};
-    firk_status status = firk_direct_create(&self->direct, &self->scaled, &settings, &error);
+    firk_status status =
+        firk_direct_create(&self->direct, &self->scaled, &self->model->space, &settings, &error);
 
     if (status == FIRK_OK) {
-        firk_direct_price(self->direct, 1, false, 1, &prices);
+        firk_direct_price(self->direct, 1, false, &prices);
         status = prices.factor > dear_factors * firk_pattern_size(&self->scaled.pattern)
                      ? FIRK_TOO_LARGE
-                     : firk_direct_factor(self->direct, &one, 1);
+                     : firk_direct_factor(self->direct, &one);
     }
     if (status == FIRK_OK)
         return FIRK_OK;

@@ -1,8 +1,6 @@
 /* The direct back ends, on matrices of every size and shape that takes another path. */
 #include "fixture.h"
 
-#include "base/vector.h"
-
 static const double rounding = 1e-13;
 
 static const firk_linear_kind kinds[] = {FIRK_LINEAR_AUTO, FIRK_LINEAR_DENSE, FIRK_LINEAR_BAND,
@@ -172,13 +170,9 @@ START_TEST(an_empty_row_is_named)
 
     open_fixture(&f, grid_matrix(9, 2, 1, &seed));
 
-    matrix M = {.n = f.J.n};
-
-    for (int i = 0; i < M.n; i++)
-        put(&M, i, i, i != 17);
     for (entry *e = f.J.at; e < f.J.at + f.J.count; e++)
         e->value *= e->row != 17;
-    give_mass(&f, M, DENSE);
+    give_mass(&f, singular_mass(f.J.n, 17), DENSE);
     start_case(&f, _i);
     ck_assert_int_eq(firk_linear_factor(f.linear, &shifts), FIRK_RETRY);
     assert_says(&f, "row 17 is zero");

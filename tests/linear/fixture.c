@@ -32,13 +32,15 @@ double *column(const fixture *f, firk_block block, int j)
                       : N_VGetArrayPointer(block.vectors[j]);
 }
 
-void open_fixture(fixture *f, matrix J)
+static void open_on(fixture *f, matrix J, bool opaque)
 {
     N_Vector like = N_VNew_Serial(J.n, test_context());
     firk_space *space = &f->model.space;
     uint64_t seed = 1;
 
     *f = (fixture){.model = {.rhs = rhs, .user_data = f, .t_high = 1}, .J = J, .point.h = 0.1};
+    if (opaque)
+        like->ops->nvgetvectorid = NULL;
     assert_ok(f, firk_space_init(space, like, &f->model.error));
     N_VDestroy(like);
     assert_ok(f, firk_block_alloc(space, 2 * SIDES + 3, &f->b, &f->model.error));
@@ -47,11 +49,21 @@ void open_fixture(fixture *f, matrix J)
     f->point.f = firk_column(space, f->x, SIDES + 1);
     f->point.weights = firk_column(space, f->x, SIDES + 2);
     for (int i = 0; i < J.n; i++) {
-        f->point.y.data[i] = random_between(&seed, 1, 2);
-        f->point.weights.data[i] = 1e6;
+        column(f, f->point.y, 0)[i] = random_between(&seed, 1, 2);
+        column(f, f->point.weights, 0)[i] = 1e6;
         for (int j = 0; j < SIDES; j++)
             column(f, f->b, j)[i] = random_between(&seed, -1, 1);
     }
+}
+
+void open_fixture(fixture *f, matrix J)
+{
+    open_on(f, J, false);
+}
+
+void open_opaque(fixture *f, matrix J)
+{
+    open_on(f, J, true);
 }
 
 void close_fixture(fixture *f)
@@ -201,6 +213,33 @@ double columns_error(const fixture *f, double sigma, int count)
         error = worse(error, backward_error(f, sigma, j));
     check_the_rest(f, count);
     return error;
+}
+
+double forward_error(const fixture *f, double sigma, int count)
+{
+    const firk_shifts shift = real_shift(sigma);
+    fixture exact;
+    double error = 0;
+    double size = 0;
+
+    open_fixture(&exact, copy_of(&f->J));
+    give_jacobian(&exact, DENSE, true);
+    if (f->M.at)
+        give_mass(&exact, copy_of(&f->M), DENSE);
+    for (int j = 0; j < count; j++)
+        memcpy(column(&exact, exact.b, j), column(f, f->b, j), (size_t)f->J.n * sizeof(double));
+    assert_ok(&exact, start(&exact, FIRK_LINEAR_DENSE));
+    assert_ok(&exact, firk_linear_factor(exact.linear, &shift));
+    assert_ok(&exact, solve_columns(&exact, count, NULL));
+    for (int j = 0; j < count; j++)
+        for (int i = 0; i < f->J.n; i++) {
+            const double x = column(&exact, exact.x, j)[i];
+
+            error += pow(column(f, f->x, j)[i] - x, 2);
+            size += x * x;
+        }
+    close_fixture(&exact);
+    return sqrt(error / size);
 }
 
 double worst_error(fixture *f, double size)

@@ -26,11 +26,13 @@ typedef struct {
     firk_point point;
     firk_block b, x; /* SIDES random right-hand sides, and room for their solutions */
     firk_linear *linear;
+    int fault;         /* what the callbacks of callbacks.h do wrong */
     bool factors_lost; /* in the last update */
 } fixture;
 
-/* A model of f alone. */
+/* A model of f alone. The second hides that its vectors are arrays. */
 void open_fixture(fixture *f, matrix J);
+void open_opaque(fixture *f, matrix J);
 void close_fixture(fixture *f);
 
 /* Gives it a matrix: with a callback that fills it, or as a pattern for differences. */
@@ -55,6 +57,9 @@ firk_status solve_columns(fixture *f, int count, const firk_accuracy *accuracy);
 /* These return the largest |b - A x|_i / (|b|_i + sum_j |A_ij| max |x|), or NaN. */
 double shifts_error(const fixture *f, const firk_shifts *shifts);
 double columns_error(const fixture *f, double sigma, int count);
+
+/* The relative error of x in the Euclidean norm, against the dense solver. */
+double forward_error(const fixture *f, double sigma, int count);
 
 /* Factors and solves at all kinds of shifts of this size, and returns the largest such error. */
 double worst_error(fixture *f, double size);

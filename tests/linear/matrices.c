@@ -24,6 +24,15 @@ void put(matrix *A, int row, int column, double value)
     A->at[A->count++] = (entry){row, column, value};
 }
 
+matrix copy_of(const matrix *A)
+{
+    matrix copy = {.n = A->n};
+
+    for (int k = 0; k < A->count; k++)
+        put(&copy, A->at[k].row, A->at[k].column, A->at[k].value);
+    return copy;
+}
+
 void shuffle(matrix *A, uint64_t *seed)
 {
     for (int k = A->count - 1; k > 0; k--) {
@@ -87,6 +96,15 @@ matrix grid_matrix(int points, int axes, int species, uint64_t *seed)
         put(&A, i, i, -sum);
     }
     return A;
+}
+
+matrix singular_mass(int n, int spacing)
+{
+    matrix M = {.n = n};
+
+    for (int i = 0; i < n; i++)
+        put(&M, i, i, i % spacing != 0);
+    return M;
 }
 
 matrix mass_like(const matrix *A)

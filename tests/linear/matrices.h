@@ -26,6 +26,7 @@ typedef enum {
 } format;
 
 void put(matrix *A, int row, int column, double value);
+matrix copy_of(const matrix *A);
 void shuffle(matrix *A, uint64_t *seed);
 
 /* These have random entries off the diagonal, and a negative diagonal that just dominates. */
@@ -33,6 +34,9 @@ matrix band_matrix(int n, int lower, int upper, uint64_t *seed);
 matrix scattered_matrix(int n, int per_row, uint64_t *seed);
 /* Couples each point to its neighbours on `axes` axes, and the species at a point to each other. */
 matrix grid_matrix(int points, int axes, int species, uint64_t *seed);
+
+/* The identity, with zeros in place of every `spacing`th one from the first on. */
+matrix singular_mass(int n, int spacing);
 
 /* Symmetric and positive definite, on the pattern of A + A'. */
 matrix mass_like(const matrix *A);

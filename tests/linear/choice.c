@@ -1,0 +1,251 @@
+/* Which back end serves, what it says that it costs, and what is refused. */
+#include "fixture.h"
+
+#include "linear/direct.h"
+
+static const char *name(const fixture *f)
+{
+    return firk_linear_get_traits(f->linear)->name;
+}
+
+/* A band, but for one entry in each corner. */
+static matrix ring(int n, uint64_t *seed)
+{
+    matrix A = band_matrix(n, 1, 1, seed);
+
+    put(&A, 0, n - 1, 0.005);
+    put(&A, n - 1, 0, 0.005);
+    return A;
+}
+
+/* Transport alone: each point of a grid depends on earlier ones only. */
+static matrix upwind(int points, uint64_t *seed)
+{
+    matrix A = grid_matrix(points, 2, 1, seed);
+    matrix lower = {.n = A.n};
+
+    for (const entry *e = A.at; e < A.at + A.count; e++)
+        if (e->column <= e->row)
+            put(&lower, e->row, e->column, e->value);
+    free(A.at);
+    return lower;
+}
+
+START_TEST(the_pattern_decides)
+{
+    static const char *const names[] = {"dense", "dense", "band",       "band",
+                                        "klu",   "klu",   "supernodal", "supernodal"};
+    uint64_t seed = 1;
+    fixture f;
+
+    open_fixture(&f, _i == 0   ? scattered_matrix(20, 3, &seed)
+                     : _i == 1 ? band_matrix(80, 50, 50, &seed)
+                     : _i == 2 ? band_matrix(300, 2, 2, &seed)
+                     : _i == 3 ? band_matrix(20000, 2, 2, &seed)
+                     : _i == 4 ? ring(300, &seed)
+                     : _i == 5 ? upwind(40, &seed)
+                     : _i == 6 ? grid_matrix(40, 2, 1, &seed)
+                               : grid_matrix(8, 3, 1, &seed));
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start(&f, FIRK_LINEAR_AUTO));
+    ck_assert_str_eq(name(&f), names[_i]);
+
+    const firk_shifts shifts = stage_shifts(3, 0.1);
+
+    assert_ok(&f, firk_linear_factor(f.linear, &shifts));
+    assert_ok(&f, solve_shifts(&f));
+    ck_assert_double_le(shifts_error(&f, &shifts), 1e-13);
+    ck_assert_int_eq(f.model.counts[FIRK_FACTORIZATIONS], 2);
+    close_fixture(&f);
+}
+END_TEST
+
+static firk_linear_prices price(matrix J, firk_linear_kind kind, int stages, bool split,
+                                int threads)
+{
+    fixture f;
+
+    open_fixture(&f, J);
+    f.model.space.threads = threads;
+    give_jacobian(&f, BY_COLUMNS, true);
+    assert_ok(&f, start(&f, kind));
+
+    const firk_linear_prices prices = firk_linear_get_prices(f.linear, stages, split);
+
+    close_fixture(&f);
+    return prices;
+}
+
+START_TEST(a_band_ten_times_as_long_is_priced_ten_times)
+{
+    const firk_linear_kind kind = _i ? FIRK_LINEAR_KLU : FIRK_LINEAR_AUTO;
+    uint64_t seed = 1;
+    const firk_linear_prices one = price(band_matrix(1000, 2, 2, &seed), kind, 5, true, 1);
+    const firk_linear_prices ten = price(band_matrix(10000, 2, 2, &seed), kind, 5, true, 1);
+
+    ck_assert_double_eq_tol(ten.factor / one.factor, 10, 0.2);
+    ck_assert_double_eq_tol(ten.solve / one.solve, 10, 0.2);
+    ck_assert_double_eq_tol(ten.bytes / one.bytes, 10, 0.2);
+}
+END_TEST
+
+START_TEST(more_shifts_cost_more_and_threads_share_them)
+{
+    const firk_linear_kind kind = FIRK_LINEAR_DENSE + _i;
+    uint64_t seed = 1;
+    const firk_linear_prices single = price(grid_matrix(8, 3, 1, &seed), kind, 4, false, 2);
+    const firk_linear_prices split = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 1);
+    const firk_linear_prices shared = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 2);
+
+    ck_assert_double_gt(split.factor, 2 * single.factor);
+    ck_assert_double_gt(split.bytes, 2 * single.bytes);
+    ck_assert_double_eq(shared.factor, split.factor / 2);
+    ck_assert_double_eq(shared.bytes, split.bytes);
+}
+END_TEST
+
+START_TEST(the_cap_holds_for_every_set_of_shifts)
+{
+    firk_linear_settings settings = {.kind = FIRK_LINEAR_DENSE + _i};
+    uint64_t seed = 1;
+    fixture f;
+
+    open_fixture(&f, grid_matrix(6, 3, 1, &seed));
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start_with(&f, settings));
+
+    const double one_shift = firk_linear_get_prices(f.linear, 3, false).bytes;
+
+    settings.max_bytes = firk_linear_get_prices(f.linear, 3, true).bytes;
+    assert_ok(&f, start_with(&f, settings));
+    for (int round = 0; round < 8; round++) {
+        const int stages = 1 + round % 4;
+        const firk_shifts shifts = stage_shifts(stages, 1);
+
+        ck_assert_int_eq(firk_linear_factor(f.linear, &shifts),
+                         stages > 3 ? FIRK_ERR_MEMORY : FIRK_OK);
+    }
+    assert_says(&f, "the option allows");
+    settings.max_bytes = 0.9 * one_shift;
+    ck_assert_int_eq(start_with(&f, settings), FIRK_ERR_MEMORY);
+    close_fixture(&f);
+}
+END_TEST
+
+START_TEST(factors_beyond_the_cap_turn_the_choice_to_krylov)
+{
+    const firk_shifts shift = real_shift(1);
+    uint64_t seed = 1;
+    fixture f;
+
+    open_fixture(&f, grid_matrix(6, 3, 1, &seed));
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start_with(&f, (firk_linear_settings){.max_bytes = 1e4}));
+    ck_assert_str_eq(name(&f), "krylov");
+    ck_assert(!firk_linear_get_traits(f.linear)->complex_shifts);
+    assert_ok(&f, firk_linear_factor(f.linear, &shift));
+    assert_ok(&f, solve_shifts(&f));
+    ck_assert_double_le(forward_error(&f, 1, 1), 1e-7);
+    close_fixture(&f);
+}
+END_TEST
+
+START_TEST(what_no_machine_holds_is_refused_at_once)
+{
+    const firk_linear_settings dense = {.kind = FIRK_LINEAR_DENSE};
+    firk_error error = {0};
+    firk_pattern pattern = {0};
+
+    ck_assert_int_eq(firk_direct_check_size(1e7, &dense, &error), FIRK_ERR_MEMORY);
+    ck_assert_ptr_nonnull(strstr(error.message, "a dense matrix would take 8e+05 GB"));
+    ck_assert_int_eq(firk_pattern_band(&pattern, 100000000, 50, 50, &error), FIRK_ERR_MEMORY);
+    ck_assert_ptr_nonnull(strstr(error.message, "the limit is 2147483646 entries"));
+    ck_assert_ptr_null(pattern.start);
+}
+END_TEST
+
+START_TEST(vectors_that_are_not_arrays_go_to_krylov)
+{
+    uint64_t seed = 1;
+    fixture f;
+
+    open_opaque(&f, band_matrix(10, 1, 1, &seed));
+    ck_assert_int_eq(start(&f, FIRK_LINEAR_KLU), FIRK_ERR_UNSUPPORTED);
+    assert_says(&f, "linear=klu needs serial");
+    assert_ok(&f, start(&f, FIRK_LINEAR_AUTO));
+    ck_assert_str_eq(name(&f), "krylov");
+    close_fixture(&f);
+}
+END_TEST
+
+/* After the fall-back has taken over for good, a reset gives the first back end its turn again. */
+START_TEST(a_reset_gives_the_bits_of_a_fresh_solver)
+{
+    const firk_shifts regular = stage_shifts(4, 1);
+    const firk_shifts singular = real_shift(2);
+    uint64_t seed = 1;
+    fixture f;
+
+    open_fixture(&f, _i % 2 ? band_matrix(100, 2, 2, &seed) : grid_matrix(20, 2, 1, &seed));
+    for (entry *e = f.J.at; e < f.J.at + f.J.count; e++)
+        e->value = e->row ? e->value : e->column ? 0 : 2;
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start(&f, _i < 2 ? FIRK_LINEAR_AUTO : FIRK_LINEAR_KLU));
+
+    const size_t bytes = 4 * f.model.space.stride * sizeof(double);
+    double *fresh = column(&f, f.b, 4);
+
+    for (int run = 0; run < 2; run++) {
+        assert_ok(&f, firk_linear_factor(f.linear, &regular));
+        assert_ok(&f, solve_shifts(&f));
+        if (run == 0)
+            memcpy(fresh, f.x.data, bytes);
+        ck_assert_mem_eq(f.x.data, fresh, bytes);
+        for (int k = 0; k < 5; k++)
+            ck_assert_int_eq(firk_linear_factor(f.linear, &singular), FIRK_RETRY);
+        firk_linear_reset(f.linear);
+        assert_ok(&f, update(&f, false));
+    }
+    close_fixture(&f);
+}
+END_TEST
+
+/* METIS seeds and draws from the C library's generator. */
+START_TEST(dissection_leaves_the_users_random_numbers_alone)
+{
+    uint64_t seed = 1;
+    fixture f;
+
+    /* NOLINTBEGIN(cert-msc30-c,cert-msc32-c,cert-msc50-cpp,cert-msc51-cpp) */
+    srand(7);
+
+    const int expected = rand();
+
+    srand(7);
+    open_fixture(&f, grid_matrix(15, 3, 1, &seed));
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start(&f, FIRK_LINEAR_SUPERNODAL));
+    ck_assert_int_eq(rand(), expected);
+    /* NOLINTEND(cert-msc30-c,cert-msc32-c,cert-msc50-cpp,cert-msc51-cpp) */
+
+    const firk_shifts shifts = stage_shifts(3, 0.01);
+
+    assert_ok(&f, firk_linear_factor(f.linear, &shifts));
+    assert_ok(&f, solve_shifts(&f));
+    ck_assert_double_le(shifts_error(&f, &shifts), 1e-13);
+    close_fixture(&f);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, the_pattern_decides, 0, 8);
+    tcase_add_loop_test(tests, a_band_ten_times_as_long_is_priced_ten_times, 0, 2);
+    tcase_add_loop_test(tests, more_shifts_cost_more_and_threads_share_them, 0, 4);
+    tcase_add_loop_test(tests, the_cap_holds_for_every_set_of_shifts, 0, 4);
+    tcase_add_test(tests, factors_beyond_the_cap_turn_the_choice_to_krylov);
+    tcase_add_test(tests, what_no_machine_holds_is_refused_at_once);
+    tcase_add_test(tests, vectors_that_are_not_arrays_go_to_krylov);
+    tcase_add_loop_test(tests, a_reset_gives_the_bits_of_a_fresh_solver, 0, 4);
+    tcase_add_test(tests, dissection_leaves_the_users_random_numbers_alone);
+}
