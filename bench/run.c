@@ -26,23 +26,23 @@ static const char *const jacobian_names[] = {"analytic", "pattern", "none", NULL
 
 static const struct {
     firk_count which;
-    const char *key, *words;
     bool always; /* shown to people even when it is 0 */
+    const char *key, *words;
 } counts[] = {
-    {FIRK_STEPS, "steps", "steps", true},
-    {FIRK_DAMPING_STEPS, "damping_steps", "  for damping", false},
-    {FIRK_CERTIFIED_STEPS, "certified_steps", "  certified", false},
-    {FIRK_ERROR_FAILURES, "error_failures", "error test failures", true},
-    {FIRK_SOLVE_FAILURES, "solve_failures", "stage solve failures", true},
-    {FIRK_ITERATIONS, "iterations", "Newton iterations", true},
-    {FIRK_RHS_EVALS, "rhs_evals", "calls of f", true},
-    {FIRK_DIFFERENCE_EVALS, "difference_evals", "  for differences", false},
-    {FIRK_JACOBIANS, "jacobians", "Jacobians", true},
-    {FIRK_LINEAR_SETUPS, "linear_setups", "Newton matrices", true},
-    {FIRK_FACTORIZATIONS, "factorizations", "factorizations", true},
-    {FIRK_LINEAR_SOLVES, "linear_solves", "linear solves", true},
-    {FIRK_KRYLOV_ITERATIONS, "krylov_iterations", "Krylov iterations", false},
-    {FIRK_KRYLOV_FAILURES, "krylov_failures", "Krylov failures", false},
+    {FIRK_STEPS, true, "steps", "steps"},
+    {FIRK_DAMPING_STEPS, false, "damping_steps", "  for damping"},
+    {FIRK_CERTIFIED_STEPS, false, "certified_steps", "  certified"},
+    {FIRK_ERROR_FAILURES, true, "error_failures", "error test failures"},
+    {FIRK_SOLVE_FAILURES, true, "solve_failures", "stage solve failures"},
+    {FIRK_ITERATIONS, true, "iterations", "Newton iterations"},
+    {FIRK_RHS_EVALS, true, "rhs_evals", "calls of f"},
+    {FIRK_DIFFERENCE_EVALS, false, "difference_evals", "  for differences"},
+    {FIRK_JACOBIANS, true, "jacobians", "Jacobians"},
+    {FIRK_LINEAR_SETUPS, true, "linear_setups", "Newton matrices"},
+    {FIRK_FACTORIZATIONS, true, "factorizations", "factorizations"},
+    {FIRK_LINEAR_SOLVES, true, "linear_solves", "linear solves"},
+    {FIRK_KRYLOV_ITERATIONS, false, "krylov_iterations", "Krylov iterations"},
+    {FIRK_KRYLOV_FAILURES, false, "krylov_failures", "Krylov failures"},
 };
 
 static const char *const shown_options[] = {"method", "form", "stop", "system", "linear"};

@@ -15,9 +15,6 @@ enum {
     VARIABLE_ORDER_PREDICTOR = 2
 };
 
-/* On a long interval its first step can be too large by more than its default of 7 cuts mend. */
-static const int max_error_failures = 30;
-
 static int implicit_evals(void *memory, long *value)
 {
     long explicit_evals;
@@ -49,7 +46,7 @@ static int set_up(void *memory, trial *t, const linear_solver *linear)
     code = code ? code : ARKStepSetDeduceImplicitRhs(memory, SUNTRUE);
     code = code ? code : ARKStepSetPredictorMethod(memory, predictor);
     code = code ? code : ARKStepSetMaxNumSteps(memory, -1);
-    code = code ? code : ARKStepSetMaxErrTestFails(memory, max_error_failures);
+    code = code ? code : ARKStepSetMaxErrTestFails(memory, MAX_ERROR_FAILURES);
     code = code ? code : ARKStepSetMaxHnilWarns(memory, -1);
     code = code ? code : ARKStepSetLinearSolver(memory, linear->solver, linear->A);
     if (code || linear->A)

@@ -21,7 +21,7 @@
     X(CVodeSetJacTimes) X(CVodeGetNumSteps) X(CVodeGetNumErrTestFails)                             \
     X(CVodeGetNumStepSolveFails) X(CVodeGetNumNonlinSolvIters) X(CVodeGetNumRhsEvals)              \
     X(CVodeGetNumLinRhsEvals) X(CVodeGetNumJacEvals) X(CVodeGetNumLinSolvSetups)                   \
-    X(CVodeGetNumLinIters)
+    X(CVodeGetNumLinIters) X(CVodeSetMaxErrTestFails)
 // clang-format on
 
 #define DECLARE(name) __typeof__(name) *(name);
@@ -90,6 +90,7 @@ static int set_up(const interface *api, void *memory, trial *t, const linear_sol
     code = code ? code : api->CVodeSetUserData(memory, t);
     code = code ? code : api->CVodeSStolerances(memory, t->rtol, t->atol);
     code = code ? code : api->CVodeSetMaxNumSteps(memory, -1);
+    code = code ? code : api->CVodeSetMaxErrTestFails(memory, MAX_ERROR_FAILURES);
     code = code ? code : api->CVodeSetMaxHnilWarns(memory, -1);
     code = code ? code : api->CVodeSetLinearSolver(memory, linear->solver, linear->A);
     if (code || linear->A)

@@ -11,6 +11,11 @@ typedef struct {
     SUNLinearSolver solver;
 } linear_solver;
 
+/* In one step. With their default of 7, CVODE and ARKODE give up on runs that they can finish. */
+enum {
+    MAX_ERROR_FAILURES = 30
+};
+
 /* Makes the solver that the trial asks for. It must be closed even after a failure. */
 bool open_linear_solver(linear_solver *linear, trial *t);
 void close_linear_solver(linear_solver *linear, trial *t);

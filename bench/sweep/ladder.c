@@ -13,7 +13,10 @@ static const double first_rung = 6;
 /* The runs for one target lie within this many rungs of its expected one, or one spacing. */
 static const double reach = 1.25;
 
-/* A looser run that takes this many times as long as a tighter one, and a second, has gone astray.
+/*
+ * A run has gone astray once it takes a second more than so many times a tighter one. So has one
+ * of our own choosing that takes that much more than the solver's usual run: near the limits of
+ * precision some solvers grind on for ever.
  */
 static const double astray_factor = 50, astray_seconds = 1;
 
@@ -131,10 +134,26 @@ double next_tolerance(const json_t *entry, const json_t *solver)
     return runs == 0 ? pow(10, -first_rung) : 0;
 }
 
+static bool was_asked_for(const json_t *solver, double rtol)
+{
+    FOR_EACH (wanted, solver, "rtols")
+        if (json_number_value(wanted) == rtol)
+            return true;
+    return false;
+}
+
 double time_limit_for(const json_t *solver, double rtol, double limit)
 {
+    double times[MAX_RUNS], yardstick = INFINITY;
+    int count = 0;
+
     FOR_EACH (run, solver, "runs")
-        if (run_is_ok(run) && number_of(run, "rtol") <= rtol)
-            limit = fmin(limit, astray_seconds + astray_factor * typical(run, "seconds"));
-    return limit;
+        if (run_is_ok(run)) {
+            times[count++] = typical(run, "seconds");
+            if (number_of(run, "rtol") <= rtol)
+                yardstick = fmin(yardstick, typical(run, "seconds"));
+        }
+    if (isinf(yardstick) && count > 0 && !was_asked_for(solver, rtol))
+        yardstick = median(times, count);
+    return fmin(limit, astray_seconds + astray_factor * yardstick);
 }

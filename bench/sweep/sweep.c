@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 /* A run is not repeated once its repeats have taken this long: noise matters less in long runs. */
-static const double repeat_seconds = 1;
+static const double repeat_seconds = 4;
 
 /* Digits that a run may achieve beyond its tolerance. */
 static const double digits_beyond_tolerance = 1;

@@ -18,7 +18,7 @@ typedef struct {
 command_result run_firk(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* The same, with the standard error going to an open file unless that is negative. */
-command_result run_firk_on(int error_file, const char *words);
+command_result run_firk_on(int error_file, const char *text);
 
 void release_result(command_result *result);
 
