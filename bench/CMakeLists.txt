@@ -13,15 +13,10 @@ target_include_directories(firk_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
 target_link_libraries(firk_cli PUBLIC firk_problems "${JANSSON_LIBRARY}")
 
 add_executable(firk_command
-  analyze.c
-  chosen_method.c
-  main.c list.c run.c bench.c
+  main.c analyze.c bench.c chosen_method.c list.c perturb.c run.c steady.c
   solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
   sweep/compare.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
-  sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c
-  perturb.c
-  steady.c
-)
+  sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c)
 firk_compiler_settings(firk_command)
 target_link_libraries(firk_command PRIVATE firk_cli ${CMAKE_DL_LIBS})
 include(Peers.cmake)

@@ -5,8 +5,6 @@
 #include "cli/arguments.h"
 
 extern const subcommand list_command, run_command, bench_command;
-extern const subcommand analyze_command;
-extern const subcommand perturb_command;
-extern const subcommand steady_command;
+extern const subcommand analyze_command, perturb_command, steady_command;
 
 #endif

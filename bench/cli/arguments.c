@@ -180,14 +180,6 @@ int run_subcommand(const subcommand *command, int count, char **words)
     return code;
 }
 
-const char *flag_occurrence(const arguments *args, const char *name, int index)
-{
-    for (int i = 0; i < args->flag_count; i++)
-        if (same_name(args->flags[i].name, name) && index-- == 0)
-            return args->flags[i].value;
-    return NULL;
-}
-
 const char *flag_text(const arguments *args, const char *name)
 {
     for (int i = args->flag_count - 1; i >= 0; i--)

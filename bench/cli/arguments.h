@@ -54,9 +54,6 @@ bool same_name(const char *a, const char *b);
 /* The last value given, "" for a flag that takes none, or NULL if the flag is absent. */
 const char *flag_text(const arguments *args, const char *name);
 
-/* The value of a flag's occurrence number `index`, from 0, or NULL past the last. */
-const char *flag_occurrence(const arguments *args, const char *name, int index);
-
 /*
  * These leave *value alone if the flag is absent. They return false, having told the user why, if
  * it is malformed or outside [low, high]. `choices` ends with NULL.

@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *label;
-    int count;
+    long count;
     const double *x, *y; /* points that the axes cannot show are left out */
     bool dashed;         /* a dashed line without marks, for a bound or a guide */
 } plot_curve;

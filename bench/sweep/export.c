@@ -115,7 +115,7 @@ static bool draw_problem(const json_t *entry, const char *path, trace *traces, c
                     .y_label = "seconds",
                     .log_y = true,
                     .curves = curves};
-    int points = 0;
+    long points = 0;
 
     snprintf(title, sizeof title, "%s, %.0f unknowns", text_of(entry, "label"),
              number_of(entry, "unknowns"));
