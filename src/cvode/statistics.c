@@ -41,8 +41,8 @@ static int current_order(const cv_memory *mem)
         *(out) = value;                                                                            \
         return CV_SUCCESS;                                                                         \
     }
-#define COUNT(name, need, out, value) GETTER(name, need, long int *out, out, value)
-#define REAL(name, out, value) GETTER(name, cv_need_handle, sunrealtype *out, out, value)
+#define COUNT(name, need, out, value) GETTER(name, need, long int *(out), out, value)
+#define REAL(name, out, value) GETTER(name, cv_need_handle, sunrealtype *(out), out, value)
 
 COUNT(CVodeGetNumSteps, cv_need_handle, nsteps, cv_count(mem, FIRK_STEPS))
 COUNT(CVodeGetNumRhsEvals, cv_need_handle, nfevals, rhs_evals(mem))

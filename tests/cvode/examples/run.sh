@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # run.sh SOURCE [ARGUMENT...]: runs one example on real CVODE, as written and with far tighter
 # tolerances, then on firk, and compares the solutions. CMakeLists.txt sets the environment.
+# shellcheck disable=SC2153
 set -euo pipefail
 source=$1
 shift
