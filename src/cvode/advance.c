@@ -61,18 +61,28 @@ static int resume(cv_memory *mem)
     return pending != CV_SUCCESS ? pending : firk_cv_follow_changes(mem);
 }
 
+/* Gives the solver the program's stop time, or an earlier one at t_out if a wall lies ahead. */
+static firk_status fence(cv_memory *mem, double t_out, int task, bool onward)
+{
+    double t_stop = mem->stop_armed && onward ? mem->t_stop : INFINITY;
+
+    if (onward && task == CV_NORMAL && cv_beyond(mem, mem->progress.t_wall, t_out) &&
+        cv_beyond(mem, t_out, firk_get_quantity(mem->solver, FIRK_TIME)) &&
+        (isinf(t_stop) || cv_beyond(mem, t_stop, t_out)))
+        t_stop = t_out;
+    if (isinf(t_stop) && !mem->solver_stops)
+        return FIRK_OK;
+    mem->solver_stops = !isinf(t_stop);
+    return firk_set_stop_time(mem->solver, t_stop);
+}
+
 static firk_status integrate(cv_memory *mem, double t_out, N_Vector y, double *t, int task,
                              bool onward)
 {
-    const bool stop = mem->stop_armed && onward;
+    const firk_status status = fence(mem, t_out, task, onward);
 
-    if (stop || mem->solver_stops) {
-        const firk_status status = firk_set_stop_time(mem->solver, stop ? mem->t_stop : INFINITY);
-
-        if (status != FIRK_OK)
-            return status;
-        mem->solver_stops = stop;
-    }
+    if (status != FIRK_OK)
+        return status;
     if (task == CV_NORMAL)
         return firk_advance(mem->solver, t_out, y, t);
     if (mem->progress.steps > 0) /* tout matters to the first step alone */
@@ -80,6 +90,24 @@ static firk_status integrate(cv_memory *mem, double t_out, N_Vector y, double *t
     else if (t_out == mem->progress.t_return)
         t_out += mem->h_first;
     return firk_step(mem->solver, t_out, y, t);
+}
+
+/*
+ * A long step may reach past the end of a program's data, where CVODE's would not. Whether f has
+ * failed at such a wall: beyond t_out, and again when it is asked at that time with the last state.
+ */
+static bool hit_wall(cv_memory *mem, double t_out)
+{
+    cv_progress *progress = &mem->progress;
+
+    if (!cv_beyond(mem, progress->t_refused, t_out) || !firk_cv_reserve(&mem->work, mem->state))
+        return false;
+    firk_get_vector(mem->solver, FIRK_STATE, mem->state);
+    progress->counts.probes++;
+    if (firk_cv_rhs(progress->t_refused, mem->state, mem->work, mem) >= 0)
+        return false;
+    progress->t_wall = progress->t_refused;
+    return true;
 }
 
 /* SUNDIALS before 6.7 calls an output at the stop time a success, and leaves the stop armed. */
@@ -126,8 +154,10 @@ static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task
     }
     mem->callback_flag = 0;
 
-    const firk_status status = integrate(mem, t_out, y, t, task, onward);
+    firk_status status = integrate(mem, t_out, y, t, task, onward);
 
+    if (status == FIRK_ERR_RHS && task == CV_NORMAL && hit_wall(mem, t_out))
+        status = integrate(mem, t_out, y, t, task, onward);
     if (status == FIRK_ERR_ARGUMENT && !onward)
         *t = t_out;
     else

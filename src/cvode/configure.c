@@ -11,9 +11,12 @@ static const double default_projection_tolerance = 0.1;
 
 int firk_cv_rhs(double t, N_Vector y, N_Vector ydot, void *data)
 {
-    const cv_memory *mem = data;
+    cv_memory *mem = data;
+    const int flag = mem->rhs(t, y, ydot, mem->user_data);
 
-    return mem->rhs(t, y, ydot, mem->user_data);
+    if (flag < 0)
+        mem->progress.t_refused = t;
+    return flag;
 }
 
 int firk_cv_prime(cv_memory *mem, double t, N_Vector y, N_Vector scratch)

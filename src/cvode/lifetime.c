@@ -69,7 +69,7 @@ static void drop_state(cv_memory *mem)
 
 static void start_at(cv_memory *mem, double t0)
 {
-    mem->progress = (cv_progress){.t_return = t0, .t_end = t0, .t_told = t0};
+    mem->progress = (cv_progress){.t_return = t0, .t_end = t0, .t_told = t0, .t_wall = t0};
     firk_cv_banded_restart(mem->linear.banded);
 }
 

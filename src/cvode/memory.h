@@ -73,6 +73,8 @@ typedef struct {
     double t_end;     /* of the last step then */
     long steps;       /* taken by then */
     double t_told;    /* the furthest time that the program has been given */
+    double t_refused; /* where f last failed for good */
+    double t_wall;    /* where it does so every time, or t0 */
     double t_probe;   /* t_return when f was last probed */
     double probe_gap; /* the most by which t_return may move on without a probe */
     long probe_budget;

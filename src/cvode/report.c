@@ -97,7 +97,7 @@ static int linear_flag(const cv_memory *mem, int fatal)
         return mem->callback_fault;
     if (mem->callback_flag > 0 || (solver && SUNLinSolLastFlag(solver) > 0))
         return CV_CONV_FAILURE;
-    return fatal;
+    return solver && SUNLinSolLastFlag(solver) == SUNLS_PSOLVE_NULL ? CV_LINIT_FAIL : fatal;
 }
 
 static int flag_for(const cv_memory *mem, firk_status status)

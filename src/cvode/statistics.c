@@ -26,9 +26,12 @@ static long jacobians(const cv_memory *mem)
                                                      : cv_count(mem, FIRK_JACOBIANS);
 }
 
-static int current_order(const cv_memory *mem)
+/* Fixed-point iteration has no linear solver to set up. */
+static long setups(const cv_memory *mem)
 {
-    return firk_cv_order(mem) > 0 ? firk_cv_order(mem) : 1;
+    const bool solves = mem->linear.solver || mem->linear.diagonal || mem->needs_no_linear_solver;
+
+    return solves && !mem->fixed_point ? cv_count(mem, FIRK_LINEAR_SETUPS) : 0;
 }
 
 /* Defines a getter of one value, an expression in mem. */
@@ -46,7 +49,7 @@ static int current_order(const cv_memory *mem)
 
 COUNT(CVodeGetNumSteps, cv_need_handle, nsteps, cv_count(mem, FIRK_STEPS))
 COUNT(CVodeGetNumRhsEvals, cv_need_handle, nfevals, rhs_evals(mem))
-COUNT(CVodeGetNumLinSolvSetups, cv_need_handle, nlinsetups, cv_count(mem, FIRK_LINEAR_SETUPS))
+COUNT(CVodeGetNumLinSolvSetups, cv_need_handle, nlinsetups, setups(mem))
 COUNT(CVodeGetNumErrTestFails, cv_need_handle, netfails, cv_count(mem, FIRK_ERROR_FAILURES))
 COUNT(CVodeGetNumStabLimOrderReds, cv_need_handle, nslred, 0)
 COUNT(CVodeGetNumGEvals, cv_need_handle, ngevals, cv_count(mem, FIRK_ROOT_EVALS))
@@ -70,7 +73,7 @@ REAL(CVodeGetLastStep, hlast, quantity(mem, FIRK_LAST_STEP))
 REAL(CVodeGetCurrentStep, hcur, quantity(mem, FIRK_NEXT_STEP))
 
 GETTER(CVodeGetLastOrder, cv_need_handle, int *qlast, qlast, firk_cv_order(mem))
-GETTER(CVodeGetCurrentOrder, cv_need_handle, int *qcur, qcur, current_order(mem))
+GETTER(CVodeGetCurrentOrder, cv_need_handle, int *qcur, qcur, firk_cv_order(mem))
 GETTER(CVodeGetUserData, cv_need_handle, void **user_data, user_data, mem->user_data)
 
 int CVodeGetCurrentTime(void *cvode_mem, sunrealtype *tcur)
@@ -312,14 +315,14 @@ int CVodePrintAllStats(void *cvode_mem, FILE *outfile, SUNOutputFormat fmt)
     print(to, "Last step size", quantity(mem, FIRK_LAST_STEP));
     print(to, "Current step size", quantity(mem, FIRK_NEXT_STEP));
     print(to, "Last method order", firk_cv_order(mem));
-    print(to, "Current method order", current_order(mem));
+    print(to, "Current method order", firk_cv_order(mem));
     print(to, "Stab. lim. order reductions", 0);
     print(to, "RHS fn evals", (double)rhs_evals(mem));
     print_count(to, "NLS iters", mem, FIRK_ITERATIONS);
     print_count(to, "NLS fails", mem, FIRK_SOLVE_FAILURES);
     print_ratio(to, "NLS iters per step", cv_count(mem, FIRK_ITERATIONS),
                 cv_count(mem, FIRK_STEPS));
-    print_count(to, "LS setups", mem, FIRK_LINEAR_SETUPS);
+    print(to, "LS setups", (double)setups(mem));
     if (mem->linear.solver || mem->linear.diagonal)
         print_linear(to, mem);
     print_count(to, "Root fn evals", mem, FIRK_ROOT_EVALS);

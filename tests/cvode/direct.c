@@ -87,6 +87,7 @@ START_TEST(fixed_point_iteration_and_adams_need_no_jacobian)
         OK(CVodeSetNonlinearSolver(p->mem, fixed));
     solve_heat(p, 60);
     ck_assert_int_eq(count(p, CVodeGetNumRhsEvals), p->calls);
+    ck_assert_int_eq(count(p, CVodeGetNumLinSolvSetups), 0);
 
     OK(CVodeSetNonlinearSolver(p->mem, newton));
     attach_direct(p, 0);

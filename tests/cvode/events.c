@@ -76,6 +76,25 @@ START_TEST(a_stop_time_may_fall_inside_a_long_step)
 }
 END_TEST
 
+START_TEST(f_may_fail_beyond_the_output_without_harm)
+{
+    use_family(_i);
+
+    program *p = start(walled, 0, 1, (double[]){0});
+
+    p->parameter = 1.05;
+    OK(CVodeSetInitStep(p->mem, 10) | CVodeSetStopTime(p->mem, 5));
+    for (int k = 1; k <= 10; k++)
+        expect(p, k / 10.0, k / 10.0);
+    ck_assert_int_eq(p->errors, 0);
+    expect_error(p, go(p, 1.1), CV_RHSFUNC_FAIL, "right-hand side");
+    p->parameter = INFINITY;
+    ck_assert_int_eq(go(p, 20), CV_TSTOP_RETURN);
+    ck_assert_double_eq(p->t, 5);
+    finish(p);
+}
+END_TEST
+
 static int waves(double t, N_Vector y, double *g, void *data)
 {
     ((program *)data)->calls++;
@@ -223,6 +242,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_infinite_output_time_goes_to_the_stop_time);
     tcase_add_test(tests, a_restart_keeps_the_stop_time);
     tcase_add_loop_test(tests, a_stop_time_may_fall_inside_a_long_step, 0, 2);
+    tcase_add_loop_test(tests, f_may_fail_beyond_the_output_without_harm, 0, FAMILIES);
     tcase_add_test(tests, roots_come_in_order_with_their_directions);
     tcase_add_test(tests, a_root_at_the_output_is_reported_once);
     tcase_add_test(tests, constraints_are_checked_and_kept);

@@ -119,6 +119,7 @@ START_TEST(firk_stands_in_for_spgmr_unless_asked_for_more)
     program *p = start_heat(CV_BDF);
 
     attach(p, SUNLinSol_SPGMR(p->y, SUN_PREC_LEFT, cases[_i].vectors, test_context()), NULL);
+    expect_error(p, go(p, 0.1), CV_LINIT_FAIL, "preconditioner");
     OK(CVodeSetPreconditioner(p->mem, NULL, sided_solve));
     expect(p, 0.1, cos(0.1));
     OK(SUNLinSol_SPGMRSetPrecType(p->solver, cases[_i].side));
