@@ -1,6 +1,7 @@
 /* firk perturb: one real step, left with the worst residual of unit size. */
 #include "chosen_method.h"
 #include "cli/plot.h"
+#include "problems/callbacks.h"
 #include "subcommands.h"
 
 #include <firk/firk.h>
@@ -130,10 +131,9 @@ static firk_status take_step(firk_solver **solver, const chosen_method *method, 
 static firk_status measure(const chosen_method *method, const char *form, witness *w,
                            double *amplification, char *cause)
 {
-    SUNContext context = NULL;
+    SUNContext context = problem_context();
     firk_solver *solver = NULL;
-    const bool ready = SUNContext_Create(0, &context) == 0;
-    N_Vector y = ready ? N_VNew_Serial(2, context) : NULL;
+    N_Vector y = context ? N_VNew_Serial(2, context) : NULL;
     N_Vector *vectors = y ? N_VCloneVectorArray(w->stages + 1, y) : NULL;
     SUNMatrix J = vectors ? SUNDenseMatrix(2, 2, context) : NULL;
     const firk_status status =

@@ -1,6 +1,7 @@
 /* The properties of a method that depend on no form. */
 #include "analysis/analysis.h"
 
+#include "analysis/integrator.h"
 #include "analysis/structure.h"
 #include "analysis/witness.h"
 
@@ -58,7 +59,7 @@ static firk_answer consistency(const firk_tableau *tableau, firk_answer stable, 
 static void judge_stiff_behaviour(firk_analysis *analysis)
 {
     const firk_tableau *tableau = analysis->tableau;
-    const firk_marks values = firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, tableau->s);
+    const firk_marks values = firk_all_stages(tableau->s);
     const firk_marks inexact = inexact_stages(tableau);
     const firk_class dissipative = {0, 0};
     firk_prover *prover = analysis->prover;
@@ -149,7 +150,7 @@ void firk_analysis_destroy(firk_analysis *analysis)
 
 const char *firk_analysis_message(const firk_analysis *analysis)
 {
-    return analysis ? analysis->error.message : "";
+    return analysis ? analysis->error.message : "there is no analysis";
 }
 
 const char *firk_analysis_family(const firk_analysis *analysis)
@@ -203,7 +204,7 @@ firk_status firk_check_class(firk_analysis *analysis, double alpha, double beta)
         return firk_fail(&analysis->error, FIRK_ERR_ARGUMENT,
                          "alpha and beta must be 0 or between %g and %g in size, not %g and %g",
                          1 / largest_scale, largest_scale, alpha, beta);
-    if (alpha < 0 && 4 * alpha * beta > 1)
+    if (firk_class_is_empty(alpha, beta))
         return firk_fail(&analysis->error, FIRK_ERR_ARGUMENT,
                          "no f is in the class (%g, %g): if both are negative, 4 alpha beta must "
                          "be at most 1",

@@ -167,7 +167,7 @@ double firk_least_gain(firk_prover *prover, firk_class class, firk_marks *marks)
 {
     const int s = prover->tableau->s;
     const firk_marks named[] = {0, firk_form_marks((firk_form){.kind = FIRK_FORM_MIXED}, s),
-                                firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, s)};
+                                firk_all_stages(s)};
     const int others = s <= most_stages_for_all_forms ? (1 << s) - 2 : 0;
     double least = INFINITY;
 

@@ -86,7 +86,7 @@ double firk_gains_bound(firk_gains *gains, double alpha, double beta, double h)
     const firk_class class = firk_class_of_step(alpha, beta, h);
     const firk_class rounded = {round_up(class.a), round_up(class.b)}, dissipative = {0, 0};
     /* A class without members would prove any gain. */
-    const bool empty = alpha < 0 && beta < 0 && (long double)alpha * beta > 0.25;
+    const bool empty = firk_class_is_empty(alpha, beta);
     const double gain =
         empty ? INFINITY : firk_certify_gain(gains->prover, gains->marks, rounded, NULL);
 

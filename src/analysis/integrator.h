@@ -13,6 +13,12 @@ firk_status firk_classical_order(const firk_tableau *tableau, int *order, firk_e
  */
 firk_status firk_best_marks(const firk_tableau *tableau, firk_marks *marks, firk_error *error);
 
+/* No f has <df, dy> <= alpha |df|^2 + beta |dy|^2 then, by the inequality of Cauchy and Schwarz. */
+static inline bool firk_class_is_empty(double alpha, double beta)
+{
+    return alpha < 0 && (long double)alpha * beta > 0.25;
+}
+
 /* Proven gains of one form, for steps of changing size. They borrow the tableau. */
 typedef struct firk_gains firk_gains;
 

@@ -273,12 +273,14 @@ static void centre(firk_lmi *lmi, wide *y, const wide *price)
 
     for (const int last = lmi->steps + LONGEST_ROUND; ++lmi->steps < last;) {
         const double decrement = newton_step(lmi, y, price, step);
-        double length = 1, next = INFINITY;
+        double next = INFINITY;
         int halvings = 0;
 
         if (decrement < centred)
             return;
-        for (; halvings < HALVINGS; halvings++, length /= 2) {
+        for (; halvings < HALVINGS; halvings++) {
+            const double length = ldexp(1, -halvings);
+
             for (int k = 0; k < count; k++)
                 trial[k] = y[k] + length * step[k];
             next = barrier(lmi, trial);

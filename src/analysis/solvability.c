@@ -121,7 +121,7 @@ static bool certify_block(firk_lmi *lmi, const firk_tableau *tableau, uint32_t s
 
 void firk_certify_solvability(firk_lmi *lmi, const firk_tableau *tableau, firk_solvability *proof)
 {
-    const uint32_t all = (uint32_t)((UINT64_C(1) << tableau->s) - 1);
+    const uint32_t all = firk_all_stages(tableau->s);
     uint32_t blocks[FIRK_MAX_STAGES];
     const int count = implicit_blocks(tableau, blocks);
 

@@ -27,7 +27,7 @@ bool firk_has_unused_stages(const firk_tableau *tableau)
     for (int i = 0; i < tableau->s; i++)
         if (tableau->b[i] != 0)
             used |= needs[i] | (uint32_t)1 << i;
-    return used != (uint32_t)((UINT64_C(1) << tableau->s) - 1);
+    return used != firk_all_stages(tableau->s);
 }
 
 /* Whether rows i and j have the same node, and the same sum over each group of columns. */

@@ -59,7 +59,7 @@ firk_status firk_form_parse(firk_form *form, const char *text, firk_error *error
 
 firk_marks firk_form_marks(firk_form form, int s)
 {
-    const firk_marks all = (firk_marks)((UINT64_C(1) << s) - 1);
+    const firk_marks all = firk_all_stages(s);
 
     switch (form.kind) {
     case FIRK_FORM_VALUES:
@@ -79,7 +79,7 @@ void firk_marks_name(firk_marks marks, int s, char *name)
 
     if (marks == 0)
         word = "slopes";
-    else if (marks == firk_form_marks((firk_form){.kind = FIRK_FORM_VALUES}, s))
+    else if (marks == firk_all_stages(s))
         word = "values";
     else if (marks == firk_form_marks((firk_form){.kind = FIRK_FORM_MIXED}, s))
         word = "mixed";

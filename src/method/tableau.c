@@ -1,5 +1,5 @@
 /* The tableaux that users hold: built-in ones, which are static, and copies of their own. */
-#include "method/tableau_file.h"
+#include "method/tableau.h"
 
 #include <math.h>
 #include <stdlib.h>

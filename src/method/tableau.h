@@ -15,6 +15,9 @@ enum {
     FIRK_MAX_STAGES = 32
 };
 
+/* No method comes near this, and below it products of coefficients stay finite. */
+#define FIRK_LARGEST_COEFFICIENT 1e8
+
 struct firk_tableau {
     int s;
     const double *A; /* s x s, by rows */
@@ -34,6 +37,12 @@ bool firk_is_explicit(const firk_tableau *tableau);
 
 /* Bit i is set if the unknown of stage i is its value ('v'), and clear if its slope ('s'). */
 typedef uint32_t firk_marks;
+
+/* The set of all s stages. */
+static inline firk_marks firk_all_stages(int s)
+{
+    return (firk_marks)((UINT64_C(1) << s) - 1);
+}
 
 /* A form as the user names it, before the stage count is known. */
 typedef struct {

@@ -4,9 +4,6 @@
 
 #include "method/tableau.h"
 
-/* No method comes near this, and below it products of coefficients stay finite. */
-#define FIRK_LARGEST_COEFFICIENT 1e8
-
 /* What firk_tableau_read does with the bytes of a file. On failure *tableau is NULL. */
 firk_status firk_tableau_parse(firk_tableau **tableau, const unsigned char *bytes, size_t size,
                                firk_error *error);

@@ -126,7 +126,7 @@ static firk_status prepare_certificates(firk_stepper *stepper)
     const firk_stage_settings *settings = &stepper->settings->stage;
     bool has_norm = true;
 
-    if (settings->alpha < 0 && settings->beta < 0 && 4 * settings->alpha * settings->beta > 1)
+    if (firk_class_is_empty(settings->alpha, settings->beta))
         return firk_fail(error, FIRK_ERR_ARGUMENT, "no f is in the class alpha = %g, beta = %g",
                          settings->alpha, settings->beta);
     if (stepper->stage.mass_solver && !firk_block_exists(settings->inner_product))

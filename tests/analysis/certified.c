@@ -8,7 +8,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 enum {
@@ -59,6 +58,33 @@ static void start_certified(problem *p, const firk_tableau *tableau, const char 
     ASSERT_SOLVED(p, firk_set_tolerances(p->solver, tolerance, tolerance));
 }
 
+/* Problems of the class (0, beta), with stiffnesses from 10^lowest to 10^highest. */
+typedef struct {
+    int count;
+    double lowest, highest, beta, tolerance;
+} series;
+
+/* Takes over the tableau. */
+static tally check_series(firk_tableau *tableau, const char *options, series drawn)
+{
+    uint64_t seed = 2;
+    tally seen = {0, 0};
+
+    for (int k = 0; k < drawn.count; k++) {
+        const double share = k / fmax(drawn.count - 1, 1);
+        problem p;
+
+        draw_problem(&p, &seed, pow(10, drawn.lowest + share * (drawn.highest - drawn.lowest)));
+        p.beta = drawn.beta;
+        start_certified(&p, tableau, options, drawn.tolerance);
+        ASSERT_SOLVED(&p, firk_set_class(p.solver, 0, p.beta));
+        check_steps(&p, tableau, &seen);
+        stop_solver(&p);
+    }
+    firk_tableau_destroy(tableau);
+    return seen;
+}
+
 static const struct {
     firk_family family;
     int stages;
@@ -81,20 +107,10 @@ START_TEST(the_reported_bound_covers_the_solve_error)
 {
     firk_tableau *tableau = methods[_i].text ? typed(methods[_i].text)
                                              : builtin(methods[_i].family, methods[_i].stages);
-    uint64_t seed = (uint64_t)_i;
-    tally seen = {0, 0};
+    const tally seen = check_series(tableau, methods[_i].options, (series){6, 0, 5, 0, 1e-4});
 
-    for (int trial = 0; trial < 6; trial++) {
-        problem p;
-
-        draw_problem(&p, &seed, pow(10, trial));
-        start_certified(&p, tableau, methods[_i].options, 1e-4);
-        check_steps(&p, tableau, &seen);
-        stop_solver(&p);
-    }
     ck_assert_int_eq(seen.certified, 6 * (long)STEPS);
     ck_assert_double_gt(seen.sharpest, 0.02);
-    firk_tableau_destroy(tableau);
 }
 END_TEST
 
@@ -160,22 +176,21 @@ END_TEST
 /* Two half steps would carry the first one's error along, magnified by 1 / (1 - beta h / 2). */
 START_TEST(it_does_so_under_step_doubling_where_solutions_part)
 {
-    firk_tableau *tableau = typed("1 | 1\n| 1");
-    uint64_t seed = 1;
-    tally seen = {0, 0};
+    const tally seen =
+        check_series(typed("1 | 1\n| 1"), "max_step=0.15", (series){12, 1, 6, 5, 0.3});
 
-    for (int trial = 0; trial < 12; trial++) {
-        problem p;
-
-        draw_problem(&p, &seed, pow(10, 1 + trial % 6));
-        p.beta = 5;
-        start_certified(&p, tableau, "beta=5 max_step=0.15", 0.3);
-        check_steps(&p, tableau, &seen);
-        stop_solver(&p);
-    }
     ck_assert_int_gt(seen.certified, 6 * (long)STEPS);
     ck_assert_double_gt(seen.sharpest, 0.5);
-    firk_tableau_destroy(tableau);
+}
+END_TEST
+
+START_TEST(it_does_so_at_any_stiffness_with_an_iterative_solver)
+{
+    const tally seen =
+        check_series(builtin(FIRK_RADAU, 3), _i ? "linear=krylov form=values" : "linear=krylov",
+                     (series){5, 6, 10, 0, 1e-6});
+
+    ck_assert_int_gt(seen.certified, 4 * (long)STEPS);
 }
 END_TEST
 
@@ -183,18 +198,9 @@ END_TEST
  * bounded. */
 START_TEST(a_narrower_class_certifies_what_dissipativity_cannot)
 {
-    firk_tableau *tableau = builtin(FIRK_LOBATTO, 4);
-    uint64_t seed = 1;
-    tally seen = {0, 0};
-    problem p;
+    const tally seen = check_series(builtin(FIRK_LOBATTO, 4), "", (series){1, 3, 3, -1, 1e-4});
 
-    draw_problem(&p, &seed, 1e3);
-    p.beta = -1;
-    start_certified(&p, tableau, "beta=-1", 1e-4);
-    check_steps(&p, tableau, &seen);
     ck_assert_int_eq(seen.certified, STEPS);
-    stop_solver(&p);
-    firk_tableau_destroy(tableau);
 }
 END_TEST
 
@@ -219,58 +225,33 @@ END_TEST
 /* Rounding leaves a residual near |h J| eps = 1e-7, against a tolerance of 1e-10. */
 START_TEST(steps_at_the_rounding_floor_are_taken_but_not_certified)
 {
-    firk_tableau *tableau = builtin(_i ? FIRK_LOBATTO : FIRK_RADAU, 3);
-    uint64_t seed = 2;
-    tally seen = {0, 0};
-    problem p;
+    const tally seen =
+        check_series(builtin(_i ? FIRK_LOBATTO : FIRK_RADAU, 3),
+                     "fixed_step=0.1 jacobians=per-stage", (series){1, 11, 11, 0, 1e-10});
 
-    draw_problem(&p, &seed, 1e11);
-    start_certified(&p, tableau, "fixed_step=0.1", 1e-10);
-    check_steps(&p, tableau, &seen);
     ck_assert_int_eq(seen.certified, 0);
-    stop_solver(&p);
-    firk_tableau_destroy(tableau);
 }
 END_TEST
 
 /* Near the floor a computed residual can be smaller than the true one. */
 START_TEST(no_bound_is_owed_to_lucky_rounding)
 {
-    firk_tableau *tableau = builtin(_i == 2 ? FIRK_LOBATTO : FIRK_RADAU, _i == 2 ? 3 : 1);
-    uint64_t seed = (uint64_t)_i;
-    tally seen = {0, 0};
+    const tally seen =
+        check_series(builtin(_i == 2 ? FIRK_LOBATTO : FIRK_RADAU, _i == 2 ? 3 : 1),
+                     _i == 1 ? "fixed_step=0.1 form=values" : "fixed_step=0.1 jacobians=per-stage",
+                     (series){12, 3, 8.5, 0, 1e-11});
 
-    for (int trial = 0; trial < 12; trial++) {
-        problem p;
-
-        draw_problem(&p, &seed, pow(10, 3 + trial / 2.0));
-        start_certified(&p, tableau, _i == 1 ? "form=values" : "", 1e-11);
-        ASSERT_SOLVED(&p, firk_set_options(p.solver, "fixed_step=0.1 jacobians=per-stage"));
-        check_steps(&p, tableau, &seen);
-        stop_solver(&p);
-    }
     ck_assert_int_gt(seen.certified, 0);
-    firk_tableau_destroy(tableau);
 }
 END_TEST
 
 /* The eigenvectors of a 9-stage method are badly conditioned, and corrections pass through them. */
 START_TEST(nor_to_stage_values_that_drifted_from_the_slopes)
 {
-    firk_tableau *tableau = builtin(FIRK_RADAU, 9);
-    uint64_t seed = 1;
-    tally seen = {0, 0};
+    const tally seen = check_series(builtin(FIRK_RADAU, 9), "system=split fixed_step=0.3",
+                                    (series){4, 1, 2, 0, 1e-13});
 
-    for (int trial = 0; trial < 4; trial++) {
-        problem p;
-
-        draw_problem(&p, &seed, 30);
-        start_certified(&p, tableau, "system=split fixed_step=0.3", 1e-13);
-        check_steps(&p, tableau, &seen);
-        stop_solver(&p);
-    }
     ck_assert_int_gt(seen.certified, 0);
-    firk_tableau_destroy(tableau);
 }
 END_TEST
 
@@ -322,6 +303,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(
         tests, it_does_so_in_a_weighted_norm_in_the_mass_norm_and_for_a_declared_class, 0, 3);
     tcase_add_test(tests, it_does_so_under_step_doubling_where_solutions_part);
+    tcase_add_loop_test(tests, it_does_so_at_any_stiffness_with_an_iterative_solver, 0, 2);
     tcase_add_test(tests, a_narrower_class_certifies_what_dissipativity_cannot);
     tcase_add_test(tests, a_step_too_long_for_its_class_is_not_certified);
     tcase_add_loop_test(tests, steps_at_the_rounding_floor_are_taken_but_not_certified, 0, 2);

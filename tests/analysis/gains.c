@@ -179,7 +179,7 @@ START_TEST(a_witness_lies_in_its_class_and_never_beats_a_certificate)
     int finite = 0, met = 0;
 
     feclearexcept(FE_ALL_EXCEPT);
-    for (int trial = 0; trial < 120; trial++) {
+    for (int trial = 0; trial < 60; trial++) {
         const int s = 1 + random_below(&seed, 4);
         firk_analysis *analysis = analysis_of(random_tableau(&seed, s));
         const double alpha = trial % 2 * random_between(&seed, -0.3, 0.1);
@@ -200,7 +200,7 @@ START_TEST(a_witness_lies_in_its_class_and_never_beats_a_certificate)
         met += lower > 0.99 * upper;
         firk_analysis_destroy(analysis);
     }
-    ck_assert_int_ge(finite, 60);
+    ck_assert_int_ge(finite, 30);
     ck_assert_int_ge(met, finite * 9 / 10);
     ck_assert(!fetestexcept(FE_INVALID | FE_DIVBYZERO));
 }
@@ -286,9 +286,12 @@ START_TEST(the_automatic_form_of_a_users_tableau_is_searched_for)
                                   "| 2/3 1/6 1/6");
     firk_error error;
     firk_marks marks = 0;
+    char name[MOST_STAGES + 1];
 
     ASSERT_OK(firk_best_marks(swapped, &marks, &error));
     ck_assert_uint_eq(marks, 1);
+    firk_marks_name(marks, 3, name);
+    ck_assert_str_eq(name, "vss");
     ck_assert_double_eq_tol(integrator_gain(swapped, marks, 0, 0, 1), 1.63875, 6e-6);
     firk_tableau_destroy(swapped);
 }

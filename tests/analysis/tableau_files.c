@@ -30,8 +30,7 @@ static void assert_sample(firk_tableau *tableau)
 static const char *const spellings[] = {
     "1/4 | 1/4 0\n3/4 | -1/2 5/4\n----+---------\n    | 1/2 1/2\n",
     "# A title\r\n\r\n.25|.25 -0 # and a remark\r\n.75|-.5 +1.25\r\n|.5 .5",
-    "\xEF\xBB\xBF"
-    "1/4\t|\t1/4\r3/4\t|\t-1 / 2\t5/4\r====\r\t1/2\t1/2\r\x1A",
+    "\357\273\2771/4\t|\t1/4\r3/4\t|\t-1 / 2\t5/4\r====\r\t1/2\t1/2\r\x1A",
     "2.5e-1 | 25D-2 0.\n75E-2 | -5d-1 0.125e+1\n___|___\n| 1/2. 2.0/4\n\n\n",
     "0,25;|;0,25;0\n0,75;|;-0,5;1,25\n;|;0,5;0,5\n;;;\n",
     "0.25,|,0.25,0,\n0.75,|,-0.5,1.25,\n,|,0.5,0.5,\n",
@@ -39,8 +38,7 @@ static const char *const spellings[] = {
     "1/4 | 1/4,0\n3/4 | -1/2,5/4\n| 1/2,1/2",
     "¼ │ ¼\u00A00\n¾ │ −½ 5⁄4\n──┼──\n  │ ½ ½\u200B\n",
     "１/４ ｜ 1/4\u30000\n3/4 ∣ –1/2 5/4\n| 1/2 1/2 # 𝛾\n",
-    "# M\xFCller \x93\n\xBC | \xBC\xA0"
-    "0\n\xBE | \x96\xBD 5/4\n| \xBD \xBD\n",
+    "# M\xFCller \x93\n\xBC | \xBC\2400\n\xBE | \x96\xBD 5/4\n| \xBD \xBD\n",
 };
 
 START_TEST(the_usual_ways_of_typing_read_alike)
@@ -243,8 +241,9 @@ static bool survives_printing(firk_tableau *tableau)
 static bool names_a_place_inside(const char *text, size_t size)
 {
     char *rest = NULL;
-    const long line = strncmp(text, "line ", 5) ? 0 : strtol(text + 5, &rest, 10);
-    const long column = line < 1 || strncmp(rest, ", column ", 9) ? 0 : strtol(rest + 9, NULL, 10);
+    const long line = strncmp(text, "line ", 5) != 0 ? 0 : strtol(text + 5, &rest, 10);
+    const long column =
+        line < 1 || strncmp(rest, ", column ", 9) != 0 ? 0 : strtol(rest + 9, NULL, 10);
 
     return column >= 1 && line + column <= (long)size + 2;
 }
