@@ -13,7 +13,10 @@ static const double conserving_tolerance = 1e-5;
 static const double index_tolerance = 1e-4;
 
 enum {
-    MOST_CLONED_STAGES = 5
+    MOST_CLONED_STAGES = 5,
+    /* For a higher index the error of the iteration is nilpotent at best, and grows before it
+     * falls. */
+    INDEX_GRACE = 4
 };
 
 static firk_status choose_marks(firk_stepper *stepper, firk_method *method)
@@ -225,11 +228,13 @@ static double choose_solve_tolerance(const firk_stepper *stepper)
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,
                              firk_stage_task *task)
 {
-    *task = (firk_stage_task){.t = t,
-                              .h = h,
-                              .u = u,
-                              .weights = stepper->weights,
-                              .size = stepper->size,
-                              .tolerance = choose_solve_tolerance(stepper)};
+    *task =
+        (firk_stage_task){.t = t,
+                          .h = h,
+                          .u = u,
+                          .weights = stepper->weights,
+                          .size = stepper->size,
+                          .tolerance = choose_solve_tolerance(stepper),
+                          .grace = firk_block_exists(stepper->settings->index) ? INDEX_GRACE : 0};
     return stepper->in_use->gains ? find_gain(stepper, h, &task->gain) : FIRK_OK;
 }

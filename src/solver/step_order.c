@@ -31,8 +31,7 @@ static const double max_telling_room = 2.5;
 
 enum {
     FEWEST = 3, /* below this the estimate has too few terms to judge a higher order by */
-    MOST_AT_FIRST = 7,
-    MOST_ITERATIVE = 6 /* a longer polynomial magnifies the noise of inexact solves too much */
+    MOST_AT_FIRST = 7
 };
 
 static double step_work(const firk_work *work, double iterations)
@@ -44,11 +43,9 @@ static double step_work(const firk_work *work, double iterations)
     return rest + firk_min(setup, setup_share * sqrt(setup * rest));
 }
 
-static int most_stages(const firk_system *system, int most)
+static int least(int a, int b)
 {
-    if (firk_system_is_iterative(system) && most > MOST_ITERATIVE)
-        most = MOST_ITERATIVE;
-    return system->capacity < most ? system->capacity : most;
+    return a < b ? a : b;
 }
 
 int firk_first_stage_count(const firk_stepper *stepper)
@@ -58,9 +55,10 @@ int firk_first_stage_count(const firk_stepper *stepper)
     const double fewer = firk_system_is_iterative(&stepper->stage.system) ? iterative_discount : 0;
     const int s = (int)(first_stages + first_stages_per_digit * digits - fewer);
 
-    const int most = most_stages(&stepper->stage.system, MOST_AT_FIRST);
+    const int most = least(stepper->stage.system.capacity,
+                           fewer > 0 ? firk_iterative_system.most_stages : MOST_AT_FIRST);
 
-    return s < FEWEST ? FEWEST : s > most ? most : s;
+    return s < FEWEST ? FEWEST : least(s, most);
 }
 
 /* The logarithm of the step that a method could take, over the one taken. */
@@ -92,9 +90,11 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
     const double work = step_work(firk_reuse_work(&stage->reuse, &stage->system, s), iterations);
     for (int more = 0; more < 2; more++) {
         const int other = more ? s + 1 : s - 1;
-        if (other < FEWEST || other > most_stages(&stage->system, FIRK_MAX_BUILTIN_STAGES))
+        if (other < FEWEST || other > stage->system.capacity)
             continue;
         const firk_work *prices = firk_reuse_work(&stage->reuse, &stage->system, other);
+        if (more && other > prices->ops->most_stages)
+            continue;
         const double ratio =
             firk_rough_exp(log_reach(attempt, taken, taken + (other - s), log_limit) - reach);
         const double other_work =

@@ -13,6 +13,9 @@ enum {
 /* In tolerances: more than one step may add to a remnant. */
 static const double remnant_to_damp = 1.5;
 
+/* Its square, the least weight of a variable of index 3, must stand clear of rounding. */
+static const double least_index_ratio = 1e-6;
+
 /* A step of fewer units in the last place of t cannot tell its stages apart. */
 static const double min_step_in_roundoffs = 4;
 
@@ -105,7 +108,7 @@ static void weigh_indices(firk_stepper *stepper, double h, double time_scale)
     const firk_block index = stepper->settings->index;
     const firk_block terms = stepper->work;
     const double r =
-        firk_max(fabs(h) / (time_scale * stepper->in_use->tableau->s), sqrt(DBL_EPSILON));
+        firk_max(fabs(h) / (time_scale * stepper->in_use->tableau->s), least_index_ratio);
     const double quadratic[] = {3 - 3 * r + r * r, -2.5 + 4 * r - 1.5 * r * r,
                                 0.5 - r + 0.5 * r * r};
 

@@ -340,6 +340,7 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
     report->lags = stage->marks || it.certifies || !system->scheme;
 
     it.progress.tolerance = task->tolerance / (1 + stage->caution * task->tolerance);
+    it.progress.grace = task->grace;
     system->h = task->h;
     system->accuracy = (firk_accuracy){.weights = task->weights,
                                        .absolute = report->lags ? 0 : it.progress.tolerance};

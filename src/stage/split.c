@@ -47,6 +47,7 @@ const firk_system_ops firk_split_system = {
     .rigid = true,
     .patience = 6,
     .best_rate = 0.2,
+    .most_stages = FIRK_MAX_BUILTIN_STAGES,
     .factor = factor,
     .fitted_step = firk_system_factored_step,
     .correct = correct,

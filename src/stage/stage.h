@@ -28,6 +28,7 @@ typedef struct {
     double size;         /* the weighted norm of u, which sets the level of rounding */
     double tolerance;    /* for the solve error, in the weighted norm; 0 means to rounding */
     bool persistent;     /* no shorter step will be tried, so go on as long as there is hope */
+    int grace;           /* first corrections that may grow without meaning divergence */
     double gain;         /* of the form at this step, to stop on the residual; else 0 */
     firk_block injected; /* a residual to leave in the equations, if the block exists */
 } firk_stage_task;

@@ -56,7 +56,7 @@ firk_verdict firk_judge(firk_progress *p, double size, double excess)
     const double believed = p->count == 2 ? firk_max(p->rate, p->doubt) : p->rate;
     if (excess <= 1 && (is_noise || size * believed <= allowed))
         return FIRK_CONVERGED;
-    if (p->count == 1)
+    if (p->count == 1 || (p->count <= p->grace && !is_noise))
         return FIRK_ITERATE;
     if (is_noise)
         return excess > stall_ratio * last_excess ? FIRK_AT_ROUNDING : FIRK_ITERATE;

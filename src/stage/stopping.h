@@ -7,6 +7,7 @@ typedef struct {
     double tolerance;
     double rounding; /* corrections this small are noise */
     double doubt;    /* the least rate to believe from one ratio alone */
+    int grace;       /* the first iterations, which are not held against it */
     int limit;       /* on the iterations with one Newton matrix */
 
     int count;     /* the iterations so far with this matrix */

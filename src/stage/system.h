@@ -29,6 +29,8 @@ typedef struct {
     int patience;
     /* The rate of convergence beyond which a longer step costs more iterations than it is worth. */
     double best_rate;
+    /* For stages=auto. */
+    int most_stages;
 
     /* Makes factors that fit the step h, from the latest Jacobian. */
     firk_status (*factor)(firk_system *system, double h);
