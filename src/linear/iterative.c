@@ -37,11 +37,11 @@ typedef struct {
     firk_user_solver user; /* unless there is gmres */
     firk_gmres *gmres;
     bool preconditioned; /* gmres works on inv(P) W */
-    firk_block product;  /* one column */
+    firk_block product;  /* one column, and another with a mass */
     firk_block sides;
     int side_count;
     double delta;      /* the tolerance, as the user's preconditioner gets it */
-    double mass_size;  /* of M x beside x, which turns an error into a residual; 0 until known */
+    double mass_size;  /* the least of M x beside x, which turns an error into a residual */
     double shrinkage;  /* the size of the last solution beside that of its right-hand side */
     double iterations; /* a running mean for one call, for prices */
 } state;
@@ -61,7 +61,7 @@ static void reset(void *handle)
     state *self = handle;
 
     self->W.has_point = self->user.initialized = self->user.from_the_left = false;
-    self->mass_size = 0;
+    self->mass_size = 1;
     self->shrinkage = 1;
     self->iterations = 4;
 }
@@ -78,7 +78,7 @@ static firk_status create(void **handle, firk_context *context)
     self->model = model;
     FIRK_TRY(firk_linearization_init(&self->W, model, context->jacobian,
                                      own && context->jacobian && !model->prec_solve));
-    FIRK_TRY(firk_block_alloc(&model->space, 1, &self->product, &model->error));
+    FIRK_TRY(firk_block_alloc(&model->space, model->mass ? 2 : 1, &self->product, &model->error));
     self->preconditioned = own && (self->W.use_ilu || model->prec_solve);
     FIRK_TRY(own ? firk_gmres_create(&self->gmres, &model->space, apply, self, self->preconditioned,
                                      &model->error)
@@ -133,21 +133,37 @@ static void price(const void *handle, int columns, firk_linear_prices *prices)
         prices->factor = fmax(prices->factor, 30 * iteration);
 }
 
+/*
+ * A mass that mixes components of unlike weights enlarges a weighted norm, and its inverse does so
+ * too: the vector of tolerances shows by how much.
+ */
+static firk_status measure_mass(state *self, firk_block weights)
+{
+    const firk_space *space = &self->model->space;
+    const firk_block tolerances = firk_column(space, self->product, 1);
+
+    FIRK_TRY(firk_mass_apply(self->model, 1, self->product, weights));
+
+    const double size = sqrt(firk_dot(space, 1, self->product, self->product) /
+                             firk_dot(space, 1, weights, weights));
+
+    firk_reciprocal(space, tolerances, weights);
+    FIRK_TRY(firk_mass_apply(self->model, 1, self->product, tolerances));
+
+    const double mixed = firk_norm(space, 1, self->product, weights);
+    const double least = isgreater(mixed, size) ? size * (size / mixed) : size;
+
+    self->mass_size = isnormal(least) ? least : 1;
+    return FIRK_OK;
+}
+
 static firk_status update(void *handle, const firk_point *point)
 {
     state *self = handle;
-    const firk_space *space = &self->model->space;
 
     firk_linearization_move(&self->W, point, true);
-    if (self->mass_size == 0 && self->model->mass) {
-        const firk_block w = point->weights;
-
-        FIRK_TRY(firk_mass_apply(self->model, 1, self->product, w));
-        self->mass_size =
-            sqrt(firk_dot(space, 1, self->product, self->product) / firk_dot(space, 1, w, w));
-    }
-    if (!(isfinite(self->mass_size) && self->mass_size > 0))
-        self->mass_size = 1;
+    if (self->model->mass && iterates(self))
+        FIRK_TRY(measure_mass(self, point->weights));
     return self->gmres ? FIRK_OK : firk_user_solver_update(&self->user);
 }
 

@@ -157,6 +157,32 @@ START_TEST(algebraic_equations_are_solved_too)
 }
 END_TEST
 
+/* The second equation has little weight, but its residual is error in the first unknown. */
+START_TEST(a_mass_that_mixes_unlike_weights_tightens_the_residual)
+{
+    const firk_shifts shift = real_shift(1);
+    matrix J = {.n = 2};
+    matrix M = {.n = 2};
+    fixture f;
+
+    for (int k = 0; k < 4; k++) {
+        put(&J, k / 2, k % 2, 0);
+        put(&M, k / 2, k % 2, ((double[]){2, 1, -1, 3})[k]);
+    }
+    open_fixture(&f, J);
+    give_mass(&f, M, DENSE);
+    give_products(&f);
+    f.point.weights.data[0] *= 200;
+    f.b.data[0] = 1;
+    f.b.data[1] = -2;
+    assert_ok(&f, start(&f, FIRK_LINEAR_KRYLOV));
+    assert_ok(&f, firk_linear_factor(f.linear, &shift));
+    assert_ok(&f, solve_columns(&f, 1, &(firk_accuracy){f.point.weights, 0.05, 0}));
+    ck_assert_double_eq_tol(f.x.data[0], 5.0 / 7, 0.05);
+    close_fixture(&f);
+}
+END_TEST
+
 /* W is a cyclic shift, on which GMRES makes no progress until its basis is the whole space. */
 START_TEST(a_stall_asks_for_a_retry)
 {
@@ -198,6 +224,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, dependent_sides_cost_one_solve, 0, 2);
     tcase_add_loop_test(tests, it_follows_the_shift_and_the_point_without_a_set_up, 0, 2);
     tcase_add_loop_test(tests, algebraic_equations_are_solved_too, 0, 2);
+    tcase_add_test(tests, a_mass_that_mixes_unlike_weights_tightens_the_residual);
     tcase_add_loop_test(tests, a_stall_asks_for_a_retry, 0, 2);
     tcase_add_loop_test(tests, a_callback_that_goes_wrong_is_named, 0, 2 * FAULTS);
 }
