@@ -1,6 +1,7 @@
 /* stop=residual: the bound that the solver reports, against steps solved apart from it. */
 #include "analysis/dissipative.h"
 
+#include "method/tableau.h"
 #include "support/context.h"
 
 #include <nvector/nvector_serial.h>
@@ -194,6 +195,35 @@ START_TEST(it_does_so_at_any_stiffness_with_an_iterative_solver)
 }
 END_TEST
 
+/* Exactly solved runs never move apart, so the bounds of the steps add up to one for the run. */
+START_TEST(the_sum_of_the_bounds_covers_a_whole_run_whose_order_varies)
+{
+    uint64_t seed = (uint64_t)_i;
+    double exact[N], t = 0;
+    int most_stages = 0;
+    problem p;
+
+    draw_problem(&p, &seed, 1e3);
+    memcpy(exact, p.y0, sizeof exact);
+    start_certified(&p, NULL, _i ? "method=gauss" : "method=radau", 1e-6);
+    for (int step = 0; step < 2 * STEPS; step++) {
+        const double start = t;
+
+        ASSERT_SOLVED(&p, firk_step(p.solver, 100, p.y, &t));
+
+        const int s = (int)firk_get_count(p.solver, FIRK_STAGES);
+        exact_step(&p, firk_builtin_tableau(_i ? FIRK_GAUSS : FIRK_RADAU, s), start, t - start,
+                   exact, exact);
+        ck_assert_double_le(distance(&p, NV_DATA_S(p.y), exact),
+                            firk_get_quantity(p.solver, FIRK_BOUND_SUM) + 1e-14);
+        most_stages = s > most_stages ? s : most_stages;
+    }
+    ck_assert_int_eq(firk_get_count(p.solver, FIRK_UNCERTIFIED_STEPS), 0);
+    ck_assert_int_gt(most_stages, 3);
+    stop_solver(&p);
+}
+END_TEST
+
 /* Corollary 3.6: for strictly dissipative f every form of an algebraically stable method is
  * bounded. */
 START_TEST(a_narrower_class_certifies_what_dissipativity_cannot)
@@ -304,6 +334,7 @@ void add_tests(TCase *tests)
         tests, it_does_so_in_a_weighted_norm_in_the_mass_norm_and_for_a_declared_class, 0, 3);
     tcase_add_test(tests, it_does_so_under_step_doubling_where_solutions_part);
     tcase_add_loop_test(tests, it_does_so_at_any_stiffness_with_an_iterative_solver, 0, 2);
+    tcase_add_loop_test(tests, the_sum_of_the_bounds_covers_a_whole_run_whose_order_varies, 0, 2);
     tcase_add_test(tests, a_narrower_class_certifies_what_dissipativity_cannot);
     tcase_add_test(tests, a_step_too_long_for_its_class_is_not_certified);
     tcase_add_loop_test(tests, steps_at_the_rounding_floor_are_taken_but_not_certified, 0, 2);
