@@ -98,16 +98,17 @@ static firk_status notify_monitor(firk_solver *solver)
     return firk_callback_failed(&solver->model.error, FIRK_ERR_MONITOR, "the monitor", flag, t);
 }
 
-/* The error of a variable of higher index does not fall with the step, as the error test needs. */
-static firk_status suggest_index(firk_solver *solver)
+/* No shorter step helps a variable of higher index, in the error test or in the iteration. */
+static firk_status suggest_index(firk_solver *solver, firk_status status)
 {
     firk_error *error = &solver->model.error;
 
-    if (!firk_stepper_choices(solver->stepper).singular_mass ||
+    if ((status != FIRK_ERR_ACCURACY && status != FIRK_ERR_CONVERGENCE) ||
+        !firk_stepper_choices(solver->stepper).singular_mass ||
         firk_block_exists(solver->settings.method.index))
-        return FIRK_ERR_ACCURACY;
-    return firk_fail(error, FIRK_ERR_ACCURACY,
-                     "%s; if the index is above 1, declare it with firk_set_index", error->message);
+        return status;
+    return firk_fail(error, status, "%s; if the index is above 1, declare it with firk_set_index",
+                     error->message);
 }
 
 static firk_status take_step(firk_solver *solver, objective goal)
@@ -130,7 +131,7 @@ static firk_status take_step(firk_solver *solver, objective goal)
     const firk_status status = firk_stepper_step(solver->stepper, &request);
 
     if (trajectory->t == t_start)
-        return status == FIRK_ERR_ACCURACY ? suggest_index(solver) : status;
+        return suggest_index(solver, status);
     if (reviewed)
         firk_rejoin_step(solver);
     solver->tolerances.current = false;

@@ -1,6 +1,8 @@
 /* Differential-algebraic equations of index 1 to 3. */
 #include "solver/fixture.h"
 
+#include <string.h>
+
 /* Radau IIA and Lobatto IIIC in turn, with each kind of singular mass. */
 enum {
     SINGULAR_VARIANTS = STIFFLY_ACCURATE * MASS_KINDS
@@ -303,11 +305,24 @@ EQUATIONS(bead)
     return 0;
 }
 
+static const double bead_mass[25] = {[0] = 1, [6] = 1, [12] = 1, [18] = 1};
+
+START_TEST(an_undeclared_index_three_is_suspected)
+{
+    run *r = start_singular(_i, (problem){.f = bead, .n = 5, .y0 = (double[]){1, 0, 0, 0, 0}},
+                            bead_mass);
+
+    set_tolerances(r, 1e-10, 1e-10);
+    ck_assert_int_lt(advance(r, 3), FIRK_OK);
+    ck_assert_ptr_nonnull(strstr(firk_message(r->solver), "firk_set_index"));
+    finish(r);
+}
+END_TEST
+
 START_TEST(index_three_runs_once_declared)
 {
-    static const double M[25] = {[0] = 1, [6] = 1, [12] = 1, [18] = 1};
-    run *r =
-        start_singular(_i, (problem){.f = bead, .n = 5, .y0 = (double[]){1.01, 0, 0, 0, 0}}, M);
+    run *r = start_singular(_i, (problem){.f = bead, .n = 5, .y0 = (double[]){1.01, 0, 0, 0, 0}},
+                            bead_mass);
 
     set_tolerances(r, 1e-7, 1e-7);
     ok(r, firk_set_index(r->solver, vector_of(r, (double[]){1, 1, 2, 2, 3})));
@@ -345,5 +360,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, equations_without_a_solution_leave_the_state_alone, 0, direct);
     tcase_add_loop_test(tests, an_algebraic_variable_jumps_at_a_declared_time, 0, singular);
     tcase_add_loop_test(tests, index_two_runs_once_declared, 0, singular);
+    tcase_add_loop_test(tests, an_undeclared_index_three_is_suspected, 0, STIFFLY_ACCURATE);
     tcase_add_loop_test(tests, index_three_runs_once_declared, 0, singular - STIFFLY_ACCURATE);
 }
