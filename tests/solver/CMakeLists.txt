@@ -19,6 +19,8 @@ target_compile_definitions(test_solver_options PRIVATE MANUAL="${PROJECT_SOURCE_
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 firk_add_test(solver_allocations SOURCES allocations.c
   LIBRARIES firk_solver_fixture firk_test_allocator firk_internal "${SUITESPARSE_CONFIG_LIBRARY}")
+firk_add_test(solver_scaling SOURCES scaling.c
+  LIBRARIES firk_solver_fixture firk_test_allocator firk_internal LABELS slow)
 
 # Few machines have the locale installed, so it is compiled from glibc's sources where they are.
 set(locale "${CMAKE_CURRENT_BINARY_DIR}/turkish-test")

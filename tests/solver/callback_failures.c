@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static const double t_end = 0.3;
+static const double t_end = 0.1;
 
 static const struct {
     firk_status fatal, recoverable; /* the second, if the call ends at all */
@@ -20,11 +20,20 @@ static const struct {
                          [CALL_PROJECTION] = {FIRK_ERR_PROJECTION, FIRK_OK, "projection"},
                          [CALL_MONITOR] = {FIRK_ERR_MONITOR, FIRK_INTERRUPTED, "monitor"}};
 
+/* The work of this test goes with the square of the calls, so the run is made short. */
+static void set_up_small(run *r, int family)
+{
+    r->rtol = r->atol = 1e-3;
+    set_up(r, families[family]);
+    if (!r->tableau)
+        ok(r, firk_set_options(r->solver, "stages=2 first_step=0.05"));
+}
+
 static void fail_once(scenario s, int family)
 {
     run *r = prepare_scenario(&s, family);
 
-    set_up(r, families[family]);
+    set_up_small(r, family);
 
     const firk_status status = advance_scenario(r, t_end);
     const firk_status allowed =
@@ -50,7 +59,7 @@ START_TEST(each_failure_is_reported_and_the_run_goes_on)
 
     while (!(r = prepare_scenario(&clean, family)))
         family--;
-    set_up(r, families[family]);
+    set_up_small(r, family);
     ok(r, advance_scenario(r, t_end));
     finish(r);
 

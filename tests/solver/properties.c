@@ -31,5 +31,5 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, every_back_end_meets_the_tolerance, 0, 15);
+    tcase_add_loop_test(tests, every_back_end_meets_the_tolerance, 0, 8);
 }

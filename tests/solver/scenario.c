@@ -111,7 +111,7 @@ EQUATIONS(jacobian)
 
 EQUATIONS(level)
 {
-    out[0] = y[0] - exact(0.1, 0);
+    out[0] = y[0] - exact(0.03, 0);
     return answer(r, CALL_ROOTS);
 }
 
@@ -242,7 +242,7 @@ static firk_status apply_event(run *r, int index)
     case 4:
         return firk_set_constraints(r->solver, r->vectors[r->vector_count - 1]);
     case 5:
-        return firk_set_discontinuities(r->solver, 1, (double[]){0.2});
+        return firk_set_discontinuities(r->solver, 1, (double[]){0.07});
     default:
         return FIRK_INTERRUPTED;
     }

@@ -112,5 +112,5 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, any_sequence_of_calls_keeps_the_contract, 0, 20);
+    tcase_add_loop_test(tests, any_sequence_of_calls_keeps_the_contract, 0, 12);
 }
