@@ -98,7 +98,7 @@ bool parse_solver(const char *label, solver_spec *spec, char *message, size_t si
 const char *solver_missing(const solver_spec *spec)
 {
     if (!spec->kind->solve)
-        return "SUNDIALS lacked it, or its KLU interface, when firk was built";
+        return "this build lacks it; it needs FIRK_PEERS=ON and SUNDIALS with KLU";
     return spec->kind->missing ? spec->kind->missing() : NULL;
 }
 
