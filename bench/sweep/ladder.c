@@ -32,7 +32,7 @@ static double rung_of(const json_t *run)
 /* Cheap runs are made densely, and dear ones sparsely. */
 static double spacing_for(double seconds)
 {
-    return seconds < 0.002 ? 0.25 : seconds < 0.1 ? 0.5 : seconds < 3 ? 1 : 1.5;
+    return seconds < 0.002 ? 0.25 : seconds < 0.5 ? 0.5 : 1;
 }
 
 typedef struct {
