@@ -31,7 +31,7 @@ static firk_status evaluate(void *context, double *x, double *value)
 
 static double *work_column(const firk_differences *at, int j)
 {
-    return firk_column(&at->model->space, at->work, j).data;
+    return at->work.data + j * at->model->space.stride;
 }
 
 static firk_probe probe_at_point(firk_differences *at)

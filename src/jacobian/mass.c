@@ -137,18 +137,17 @@ static firk_status check_product(firk_model *model, firk_block out, firk_block i
 
 firk_status firk_mass_apply(firk_model *model, int count, firk_block out, firk_block in)
 {
-    for (int j = 0; j < count; j++) {
-        const firk_block product = firk_column(&model->space, out, j);
-        const firk_block factor = firk_column(&model->space, in, j);
+    const firk_space *space = &model->space;
 
+    for (int j = 0; j < count; j++) {
         if (!model->mass->times) {
-            multiply(model->mass, product.data, factor.data);
+            multiply(model->mass, out.data + j * space->stride, in.data + j * space->stride);
             continue;
         }
-        FIRK_TRY(call_operator(model, product, factor));
+        FIRK_TRY(call_operator(model, firk_column(space, out, j), firk_column(space, in, j)));
         /* A distributed vector would pay a global reduction for this. */
-        if (model->space.contiguous)
-            FIRK_TRY(check_product(model, product, factor));
+        if (space->contiguous)
+            FIRK_TRY(check_product(model, firk_column(space, out, j), firk_column(space, in, j)));
     }
     return FIRK_OK;
 }

@@ -8,6 +8,10 @@
 /* A pivot this far below the terms that formed it is rounding, and its row stands in for it. */
 static const double lost_pivot = 1e-12;
 
+enum {
+    LONG_ROW = 16 /* a row this many times as long as another is searched, not walked */
+};
+
 static void sort_entries(firk_ilu *ilu)
 {
     const firk_pattern *pattern = &ilu->pencil->pattern;
@@ -117,21 +121,47 @@ static int place_in_row(const firk_ilu *ilu, int i, int j)
     return j == i || (p >= start[i] && p < start[i + 1] && ilu->column[p] == j) ? p : -1;
 }
 
+/* Row i loses a multiple of row k of U. */
+static void subtract_row(firk_ilu *ilu, int i, int k, double multiple)
+{
+    for (int q = ilu->upper[k]; q < ilu->upper[k + 1]; q++) {
+        const int target = place_in_row(ilu, i, ilu->column[q]);
+
+        if (target >= 0)
+            ilu->factors[target] -= multiple * ilu->factors[q];
+    }
+}
+
+/* The same for an unknown that couples to all others, which would take n^2 operations. */
+static void subtract_long_row(firk_ilu *ilu, int i, int k, double multiple)
+{
+    const firk_pattern U = {ilu->n, ilu->upper, ilu->column};
+    const int runs[3][2] = {
+        {ilu->lower[i], ilu->lower[i + 1]}, {i, i + 1}, {ilu->upper[i], ilu->upper[i + 1]}};
+
+    for (int run = 0; run < 3; run++)
+        for (int p = runs[run][0]; p < runs[run][1]; p++) {
+            const int q = firk_pattern_find(&U, ilu->column[p], k);
+
+            if (q >= 0)
+                ilu->factors[p] -= multiple * ilu->factors[q];
+        }
+}
+
 /* Subtracts the earlier rows from row i, on its own pattern alone. Returns the pivot, or 0. */
 static double eliminate(firk_ilu *ilu, int i)
 {
     double *a = ilu->factors;
     const double others = start_row(ilu, i);
+    const long length = 1L + ilu->lower[i + 1] - ilu->lower[i] + ilu->upper[i + 1] - ilu->upper[i];
 
     for (int p = ilu->lower[i]; p < ilu->lower[i + 1]; p++) {
         const int k = ilu->column[p];
 
-        for (int q = ilu->upper[k]; q < ilu->upper[k + 1]; q++) {
-            const int target = place_in_row(ilu, i, ilu->column[q]);
-
-            if (target >= 0)
-                a[target] -= a[p] * a[q];
-        }
+        if (ilu->upper[k + 1] - ilu->upper[k] > LONG_ROW * length)
+            subtract_long_row(ilu, i, k, a[p]);
+        else
+            subtract_row(ilu, i, k, a[p]);
         a[p] *= a[k];
     }
     return fabs(a[i]) > lost_pivot * fabs(ilu->W[i]) ? a[i] : others + fabs(ilu->W[i]);

@@ -201,15 +201,14 @@ static void solve_real(void *held, int count, double *r, size_t stride)
 static void solve_complex(void *held, double *r, size_t stride)
 {
     factors *f = held;
-    const int n = f->pattern->n;
 
     if (FIRK_KLU_IS_KNOWN) {
         firk_sides_solve(&f->sides, 2, r, stride);
         return;
     }
-    firk_interleave(n, f->sides.x, r, stride);
-    klu_z_solve(f->lu.symbolic, f->lu.numeric, n, 1, f->sides.x, &f->common);
-    firk_deinterleave(n, f->sides.x, r, stride);
+    firk_interleave(f->sides.n, f->sides.x, r, stride);
+    klu_z_solve(f->lu.symbolic, f->lu.numeric, f->sides.n, 1, f->sides.x, &f->common);
+    firk_deinterleave(f->sides.n, f->sides.x, r, stride);
 }
 
 const firk_backend firk_klu = {1, analyze, factor, solve_complex, solve_real, release, destroy};

@@ -53,13 +53,19 @@ static firk_block work(const firk_mass_solver *self, int j)
     return firk_column(&self->model->space, self->work, j);
 }
 
+/* The same where the entries of M are known, and so the vectors are arrays. */
+static double *array(const firk_mass_solver *self, int j)
+{
+    return self->work.data + j * self->model->space.stride;
+}
+
 /* One sweep of Ruiz's iteration, in powers of two. Returns whether it changed anything. */
 static bool sweep(firk_mass_solver *self)
 {
     const firk_pattern *pattern = &self->scaled.pattern;
     double *a = self->scaled.M;
-    double *rows = work(self, SCRATCH).data;
-    double *columns = work(self, SOLUTION).data;
+    double *rows = array(self, SCRATCH);
+    double *columns = array(self, SOLUTION);
     bool changed = false;
 
     firk_zero(&self->model->space, 2, work(self, SCRATCH));
@@ -75,8 +81,8 @@ static bool sweep(firk_mass_solver *self)
         }
         rows[i] = ldexp(1, -ilogb(rows[i]) / 2);
         columns[i] = ldexp(1, -ilogb(columns[i]) / 2);
-        work(self, ROW_SCALE).data[i] *= rows[i];
-        work(self, COLUMN_SCALE).data[i] *= columns[i];
+        array(self, ROW_SCALE)[i] *= rows[i];
+        array(self, COLUMN_SCALE)[i] *= columns[i];
         changed = changed || rows[i] != 1 || columns[i] != 1;
     }
     for (int j = 0; j < pattern->n; j++)
@@ -95,7 +101,7 @@ static firk_status equilibrate(firk_mass_solver *self)
     firk_positions_add_pattern(&positions, &mass->pattern);
     for (int i = 0; i < n; i++) {
         firk_positions_add(&positions, i, i);
-        work(self, ROW_SCALE).data[i] = work(self, COLUMN_SCALE).data[i] = 1;
+        array(self, ROW_SCALE)[i] = array(self, COLUMN_SCALE)[i] = 1;
     }
     FIRK_TRY(firk_pattern_gather(&pattern, n, &positions, &self->model->error));
     FIRK_TRY(firk_pencil_init(&self->scaled, &pattern, &self->model->error));
@@ -299,7 +305,7 @@ firk_status firk_mass_is_definite(firk_mass_solver *solver, bool *definite)
     const firk_mass *mass = solver->model->mass;
 
     *definite =
-        !solver->singular && mass->values && could_be_definite(mass, work(solver, SCRATCH).data);
+        !solver->singular && mass->values && could_be_definite(mass, array(solver, SCRATCH));
     return *definite && !solver->diagonal ? has_positive_pivots(solver->model, definite) : FIRK_OK;
 }
 
@@ -311,7 +317,7 @@ firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
     if (solver->diagonal) {
         for (int j = 0; j < count; j++)
             for (int i = 0; i < space->n; i++)
-                firk_column(space, r, j).data[i] /= solver->model->mass->values[i];
+                r.data[j * space->stride + i] /= solver->model->mass->values[i];
         return FIRK_OK;
     }
     if (solver->scaled.M)

@@ -13,6 +13,10 @@ static const double most_growth = 1e4;
 /* A pivot this far below its row might make the next rows overflow. */
 static const double least_pivot = 1e-100;
 
+enum {
+    SHORT_ROW = 32 /* up to which insertion sorts faster than qsort */
+};
+
 /* Step k eliminates with row order[k]. Its entries are in the order of elimination too. */
 typedef struct {
     int n;
@@ -30,41 +34,64 @@ typedef struct {
     int *place;
 } factors;
 
-/* Puts a step into the increasing list that goes on from `after`, unless it is there. */
-static void insert(int *next, int after, int step)
+static int compare_steps(const void *a, const void *b)
 {
-    while (next[after] < step)
-        after = next[after];
-    if (next[after] != step) {
-        next[step] = next[after];
-        next[after] = step;
+    return *(const int *)a - *(const int *)b;
+}
+
+static void sort_steps(int *steps, int count)
+{
+    if (count > SHORT_ROW) {
+        qsort(steps, (size_t)count, sizeof *steps, compare_steps);
+        return;
+    }
+    for (int p = 1; p < count; p++) {
+        const int step = steps[p];
+        int to = p;
+
+        for (; to > 0 && steps[to - 1] > step; to--)
+            steps[to] = steps[to - 1];
+        steps[to] = step;
     }
 }
 
-/* Row k of the factors has its own entries and those of each row of U that it meets. */
-static double fill_row(schedule *s, int k, const firk_pattern *rows, int *next)
+/* Adds the steps of some columns to row k. Its marks are negative, and so unlike any place. */
+static int list_steps(schedule *s, int k, int end, const int *columns, int count, int *seen_in)
 {
-    const int head = s->n;
-    const int i = s->order[k];
-    double updates = 0;
-    int p = s->start[k];
+    for (int q = 0; q < count; q++)
+        if (seen_in[columns[q]] != -1 - k) {
+            seen_in[columns[q]] = -1 - k;
+            s->column[end++] = s->rank[columns[q]];
+        }
+    return end;
+}
 
-    next[head] = s->n;
-    for (int q = rows->start[i]; q < rows->start[i + 1]; q++)
-        insert(next, head, s->rank[rows->row[q]]);
-    for (int step = next[head]; step < s->n; step = next[step]) {
-        if (step == k)
-            s->diagonal[k] = p;
-        s->column[p++] = s->order[step];
+/* Row k of the factors has its own entries and those of each row of U that it meets. */
+static double fill_row(schedule *s, int k, const firk_pattern *rows, int *seen_in)
+{
+    const int *own = rows->start + s->order[k];
+    const int begin = s->start[k];
+    int end = list_steps(s, k, begin, rows->row + own[0], own[1] - own[0], seen_in);
+    double updates = 0;
+
+    for (int p = begin; p < end; p++) {
+        const int step = s->column[p];
+
         if (step >= k)
             continue;
-        for (int q = s->diagonal[step] + 1, after = step; q < s->start[step + 1]; q++) {
-            insert(next, after, s->rank[s->column[q]]);
-            after = s->rank[s->column[q]];
-            updates++;
-        }
+
+        const int first = s->diagonal[step] + 1;
+
+        end = list_steps(s, k, end, s->column + first, s->start[step + 1] - first, seen_in);
+        updates += s->start[step + 1] - first;
     }
-    s->start[k + 1] = p;
+    sort_steps(s->column + begin, end - begin);
+    for (int p = begin; p < end; p++) {
+        if (s->column[p] == k)
+            s->diagonal[k] = p;
+        s->column[p] = s->order[s->column[p]];
+    }
+    s->start[k + 1] = end;
     return updates;
 }
 
@@ -87,12 +114,12 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     const size_t n = (size_t)pattern->n;
     const size_t room = (size_t)plan->order.fill;
     schedule *s = malloc(sizeof *s + (3 * n + 1 + 2 * room) * sizeof(int));
-    int *work = malloc((n + 1 + (size_t)firk_pattern_size(pattern)) * sizeof *work);
+    int *work = calloc(n + (size_t)firk_pattern_size(pattern), sizeof *work);
     firk_pattern rows = {0};
     firk_error error;
     double updates = 0;
 
-    if (!s || !work || firk_pattern_transpose(&rows, pattern, work + n + 1, &error) != FIRK_OK) {
+    if (!s || !work || firk_pattern_transpose(&rows, pattern, work + n, &error) != FIRK_OK) {
         free(s);
         free(work);
         return FIRK_ERR_MEMORY;
@@ -107,7 +134,7 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     s->start[0] = 0;
     for (int k = 0; k < s->n; k++) {
         updates += fill_row(s, k, &rows, work);
-        find_sources(s, k, &rows, work + n + 1, work);
+        find_sources(s, k, &rows, work + n, work);
     }
     free(work);
     firk_pattern_free(&rows);

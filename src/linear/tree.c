@@ -202,7 +202,7 @@ bool firk_tree_init(firk_tree *tree, const firk_pattern *graph, const int *pivot
 
     tree->n = graph->n;
     tree->pivot = calloc(2 * n, sizeof *tree->pivot);
-    tree->nodes = malloc(n * sizeof *tree->nodes);
+    tree->nodes = calloc(n, sizeof *tree->nodes);
     if (!work || !tree->pivot || !tree->nodes) {
         free(work);
         return false;

@@ -210,6 +210,29 @@ START_TEST(a_reset_gives_the_bits_of_a_fresh_solver)
 }
 END_TEST
 
+START_TEST(an_unknown_that_couples_to_all_brings_no_fill)
+{
+    static const firk_linear_kind kinds[] = {FIRK_LINEAR_AUTO, FIRK_LINEAR_KLU,
+                                             FIRK_LINEAR_SUPERNODAL, FIRK_LINEAR_KRYLOV};
+    const int n = 2000;
+    const firk_shifts shift = real_shift(0.1);
+    uint64_t seed = 1;
+    matrix J = band_matrix(n, 1, 1, &seed);
+    fixture f;
+
+    add_hub(&J, _i % 2 ? n - 1 : 0, true, true);
+    open_fixture(&f, J);
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start(&f, kinds[_i / 2]));
+    assert_ok(&f, firk_linear_factor(f.linear, &shift));
+    assert_ok(&f, solve_columns(&f, 1, NULL));
+    ck_assert_double_le(columns_error(&f, 0.1, 1), _i < 6 ? 1e-13 : 1e-7);
+    ck_assert_double_le(firk_linear_get_prices(f.linear, 1, false).bytes, 1000.0 * n);
+    ck_assert_int_le(f.model.counts[FIRK_KRYLOV_ITERATIONS], 4);
+    close_fixture(&f);
+}
+END_TEST
+
 /* METIS seeds and draws from the C library's generator. */
 START_TEST(dissection_leaves_the_users_random_numbers_alone)
 {
@@ -247,5 +270,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, what_no_machine_holds_is_refused_at_once);
     tcase_add_test(tests, vectors_that_are_not_arrays_go_to_krylov);
     tcase_add_loop_test(tests, a_reset_gives_the_bits_of_a_fresh_solver, 0, 4);
+    tcase_add_loop_test(tests, an_unknown_that_couples_to_all_brings_no_fill, 0, 8);
     tcase_add_test(tests, dissection_leaves_the_users_random_numbers_alone);
 }

@@ -229,6 +229,30 @@ START_TEST(heavy_fill)
 }
 END_TEST
 
+/* Parts that do not touch, unknowns that touch nothing, and one that touches all. */
+START_TEST(any_pattern_will_do)
+{
+    uint64_t seed = (uint64_t)_i;
+    matrix J = {0};
+    fixture f;
+
+    for (int parts = 1 + random_below(&seed, 4); parts > 0; parts--) {
+        const matrix part =
+            scattered_matrix(1 + random_below(&seed, 40), random_below(&seed, 4), &seed);
+
+        for (const entry *e = part.at; e < part.at + part.count; e++)
+            put(&J, J.n + e->row, J.n + e->column, e->value);
+        J.n += part.n;
+        free(part.at);
+    }
+    add_hub(&J, random_below(&seed, J.n), _i % 3 == 1, _i % 4 == 1);
+    open_fixture(&f, J);
+    start_case(&f, _i);
+    ck_assert_double_le(worst_error(&f, 0.1), rounding);
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, solves_to_rounding, 0, SHAPES * KINDS);
@@ -238,5 +262,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_singular_shift_asks_for_a_retry, 0, SHAPES * KINDS);
     tcase_add_loop_test(tests, an_empty_row_is_named, 0, KINDS);
     tcase_add_loop_test(tests, pivots_follow_the_values, 0, SHAPES * KINDS);
+    tcase_add_loop_test(tests, any_pattern_will_do, 0, 100);
     tcase_add_loop_test(tests, heavy_fill, 0, 4);
 }

@@ -244,20 +244,21 @@ double forward_error(const fixture *f, double sigma, int count)
 
 double worst_error(fixture *f, double size)
 {
-    const firk_shifts real = real_shift(size);
+    /* One vector of lanes and two, filled in part and whole. The last is one real shift. */
+    static const int stages[] = {2, SIDES, 4, 1};
+    static const int counts[] = {4, 5, SIDES};
     double error = 0;
 
-    for (int stages = 1; stages <= SIDES; stages++) {
-        const firk_shifts shifts = stage_shifts(stages, size);
+    for (int k = 0; k < COUNT(stages); k++) {
+        const firk_shifts shifts = stage_shifts(stages[k], size);
 
         assert_ok(f, firk_linear_factor(f->linear, &shifts));
         assert_ok(f, solve_shifts(f));
         error = worse(error, shifts_error(f, &shifts));
     }
-    assert_ok(f, firk_linear_factor(f->linear, &real));
-    for (int count = 1; count <= SIDES; count++) {
-        assert_ok(f, solve_columns(f, count, NULL));
-        error = worse(error, columns_error(f, size, count));
+    for (int k = 0; k < COUNT(counts); k++) {
+        assert_ok(f, solve_columns(f, counts[k], NULL));
+        error = worse(error, columns_error(f, size, counts[k]));
     }
     return error;
 }

@@ -98,6 +98,16 @@ matrix grid_matrix(int points, int axes, int species, uint64_t *seed)
     return A;
 }
 
+void add_hub(matrix *A, int hub, bool row, bool column)
+{
+    for (int k = 0; k < A->n; k++) {
+        if (row)
+            put(A, hub, k, 0.001 / A->n);
+        if (column)
+            put(A, k, hub, 0.001);
+    }
+}
+
 matrix singular_mass(int n, int spacing)
 {
     matrix M = {.n = n};

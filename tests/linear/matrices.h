@@ -35,6 +35,9 @@ matrix scattered_matrix(int n, int per_row, uint64_t *seed);
 /* Couples each point to its neighbours on `axes` axes, and the species at a point to each other. */
 matrix grid_matrix(int points, int axes, int species, uint64_t *seed);
 
+/* Couples one unknown weakly to all others: in its row, its column, or both. */
+void add_hub(matrix *A, int hub, bool row, bool column);
+
 /* The identity, with zeros in place of every `spacing`th one from the first on. */
 matrix singular_mass(int n, int spacing);
 

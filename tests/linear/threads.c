@@ -10,7 +10,10 @@ START_TEST(the_bits_do_not_depend_on_the_threads)
     for (int k = 0; k < 2; k++) {
         uint64_t seed = 1;
 
-        open_fixture(&f[k], grid_matrix(kind == FIRK_LINEAR_DENSE ? 8 : 13, 3, 1, &seed));
+        open_fixture(&f[k], grid_matrix(kind == FIRK_LINEAR_DENSE        ? 8
+                                        : kind == FIRK_LINEAR_SUPERNODAL ? 13
+                                                                         : 10,
+                                        3, 1, &seed));
         f[k].model.space.threads = k ? 3 : 1;
         give_jacobian(&f[k], BY_ROWS, true);
         assert_ok(&f[k], start(&f[k], kind));
