@@ -34,7 +34,10 @@ static int useful_degree(const double *terms, int degree, double x)
     return best;
 }
 
-/* Row i gets scale P_k'(x_i) for k = 1, ..., degree, by k P_(k+1)' = (2k + 1) x P_k' - (k + 1) P_(k-1)'. */
+/*
+ * Row i gets scale P_k'(x_i) for k = 1, ..., degree, by the recurrence
+ * k P_(k+1)' = (2k + 1) x P_k' - (k + 1) P_(k-1)'.
+ */
 FIRK_VECTORIZED
 static void tabulate_slopes(int count, const double *c, double ratio, int degree, double *rows)
 {

@@ -19,11 +19,11 @@ typedef struct {
     firk_work work[FIRK_MAX_BUILTIN_STAGES + 1]; /* by stage count; filled when first needed */
     bool has_jacobian;
     bool jacobian_is_fresh; /* taken for the attempt in hand */
-    
-    bool renew;             /* the next attempt starts with both new */
-    int failures;           /* in a row, with a fresh Jacobian */
-    double fresh_rate;      /* of convergence, when the factors were new */
-    double iterations;      /* of the last solve; 0 before the first, and after a jump in f */
+
+    bool renew;        /* the next attempt starts with both new */
+    int failures;      /* in a row, with a fresh Jacobian */
+    double fresh_rate; /* of convergence, when the factors were new */
+    double iterations; /* of the last solve; 0 before the first, and after a jump in f */
     double factor_regret, jacobian_regret;
 } firk_reuse;
 

@@ -26,7 +26,7 @@ numbers() {
 # 10 planes do not divide evenly among 4 ranks.
 points=${MPI_POINTS:-10} tolerance=1e-6
 for ranks in 1 2 4; do
-    "$mpiexec" -n $ranks "$example" $points state$ranks | tee coarse
+    "$mpiexec" -n $ranks "$example" "$points" state$ranks | tee coarse
 done
 for ranks in 2 4; do
     check "values saved by $ranks ranks" "$(numbers state$ranks | wc -l) == $points ^ 3"
