@@ -39,6 +39,9 @@ static const double probe_share = 1e-3;
 static const double max_first_share = 0.1;
 static const double blind_share = 1e-6;
 
+/* An output more than this many of the first time scales away says only "never stop". */
+static const double longest_span = 1e20;
+
 /* The probe changes y by at most this share, and the first step by at most all of it. */
 static const double probe_change = 0.01;
 
@@ -76,7 +79,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     const firk_block rate = firk_work_column(stepper, 0);
     const firk_block y = firk_work_column(stepper, 1);
     const firk_block later = firk_work_column(stepper, 2);
-    const double span = fmin(fabs(request->t_out - now->t), fabs(request->t_limit - now->t));
+    double span = fmin(fabs(request->t_out - now->t), fabs(request->t_limit - now->t));
 
     *h = blind_share * span;
     if (stepper->singular_mass)
@@ -84,8 +87,12 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     firk_copy(space, 1, rate, stepper->start_rate);
     if (stepper->stage.mass_solver && stepper->method.scheme)
         FIRK_TRY(firk_mass_solve(stepper->stage.mass_solver, 1, rate));
-    const double speed =
-        firk_norm(space, 1, rate, now->weights) * span; /* per span, like all below */
+    const double pace = firk_norm(space, 1, rate, now->weights);
+    if (pace > 0 && isfinite(pace))
+        span = fmin(span, longest_span * fmax(stepper->size, 1) / pace);
+
+    const double speed = pace * span; /* per span, like all below */
+
     const double probe = fmin(probe_share, probe_change * fmax(stepper->size, 1) / fmax(speed, 1));
 
     stepper->trajectory->h_trying = request->direction * probe * span;

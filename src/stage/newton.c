@@ -44,6 +44,13 @@ static const double most_caution = 1e10;
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
 
+/* The rate of an old Jacobian, or of two iterations, may mislead: it always leaves this much room.
+ */
+static const double unsure_room = 1.5;
+
+/* A rate that is not measured doubles with each solve, up to this. */
+static const double oldest_rate = 0.5;
+
 /* Step factors after a solve that was too slow or diverged, and the least for any. */
 static const double slow_cut = 0.5;
 static const double diverged_cut = 0.4;
@@ -307,6 +314,15 @@ static firk_status find_allowed_bound(newton *it)
     return FIRK_OK;
 }
 
+static double room_by_rate(const newton *it)
+{
+    const firk_stage *stage = it->stage;
+    const double room = firk_rough_pow(stage->system.ops->best_rate / stage->rate, rate_response);
+
+    return stage->reuse.jacobian_is_fresh && it->progress.count > 2 ? room
+                                                                    : firk_max(room, unsure_room);
+}
+
 static void finish(newton *it, firk_block result)
 {
     firk_stage *stage = it->stage;
@@ -316,14 +332,12 @@ static void finish(newton *it, firk_block result)
         firk_mix_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
     stage->caution *= caution_decay;
     report->certified = it->certifies && report->bound <= it->allowed_bound;
-    if (it->progress.count > 1 && it->progress.size > it->progress.rounding)
+    if (it->progress.count > 1 && it->progress.size > it->progress.rounding) {
         stage->rate = firk_max(it->progress.rate, DBL_MIN);
-    else
-        stage->rate =
-            firk_min(2 * firk_max(stage->rate, DBL_EPSILON), 0.5); /* it ages until measured */
-    if (stage->reuse.jacobian_is_fresh && it->progress.count > 2 &&
-        it->progress.size > it->progress.rounding)
-        report->room = firk_rough_pow(stage->system.ops->best_rate / stage->rate, rate_response);
+        report->room = room_by_rate(it);
+    } else {
+        stage->rate = firk_min(2 * firk_max(stage->rate, DBL_EPSILON), oldest_rate);
+    }
     firk_reuse_succeeded(&stage->reuse, &stage->system, it->progress.count, stage->rate);
 }
 
