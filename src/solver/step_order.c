@@ -26,6 +26,9 @@ static const double setup_share = 0.5;
 static const double order_margin = 0.03;
 static const double min_savings = 0.3;
 
+/* Where the iteration limits the step, a stage buys digits instead; they are worth this share. */
+static const double accuracy_bonus = 0.1;
+
 /* With more room than this the step is still growing, and its estimate is mostly noise. */
 static const double max_telling_room = 2.5;
 
@@ -101,7 +104,10 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
             step_work(prices, iterations * (1 + iteration_growth * (ratio - 1))) / ratio;
         double *savings = &history->savings[more];
 
-        *savings = firk_max(*savings + (1 - order_margin) * work - other_work, 0);
+        *savings = firk_max(
+            *savings + (1 - order_margin + (more ? accuracy_bonus : -accuracy_bonus)) * work -
+                other_work,
+            0);
         if (*savings > min_savings * work + (prices->ops->rigid ? prices->factor : 0)) {
             *h *= ratio;
             history->allowed *= ratio;
