@@ -43,10 +43,11 @@ firk_status firk_set_constraints(firk_solver *solver, N_Vector signs)
 
     N_Vector strict = firk_view(space, firk_column(space, *kept, STRICT), FIRK_SHELL_A);
     N_Vector given = firk_view(space, solver->scratch, FIRK_SHELL_B);
+    N_Vector sign = firk_view(space, *kept, FIRK_SHELL_C);
     N_VCompare(2, given, strict);
     N_VProd(given, strict, strict);
     N_VScale(0.5, strict, strict);
-    N_VLinearSum(1, given, -1, strict, firk_view(space, *kept, FIRK_SHELL_C));
+    N_VLinearSum(1, given, -1, strict, sign);
     solver->constraints = (firk_constraints){.signs = *kept};
     return FIRK_OK;
 }

@@ -53,7 +53,7 @@ static firk_status build(firk_solver *solver, double t0, N_Vector y0)
 
     firk_block *const columns[] = {&trajectory->u,   &trajectory->weights, &trajectory->local_error,
                                    &solver->scratch, &solver->output,      &solver->moved};
-    const int count = sizeof columns / sizeof *columns;
+    const int count = sizeof columns / sizeof(firk_block *);
     FIRK_TRY(firk_block_alloc(space, count, &solver->columns, error));
     for (int j = 0; j < count; j++)
         *columns[j] = firk_column(space, solver->columns, j);

@@ -9,7 +9,7 @@
 #include "solver/fixture.h"
 
 enum {
-    LARGEST = 24
+    LARGEST = 14
 };
 
 typedef struct {

@@ -202,10 +202,11 @@ START_TEST(directions_filter_the_roots)
 }
 END_TEST
 
+/* The two levels are a rounding apart. */
 EQUATIONS(one_level_twice)
 {
-    out[0] = y[0] - 0.3;
-    out[1] = 0.1 - y[0] / 3;
+    out[0] = y[0] - r->b;
+    out[1] = r->b / 3 * (1 - 4e-16) - y[0] / 3;
     return 0;
 }
 
@@ -215,10 +216,14 @@ START_TEST(simultaneous_roots_come_together)
     int found[2];
 
     set_roots(r, 2, one_level_twice, NULL);
-    expect(r, advance(r, 5), FIRK_ROOT, "");
-    ok(r, firk_get_roots(r->solver, found));
-    ck_assert(found[0] == -1 && found[1] == 1 && r->v[0] <= 0.3);
-    reach(r, 5);
+    for (int k = 1; k <= 20; k++) {
+        r->b = k / 25.0;
+        restart(r, 0, (double[]){1});
+        expect(r, advance(r, 5), FIRK_ROOT, "");
+        ok(r, firk_get_roots(r->solver, found));
+        ck_assert(found[0] == -1 && found[1] == 1 && r->v[0] <= r->b);
+        reach(r, 5);
+    }
     finish(r);
 }
 END_TEST

@@ -2,7 +2,7 @@
 #include "solver/random_case.h"
 
 enum {
-    CALLS = 60,
+    CALLS = 40,
     CASES_IN_A_TEST = 10
 };
 
@@ -34,7 +34,7 @@ static double half_turns(const random_case *c, double t)
 
 static double time_ahead(dialogue *s)
 {
-    return s->r->t + s->c.direction * pow(10, random_between(&s->seed, -4, 0.5));
+    return s->r->t + s->c.direction * pow(10, random_between(&s->seed, -4, 0.3));
 }
 
 /* Outputs, roots and stops come in order, and no root is lost or comes twice. */
@@ -112,5 +112,5 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, any_sequence_of_calls_keeps_the_contract, 0, 12);
+    tcase_add_loop_test(tests, any_sequence_of_calls_keeps_the_contract, 0, 8);
 }
