@@ -21,7 +21,8 @@ START_TEST(detection_gives_up_and_an_open_choice_turns_to_krylov)
     f.model.rhs = relax_to_the_mean;
     assert_ok(&f, firk_model_rhs(&f.model, 0, f.point.y, f.point.f));
     assert_ok(&f, firk_linear_create(&f.linear, &f.model, &settings));
-    ck_assert_int_eq(firk_linear_update(f.linear, &f.point, false, &f.factors_lost), _i ? FIRK_ERR_MEMORY : FIRK_OK);
+    ck_assert_int_eq(firk_linear_update(f.linear, &f.point, false, &f.factors_lost),
+                     _i ? FIRK_ERR_MEMORY : FIRK_OK);
     if (_i) {
         assert_says(&f, "use linear=krylov");
     } else {
