@@ -82,7 +82,7 @@ FIRK_INLINE double subtract_entries(double sum, const double *a, const int *colu
 }
 
 FIRK_VECTORIZED
-static void multiply(firk_ilu w, double *out, const double *in)
+static void multiply_rows(firk_ilu w, double *out, const double *in)
 {
     for (int i = 0; i < w.n; i++)
         out[i] =
@@ -92,7 +92,7 @@ static void multiply(firk_ilu w, double *out, const double *in)
 
 void firk_ilu_multiply(const firk_ilu *ilu, double *out, const double *in)
 {
-    multiply(*ilu, out, in);
+    multiply_rows(*ilu, out, in);
 }
 
 /* Copies row i of W to the factors and notes its places. Returns its size off the diagonal. */
