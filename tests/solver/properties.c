@@ -6,12 +6,15 @@ enum {
     CASES_IN_A_TEST = 10
 };
 
-/* Each is near the exact solution, so all back ends agree. */
+/*
+ * Each is near the exact solution, so all back ends agree. GMRES keeps the default form: at this
+ * stiffness the others magnify its error, and take thousands of steps.
+ */
 START_TEST(every_back_end_meets_the_tolerance)
 {
-    static const char *const back_ends[] = {"linear=auto",       "linear=dense",
-                                            "linear=band",       "linear=klu",
-                                            "linear=supernodal", "linear=krylov system=auto"};
+    static const char *const back_ends[] = {
+        "linear=auto", "linear=dense",      "linear=band",
+        "linear=klu",  "linear=supernodal", "linear=krylov system=auto form=auto"};
 
     for (int number = _i * CASES_IN_A_TEST; number < (_i + 1) * CASES_IN_A_TEST; number++) {
         uint64_t seed = (uint64_t)number;
