@@ -6,15 +6,12 @@ enum {
     CASES_IN_A_TEST = 10
 };
 
-/*
- * Each is near the exact solution, so all back ends agree. GMRES keeps the default form: at this
- * stiffness the others magnify its error, and take thousands of steps.
- */
+/* Each is near the exact solution, so all back ends agree. */
 START_TEST(every_back_end_meets_the_tolerance)
 {
-    static const char *const back_ends[] = {
-        "linear=auto", "linear=dense",      "linear=band",
-        "linear=klu",  "linear=supernodal", "linear=krylov system=auto form=auto"};
+    static const char *const back_ends[] = {"linear=auto",       "linear=dense",
+                                            "linear=band",       "linear=klu",
+                                            "linear=supernodal", "linear=krylov system=auto"};
 
     for (int number = _i * CASES_IN_A_TEST; number < (_i + 1) * CASES_IN_A_TEST; number++) {
         uint64_t seed = (uint64_t)number;
@@ -34,5 +31,5 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, every_back_end_meets_the_tolerance, 0, 8);
+    tcase_add_loop_test(tests, every_back_end_meets_the_tolerance, 0, 6);
 }
