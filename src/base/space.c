@@ -166,10 +166,11 @@ firk_status firk_block_alloc(const firk_space *space, int count, firk_block *blo
     block->vectors = calloc((size_t)count + 1, sizeof(N_Vector)); /* NULL ends the list */
     for (int j = 0; block->vectors && j < count; j++) {
         block->vectors[j] = firk_clone(space->like);
-        if (block->vectors[j])
-            N_VConst(0, block->vectors[j]);
-        else
+        if (!block->vectors[j]) {
             firk_block_free(block);
+            return firk_no_memory(error, "vectors");
+        }
+        N_VConst(0, block->vectors[j]);
     }
     return block->vectors ? FIRK_OK : firk_no_memory(error, "vectors");
 }

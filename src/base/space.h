@@ -80,7 +80,8 @@ static inline firk_block firk_column(const firk_space *space, firk_block block, 
 /* The first column as an N_Vector of the user's kind, valid until that shell is used again. */
 static inline N_Vector firk_view(const firk_space *space, firk_block block, int shell)
 {
-    if (block.vectors) return block.vectors[0];
+    if (block.vectors)
+        return block.vectors[0];
     if (space->serial)
         NV_DATA_S(space->shells[shell]) = block.data;
     else

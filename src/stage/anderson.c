@@ -47,7 +47,7 @@ void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, fi
                      firk_block weights, firk_block scratch)
 {
     const int k = anderson->count % DEPTH;
-    double alpha[DEPTH];
+    double alpha[DEPTH] = {0};
     double move[DEPTH];
 
     anderson->count = k + 1;

@@ -110,7 +110,7 @@ void compute_spectrum(method *m)
 {
     const int s = m->s;
     const matrix K = inverse(&m->A);
-    wide determinant[SIZE + 1];
+    wide determinant[SIZE + 1] = {0};
     matrix adjugate_column = {0};
     number z[SIZE] = {0};
 
