@@ -41,6 +41,10 @@ static const double caution_decay = 0.85;
 static const double gap_caution = 10;
 static const double most_caution = 1e10;
 
+/* An iterative solver may be what failed it, and is asked for this much more each time. */
+static const double strictness_rise = 5;
+static const double most_strictness = 1e3;
+
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
 
@@ -277,6 +281,8 @@ static void take_caution(newton *it)
 {
     firk_stage *stage = it->stage;
 
+    stage->system.strictness =
+        firk_min(strictness_rise * (1 + stage->system.strictness), most_strictness);
     if (stage->marks)
         stage->caution = firk_min(gap_caution / it->progress.tolerance, most_caution);
     if (it->first_size > 0)
@@ -331,6 +337,7 @@ static void finish(newton *it, firk_block result)
     if (!report->lags)
         firk_mix_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
     stage->caution *= caution_decay;
+    stage->system.strictness *= caution_decay;
     report->certified = it->certifies && report->bound <= it->allowed_bound;
     if (it->progress.count > 1 && it->progress.size > it->progress.rounding) {
         stage->rate = firk_max(it->progress.rate, DBL_MIN);
@@ -356,8 +363,9 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
     it.progress.tolerance = task->tolerance / (1 + stage->caution * task->tolerance);
     it.progress.grace = task->grace;
     system->h = task->h;
-    system->accuracy = (firk_accuracy){.weights = task->weights,
-                                       .absolute = report->lags ? 0 : it.progress.tolerance};
+    system->accuracy = (firk_accuracy){
+        .weights = task->weights,
+        .absolute = report->lags ? 0 : it.progress.tolerance / (1 + system->strictness)};
     if (it.certifies)
         FIRK_TRY(find_allowed_bound(&it));
     lift(&it);

@@ -58,6 +58,7 @@ struct firk_system {
     const firk_scheme *scheme; /* NULL for a user's tableau */
     double h;                  /* of the step in hand */
     firk_accuracy accuracy;
+    double strictness; /* an iterative solver is asked to be 1 + this times as exact as usual */
 
     /* Split and single. */
     firk_linear *linear;
