@@ -13,8 +13,9 @@ typedef struct {
     int number;
     random_case c;
     run *r;
-    double t_stop; /* NaN for none */
-    int roots;     /* found so far */
+    double t_stop;  /* NaN for none */
+    int roots;      /* found so far */
+    bool tightened; /* an output may be less accurate than the present tolerances ask */
 } dialogue;
 
 /* Vanishes where the first component's sine does. */
@@ -70,6 +71,7 @@ static void change_something(dialogue *s)
         break;
     case 1:
         set_tolerances(r, s->c.rtol / (1 + random_below(&s->seed, 100)), s->c.atol);
+        s->tightened = true;
         break;
     case 2:
         s->t_stop = time_ahead(s);
@@ -104,6 +106,8 @@ START_TEST(any_sequence_of_calls_keeps_the_contract)
             integrate(&s, random_below(&s.seed, 3) == 0);
             while (random_below(&s.seed, 3) == 0)
                 change_something(&s);
+            if (s.tightened && count(s.r, FIRK_STEPS) == 0)
+                ok(s.r, firk_make_consistent(s.r->solver, NULL));
         }
         finish(s.r);
     }
