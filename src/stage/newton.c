@@ -19,37 +19,18 @@ static const double best_guessed_rate = 0.05;
 static const double stale_doubt = 0.3;
 
 /*
- * The result of a form with 'v' stages may differ from the next iterate by the solve tolerance, and
- * at the rounding floor by this many whole ones: a shorter step would cost more than the noise
- * harms.
+ * The result of a form with 'v' stages may differ from the next iterate by the solve tolerance. At
+ * the rounding floor it may by this share of the user's, as shorter steps would cost too much.
  */
 static const double floor_allowance = 0.5;
 
 /* stop=residual bounds the solve error by this fraction of the tolerance. */
 static const double certified_fraction = 0.1;
 
-/*
- * A solve that fails shows f to be far from linear on the scale of its first correction, which may
- * lie below the tolerance, as when atol exceeds a component. The solves that follow stay this far
- * below that scale, or their errors would spoil the next start. The lesson fades with each.
- */
-static const double nonlinearity_margin = 1e4;
-static const double caution_decay = 0.85;
-
-/* The gap of a 'v' stage spoils the next start too, so a failure tightens it this much, up to a
- * limit. */
-static const double gap_caution = 10;
-static const double most_caution = 1e10;
-
-/* An iterative solver may be what failed it, and is asked for this much more each time. */
-static const double strictness_rise = 5;
-static const double most_strictness = 1e3;
-
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
 
-/* The rate of an old Jacobian, or of two iterations, may mislead: it always leaves this much room.
- */
+/* The rate of an old Jacobian, or of two iterations, is unsure, and leaves at least this room. */
 static const double unsure_room = 1.5;
 
 /* A rate that is not measured doubles with each solve, up to this. */
@@ -277,18 +258,6 @@ static double floor_room(const newton *it)
     return firk_max(deepest_cut, 0.5 * floor_allowance / it->gap);
 }
 
-static void take_caution(newton *it)
-{
-    firk_stage *stage = it->stage;
-
-    stage->system.strictness =
-        firk_min(strictness_rise * (1 + stage->system.strictness), most_strictness);
-    if (stage->marks)
-        stage->caution = firk_min(gap_caution / it->progress.tolerance, most_caution);
-    if (it->first_size > 0)
-        stage->caution = firk_max(stage->caution, nonlinearity_margin / it->first_size);
-}
-
 static firk_status give_up(newton *it, firk_verdict verdict)
 {
     firk_error *error = &it->model->error;
@@ -302,7 +271,8 @@ static firk_status give_up(newton *it, firk_verdict verdict)
     if (it->report->cut < 1)
         it->report->cut = verdict == FIRK_TOO_SLOW ? slow_cut : diverged_cut;
     if (it->stage->reuse.jacobian_is_fresh)
-        take_caution(it);
+        firk_caution_rise(&it->stage->system.caution, it->progress.tolerance, it->first_size,
+                          it->stage->marks != 0);
     if (!isfinite(it->progress.size))
         FIRK_TRY(blame_rhs(it));
     return firk_retry(error, FIRK_ERR_CONVERGENCE,
@@ -336,8 +306,7 @@ static void finish(newton *it, firk_block result)
 
     if (!report->lags)
         firk_mix_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
-    stage->caution *= caution_decay;
-    stage->system.strictness *= caution_decay;
+    firk_caution_fade(&stage->system.caution);
     report->certified = it->certifies && report->bound <= it->allowed_bound;
     if (it->progress.count > 1 && it->progress.size > it->progress.rounding) {
         stage->rate = firk_max(it->progress.rate, DBL_MIN);
@@ -360,12 +329,12 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
     /* A user's weights b may see slopes that A hides, so there the result is always tested. */
     report->lags = stage->marks || it.certifies || !system->scheme;
 
-    it.progress.tolerance = task->tolerance / (1 + stage->caution * task->tolerance);
+    it.progress.tolerance = firk_cautious(&system->caution, task->tolerance);
     it.progress.grace = task->grace;
     system->h = task->h;
     system->accuracy = (firk_accuracy){
         .weights = task->weights,
-        .absolute = report->lags ? 0 : it.progress.tolerance / (1 + system->strictness)};
+        .absolute = report->lags ? 0 : it.progress.tolerance / (1 + system->caution.linear)};
     if (it.certifies)
         FIRK_TRY(find_allowed_bound(&it));
     lift(&it);

@@ -56,7 +56,7 @@ static double present_shift(const firk_system *system)
 
 static firk_status solve(firk_system *system, int count, firk_block r, double relative)
 {
-    system->accuracy.relative = relative / (1 + system->strictness);
+    system->accuracy.relative = relative / (1 + system->caution.linear);
     return firk_linear_solve_real(system->linear, count, r, &system->accuracy);
 }
 

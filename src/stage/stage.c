@@ -72,7 +72,8 @@ void firk_stage_reset(firk_stage *stage)
     free_coupled(&stage->system);
     stage->system.ops = NULL;
     stage->reuse = (firk_reuse){0};
-    stage->rate = stage->caution = stage->system.strictness = 0;
+    stage->system.caution = (firk_caution){0};
+    stage->rate = 0;
 }
 
 void firk_stage_use(firk_stage *stage, const firk_tableau *tableau, const firk_scheme *scheme,

@@ -13,8 +13,7 @@ typedef struct {
     firk_reuse reuse;
     firk_mass_solver *mass_solver; /* NULL for M = I */
     firk_marks marks;
-    double rate;    /* of convergence in the last solve that measured one */
-    double caution; /* adds to the inverse of the tolerance, after failures */
+    double rate; /* of convergence in the last solve that measured one */
 
     firk_block x;        /* the slopes: the starting values going in, the last iterate coming out */
     firk_block Y, f;     /* the stage values u + A x, and f there */

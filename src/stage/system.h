@@ -10,6 +10,7 @@
 #include "linear/kronecker.h"
 #include "method/scheme.h"
 #include "stage/anderson.h"
+#include "stage/caution.h"
 #include "stage/settings.h"
 
 typedef struct firk_system firk_system;
@@ -58,7 +59,7 @@ struct firk_system {
     const firk_scheme *scheme; /* NULL for a user's tableau */
     double h;                  /* of the step in hand */
     firk_accuracy accuracy;
-    double strictness; /* an iterative solver is asked to be 1 + this times as exact as usual */
+    firk_caution caution;
 
     /* Split and single. */
     firk_linear *linear;
