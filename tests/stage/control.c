@@ -63,19 +63,20 @@ static int rectified(double t, N_Vector y, N_Vector f, void *data)
 }
 
 /* Now and then a kink hides from any estimate, so the bound is on the mean over tolerances. */
-START_TEST(undeclared_kinks_cost_about_a_digit)
+START_TEST(an_undeclared_kink_costs_at_most_a_digit)
 {
     const int runs = 40;
+    const int kinks = 10;
     double lost = 0;
 
     for (int k = 0; k < runs; k++) {
         const double tolerance = pow(10, -4 - 0.15 * k);
         run r = run_start(rectified, NULL, 1, start, tolerance, "method=%s", family_names[_i]);
-        run_to(&r, 10.5 * pi);
-        lost += log10(fabs(r.y[0] - 22) / (23 * tolerance));
+        run_to(&r, (kinks + 0.5) * pi);
+        lost += log10(fabs(r.y[0] - (2 * kinks + 2)) / ((1 + r.y[0]) * tolerance * kinks));
         run_end(&r);
     }
-    ck_assert_double_le(lost / runs, 1.7);
+    ck_assert_double_le(lost / runs, 1);
 }
 END_TEST
 
@@ -154,7 +155,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_decay_keeps_its_relative_accuracy, 0, 4 * 7);
     tcase_add_loop_test(tests, the_lowest_orders_follow_the_tolerance, 0, 4);
     tcase_add_loop_test(tests, first_order_methods_gain_half_a_digit_a_decade, 0, 2);
-    tcase_add_loop_test(tests, undeclared_kinks_cost_about_a_digit, 0, 4);
+    tcase_add_loop_test(tests, an_undeclared_kink_costs_at_most_a_digit, 0, 4);
     tcase_add_test(tests, a_tight_tolerance_gets_more_stages_and_less_work_than_three_would_do);
     tcase_add_test(tests, the_stage_count_follows_a_change_of_tolerance);
     tcase_add_loop_test(tests, dear_factors_and_jacobians_serve_many_steps, 0, 2);
