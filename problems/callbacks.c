@@ -32,9 +32,12 @@ SUNMatrix problem_matrix(const problem *p, storage format, SUNContext context)
     const double width =
         format == STORAGE_BAND ? (double)(2 * p->lower + p->upper + 1) : (double)p->n;
 
+    const double bytes = width * (double)p->n * sizeof(double);
+    const double surely_available = 1e6; /* asking the system would be timed with a tiny run */
+
     if (format == STORAGE_SPARSE)
         return SUNSparseMatrix(p->n, p->n, p->entries, CSR_MAT, context);
-    if (width * (double)p->n * sizeof(double) > problem_memory_limit())
+    if (bytes > surely_available && bytes > problem_memory_limit())
         return NULL;
     if (format == STORAGE_BAND)
         return SUNBandMatrix(p->n, p->upper, p->lower, context);

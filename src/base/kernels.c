@@ -34,6 +34,46 @@ static void multiply(const firk_loop *loop, size_t begin, size_t end, double *su
             AT(l.out + j + k) = AT(l.y + k) * AT(l.x + j + k);
 }
 
+/* Four entries of sum_j row_j in_j. */
+FIRK_INLINE void combine(firk_lanes *d, int columns, const double *row, const firk_lanes *in)
+{
+    *d = (firk_lanes){0};
+    for (int j = 0; j < columns; j++)
+        *d += row[j] * in[j];
+}
+
+FIRK_INLINE void mix_lanes(const firk_loop *l, int columns, size_t k, firk_lanes *in)
+{
+    const double *row = l->C.at;
+    firk_lanes d;
+
+    for (int j = 0; l->z && j < columns; j++)
+        in[j] += l->b * AT(l->z + j * l->stride + k);
+    for (int i = 0; i < l->C.rows; i++, row += columns) {
+        combine(&d, columns, row, in);
+        if (l->y)
+            d += AT(l->y + i * l->y_stride + k);
+        AT(l->out + i * l->stride + k) = d;
+    }
+}
+
+FIRK_INLINE void correct_lanes(const firk_loop *l, int columns, size_t k, const firk_lanes *in,
+                               firk_lanes *squares)
+{
+    firk_lanes d;
+
+    for (int i = 0; i < columns; i++) {
+        combine(&d, columns, l->C.at + (ptrdiff_t)i * columns, in);
+        AT(l->out + i * l->stride + k) += d;
+        d *= AT(l->weights + k);
+        *squares += d * d;
+    }
+    for (int i = 0; i < columns; i++) {
+        combine(&d, columns, l->D + (ptrdiff_t)i * columns, in);
+        AT(l->other + i * l->stride + k) += d;
+    }
+}
+
 /* Where `columns` is a constant the inputs stay in registers, and each is read once. */
 FIRK_INLINE void mix_columns(const firk_loop *loop, int columns, size_t begin, size_t end,
                              double *sums)
@@ -45,20 +85,10 @@ FIRK_INLINE void mix_columns(const firk_loop *loop, int columns, size_t begin, s
     for (size_t k = begin; k < end; k += FIRK_LANES) {
         for (int j = 0; j < columns; j++)
             in[j] = AT(l.x + j * l.stride + k);
-        const double *row = l.C.at;
-        for (int i = 0; i < l.C.rows; i++, row += columns) {
-            firk_lanes d = {0};
-            for (int j = 0; j < columns; j++)
-                d += row[j] * in[j];
-            if (l.y)
-                AT(l.out + i * l.stride + k) = AT(l.y + i * l.y_stride + k) + d;
-            else
-                AT(l.out + i * l.stride + k) = d;
-            if (sums) {
-                d *= AT(l.weights + k);
-                squares += d * d;
-            }
-        }
+        if (sums)
+            correct_lanes(&l, columns, k, in, &squares);
+        else
+            mix_lanes(&l, columns, k, in);
     }
     if (sums)
         sums[0] = TOTAL(squares);

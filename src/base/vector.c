@@ -166,23 +166,25 @@ void firk_mix_onto(const firk_space *space, firk_block out, firk_block base, fir
     mix(space, out, base, 0, C, in);
 }
 
-double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_block in,
-                    firk_block weights, firk_block scratch)
+void firk_mix_sum(const firk_space *space, firk_block out, firk_small C, firk_block x, double b,
+                  firk_block z)
+{
+    run(space, firk_kernels.mix,
+        &(firk_loop){.out = out.data, .x = x.data, .b = b, .z = z.data, .C = C}, 0, NULL);
+}
+
+double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_block other,
+                    const double *D, firk_block in, firk_block weights)
 {
     double squares = 0;
 
-    if (!space->contiguous) {
-        firk_mix(space, scratch, C, in);
-        firk_sum(space, C.rows, out, 1, out, 1, scratch);
-        return firk_norm(space, C.rows, scratch, weights);
-    }
     run(space, firk_kernels.correct,
         &(firk_loop){.out = out.data,
+                     .other = other.data,
                      .x = in.data,
-                     .y = out.data,
                      .C = C,
-                     .weights = weights.data,
-                     .y_stride = space->stride},
+                     .D = D,
+                     .weights = weights.data},
         1, &squares);
     return sqrt(squares * (1 / ((double)space->n * C.rows))); /* the division need not wait */
 }

@@ -39,9 +39,13 @@ void firk_mix_add(const firk_space *space, firk_block out, firk_small C, firk_bl
 void firk_mix_onto(const firk_space *space, firk_block out, firk_block base, firk_small C,
                    firk_block in);
 
-/* firk_mix_add that returns the firk_norm of what it added. Overwrites scratch, of out's size. */
-double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_block in,
-                    firk_block weights, firk_block scratch);
+/* Two fused loops for contiguous vectors only. out_i = sum_j C_ij (x_j + b z_j) */
+void firk_mix_sum(const firk_space *space, firk_block out, firk_small C, firk_block x, double b,
+                  firk_block z);
+
+/* out += C in and other += D in, for square C and D. Returns the firk_norm of C in. */
+double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_block other,
+                    const double *D, firk_block in, firk_block weights);
 
 /* The root mean square of weights x_j over all entries of `count` columns. NaN stays NaN. */
 double firk_norm(const firk_space *space, int count, firk_block x, firk_block weights);

@@ -69,6 +69,38 @@ void firk_model_free(firk_model *model)
     firk_space_free(&model->space);
 }
 
+firk_status firk_rhs_failed(firk_model *model, int flag, double t)
+{
+    return firk_callback_failed(&model->error, flag > 0 ? FIRK_ERR_RHS_REPEATED : FIRK_ERR_RHS,
+                                "the right-hand side", flag, t);
+}
+
+firk_status firk_model_stages(firk_model *model, double t, double h, int s, const double *c,
+                              firk_block Y, firk_block f)
+{
+    const firk_space *space = &model->space;
+
+    if (!space->serial) {
+        for (int i = 0; i < s; i++)
+            FIRK_TRY(firk_model_rhs(model, t + c[i] * h, firk_column(space, Y, i),
+                                    firk_column(space, f, i)));
+        return FIRK_OK;
+    }
+    /* On a tiny system the general loop would cost twice as much as f. */
+    N_Vector in = space->shells[FIRK_SHELL_Y];
+    N_Vector out = space->shells[FIRK_SHELL_F];
+    for (int i = 0; i < s; i++, Y.data += space->stride, f.data += space->stride) {
+        NV_DATA_S(in) = Y.data;
+        NV_DATA_S(out) = f.data;
+        const int flag =
+            model->rhs(firk_model_time(model, t + c[i] * h), in, out, model->user_data);
+        model->counts[FIRK_RHS_EVALS]++;
+        if (flag != 0)
+            return firk_rhs_failed(model, flag, t + c[i] * h);
+    }
+    return FIRK_OK;
+}
+
 firk_status firk_check_rhs(firk_model *model, double t, firk_block f)
 {
     sunindextype where = 0;

@@ -2,6 +2,7 @@
 #ifndef FIRK_JACOBIAN_MODEL_H
 #define FIRK_JACOBIAN_MODEL_H
 
+#include "base/scalar.h"
 #include "base/space.h"
 
 #include <firk/firk.h>
@@ -45,8 +46,11 @@ typedef struct {
 
 static inline double firk_model_time(const firk_model *model, double t)
 {
-    return t < model->t_low ? model->t_low : t > model->t_high ? model->t_high : t;
+    return firk_min(model->t_high, firk_max(model->t_low, t));
 }
+
+/* The status for a flag other than 0 from f. */
+firk_status firk_rhs_failed(firk_model *model, int flag, double t);
 
 /* f = f(t, y), for one column. Does not look for NaN: callers see that in their norms. */
 static inline firk_status firk_model_rhs(firk_model *model, double t, firk_block y, firk_block f)
@@ -56,11 +60,12 @@ static inline firk_status firk_model_rhs(firk_model *model, double t, firk_block
                    firk_view(&model->space, f, FIRK_SHELL_F), model->user_data);
 
     model->counts[FIRK_RHS_EVALS]++;
-    if (flag == 0)
-        return FIRK_OK;
-    return firk_callback_failed(&model->error, flag > 0 ? FIRK_ERR_RHS_REPEATED : FIRK_ERR_RHS,
-                                "the right-hand side", flag, t);
+    return flag == 0 ? FIRK_OK : firk_rhs_failed(model, flag, t);
 }
+
+/* f_i = f(t + c_i h, Y_i) for s columns. */
+firk_status firk_model_stages(firk_model *model, double t, double h, int s, const double *c,
+                              firk_block Y, firk_block f);
 
 /* FIRK_RETRY, with a message that names the component, unless f is finite. */
 firk_status firk_check_rhs(firk_model *model, double t, firk_block f);

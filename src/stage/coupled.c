@@ -26,13 +26,20 @@ static firk_status factor(firk_system *system, double h)
     return FIRK_OK;
 }
 
-static firk_status correct(firk_system *system, firk_block g, firk_correction *correction)
+static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, double *size)
 {
+    const firk_space *space = &system->model->space;
     const int s = system->tableau->s;
+    const firk_block dx = pair->f;
+    const firk_block dY = system->work;
 
-    firk_scale(&system->model->space, s, g, system->h, g);
-    *correction = (firk_correction){g, {s, s, NULL}, {s, s, system->tableau->A}};
-    return firk_kronecker_solve(system->kronecker, g);
+    firk_sum(space, s, dx, system->h, pair->f, -1, pair->Mx);
+    FIRK_TRY(firk_kronecker_solve(system->kronecker, dx));
+    firk_mix(space, dY, (firk_small){s, s, system->tableau->A}, dx);
+    firk_sum(space, s, pair->x, 1, pair->x, 1, dx);
+    firk_sum(space, s, pair->Y, 1, pair->Y, 1, dY);
+    *size = firk_norm(space, s, dY, system->accuracy.weights);
+    return FIRK_OK;
 }
 
 /* The split system's filter, carried into the stages by T and back by inv(T) A. */

@@ -30,7 +30,7 @@ static const double certified_fraction = 0.1;
 /* The step goes as this power of the rate, which grows with both the step and the first error. */
 static const double rate_response = 0.6;
 
-/* The rate of an old Jacobian, or of two iterations, is unsure, and leaves at least this room. */
+/* The rate of an old Jacobian overstates that of a new one, and leaves at least this room. */
 static const double unsure_room = 1.5;
 
 /* A rate that is not measured doubles with each solve, up to this. */
@@ -81,58 +81,37 @@ static void lift(newton *it)
 
 static firk_status evaluate(newton *it)
 {
-    const firk_space *space = &it->model->space;
-    const double *c = it->stage->system.tableau->c;
-
-    for (int i = 0; i < it->s; i++)
-        FIRK_TRY(firk_model_rhs(it->model, it->task->t + c[i] * it->task->h,
-                                firk_column(space, it->stage->Y, i),
-                                firk_column(space, it->stage->f, i)));
-    return FIRK_OK;
+    return firk_model_stages(it->model, it->task->t, it->task->h, it->s,
+                             it->stage->system.tableau->c, it->stage->Y, it->stage->f);
 }
 
-/* Overwrites f with g = f - M (x - r) / h, where r is what is injected on 's' stages. */
-static firk_status form_defect(newton *it)
+/* M (x - r), where r is what is injected on 's' stages. */
+static firk_status weigh_slopes(newton *it, firk_block *Mx)
 {
     const firk_space *space = &it->model->space;
     firk_stage *stage = it->stage;
+    const firk_block second_half = firk_column(space, stage->system.work, it->s);
     firk_block x = stage->x;
 
     if (firk_block_exists(it->task->injected)) {
-        x = firk_column(space, stage->system.work, it->s);
+        x = it->model->mass ? stage->system.work : second_half;
         for (int i = 0; i < it->s; i++)
             firk_sum(space, 1, firk_column(space, x, i), 1, firk_column(space, stage->x, i),
                      firk_is_value_stage(stage, i) ? 0 : -1,
                      firk_column(space, it->task->injected, i));
     }
-    if (it->model->mass) {
-        FIRK_TRY(firk_mass_apply(it->model, it->s, stage->system.work, x));
-        x = stage->system.work;
-    }
-    firk_sum(space, it->s, stage->f, 1, stage->f, -1 / it->task->h, x);
-    return FIRK_OK;
+    *Mx = it->model->mass ? second_half : x;
+    return it->model->mass ? firk_mass_apply(it->model, it->s, second_half, x) : FIRK_OK;
 }
 
 /* One correction of the pair. *size is its norm in the stage values. */
 static firk_status correct(newton *it, double *size)
 {
-    const firk_space *space = &it->model->space;
     firk_stage *stage = it->stage;
-    firk_correction d;
+    firk_pair_in_hand pair = {.x = stage->x, .Y = stage->Y, .f = stage->f};
 
-    FIRK_TRY(form_defect(it));
-    FIRK_TRY(stage->system.ops->correct(&stage->system, stage->f, &d));
-    if (d.to_slopes.at)
-        firk_mix_add(space, stage->x, d.to_slopes, d.w);
-    else
-        firk_sum(space, it->s, stage->x, 1, stage->x, 1, d.w);
-    if (d.to_values.at) {
-        *size = firk_correct(space, stage->Y, d.to_values, d.w, it->task->weights,
-                             firk_column(space, stage->system.work, it->s));
-    } else {
-        firk_sum(space, it->s, stage->Y, 1, stage->Y, 1, d.w);
-        *size = firk_norm(space, it->s, d.w, it->task->weights);
-    }
+    FIRK_TRY(weigh_slopes(it, &pair.Mx));
+    FIRK_TRY(stage->system.ops->correct(&stage->system, &pair, size));
     it->model->counts[FIRK_ITERATIONS]++;
     it->report->iterations++;
     return FIRK_OK;
@@ -295,8 +274,7 @@ static double room_by_rate(const newton *it)
     const firk_stage *stage = it->stage;
     const double room = firk_rough_pow(stage->system.ops->best_rate / stage->rate, rate_response);
 
-    return stage->reuse.jacobian_is_fresh && it->progress.count > 2 ? room
-                                                                    : firk_max(room, unsure_room);
+    return stage->reuse.jacobian_is_fresh ? room : firk_max(room, unsure_room);
 }
 
 static void finish(newton *it, firk_block result)

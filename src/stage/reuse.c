@@ -39,7 +39,7 @@ static firk_work price(const firk_system *system, int s, const firk_system_ops *
     const bool split = ops == &firk_split_system;
     const firk_linear_prices p = firk_linear_get_prices(system->linear, s, split);
     const double vectors =
-        iteration_overhead + mixing_price * s * s * (double)system->model->space.n;
+        iteration_overhead + mixing_price * s * s * (double)system->model->space.stride;
 
     *bytes = p.bytes;
     return (firk_work){ops, p.jacobian, p.factor, s * p.rhs + (split ? 1 : 2) * p.solve + vectors};

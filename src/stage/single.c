@@ -76,8 +76,10 @@ static firk_status add_shifted(firk_system *system, int count, firk_block out, d
 }
 
 /* dY = inv(W) (g + sigma M inv(W) (sigma h A - I) g) */
-static firk_status correct(firk_system *system, firk_block g, firk_correction *correction)
+static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, double *size)
 {
+    const firk_space *space = &system->model->space;
+    const firk_block g = pair->f;
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
     const double sigma_h = present_shift(system) * system->h;
@@ -86,14 +88,16 @@ static firk_status correct(firk_system *system, firk_block g, firk_correction *c
     for (int i = 0; i < s; i++)
         for (int j = 0; j < s; j++)
             blend[i * s + j] = sigma_h * scheme->tableau.A[i * s + j] - (i == j);
-    firk_mix(&system->model->space, system->work, (firk_small){s, s, blend}, g);
+    firk_sum(space, s, g, 1, pair->f, -1 / system->h, pair->Mx);
+    firk_mix(space, system->work, (firk_small){s, s, blend}, g);
     FIRK_TRY(solve(system, s, system->work, inner_relative));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
-    *correction = (firk_correction){g, {s, s, scheme->A_inverse}, {s, s, NULL}};
     FIRK_TRY(solve(system, s, g, outer_relative));
 
-    firk_accelerate(&system->anderson, &system->model->space, s, g, system->accuracy.weights,
-                    system->work);
+    firk_accelerate(&system->anderson, space, s, g, system->accuracy.weights, system->work);
+    firk_mix_add(space, pair->x, (firk_small){s, s, scheme->A_inverse}, g);
+    firk_sum(space, s, pair->Y, 1, pair->Y, 1, g);
+    *size = firk_norm(space, s, g, system->accuracy.weights);
     return FIRK_OK;
 }
 

@@ -18,14 +18,18 @@ static firk_status factor(firk_system *system, double h)
 }
 
 /* dY = T inv(L / h (x) M - I (x) J) inv(T) g */
-static firk_status correct(firk_system *system, firk_block g, firk_correction *correction)
+static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, double *size)
 {
+    const firk_space *space = &system->model->space;
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
 
-    firk_mix(&system->model->space, system->work, (firk_small){s, s, scheme->T_inverse}, g);
-    *correction = (firk_correction){system->work, {s, s, scheme->T_slopes}, {s, s, scheme->T}};
-    return firk_linear_solve(system->linear, system->work);
+    firk_mix_sum(space, system->work, (firk_small){s, s, scheme->T_inverse}, pair->f,
+                 -1 / system->h, pair->Mx);
+    FIRK_TRY(firk_linear_solve(system->linear, system->work));
+    *size = firk_correct(space, pair->Y, (firk_small){s, s, scheme->T}, pair->x, scheme->T_slopes,
+                         system->work, system->accuracy.weights);
+    return FIRK_OK;
 }
 
 static firk_status filter(firk_system *system, firk_block d, firk_block out, double *shift)

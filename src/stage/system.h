@@ -15,11 +15,12 @@
 
 typedef struct firk_system firk_system;
 
-/* dx = to_slopes w and dY = to_values w. A matrix without entries is the identity. */
+/* The pair to correct, and what makes up its defect g = f - Mx / h. */
 typedef struct {
-    firk_block w;
-    firk_small to_slopes, to_values;
-} firk_correction;
+    firk_block x, Y;
+    firk_block f;  /* may be overwritten */
+    firk_block Mx; /* may lie in the second half of the work block */
+} firk_pair_in_hand;
 
 typedef struct {
     const char *name;
@@ -37,8 +38,8 @@ typedef struct {
     firk_status (*factor)(firk_system *system, double h);
     /* The step that the factors fit with the present method; 0 if there are none for it. */
     double (*fitted_step)(const firk_system *system);
-    /* Overwrites the s columns of g. */
-    firk_status (*correct)(firk_system *system, firk_block g, firk_correction *correction);
+    /* One correction. *size is its weighted norm in the stage values. */
+    firk_status (*correct)(firk_system *system, const firk_pair_in_hand *pair, double *size);
     /*
      * Filters one column d. Both results tend to -inv(J) d for stiff components. For the others
      * the first is inv(*shift M) d, and the second vanishes. Needs a built-in method.
