@@ -37,7 +37,7 @@ static const char notes[] =
     "\n"
     "Suites:\n"
     "  quick      small problems of each kind, in about two minutes (the default)\n"
-    "  targets    the next eight together, in under twenty minutes\n"
+    "  targets    the next eight together, in about seven minutes\n"
     "  klu        the large PDEs with KLU and one thread, against CVODE with KLU\n"
     "  sparse     the same with default options\n"
     "  tolerance  the same at equal rtol rather than equal digits\n"
