@@ -20,6 +20,9 @@ static const double most_linear = 1e3;
 /* Fifteen successes undo a factor of ten. */
 static const double fading = 0.85;
 
+/* Fading stops here, long after it has ceased to matter, or it would end in slow subnormals. */
+static const double forgotten = 1e-100;
+
 void firk_caution_rise(firk_caution *caution, double tolerance, double first_size, bool has_gap)
 {
     caution->linear = firk_min(linear_rise * (1 + caution->linear), most_linear);
@@ -29,8 +32,13 @@ void firk_caution_rise(firk_caution *caution, double tolerance, double first_siz
         caution->newton = firk_max(caution->newton, nonlinearity_margin / first_size);
 }
 
+static double fade(double lesson)
+{
+    return lesson > forgotten ? fading * lesson : 0;
+}
+
 void firk_caution_fade(firk_caution *caution)
 {
-    caution->newton *= fading;
-    caution->linear *= fading;
+    caution->newton = fade(caution->newton);
+    caution->linear = fade(caution->linear);
 }
