@@ -35,7 +35,8 @@ static int useful_degree(const double *terms, int degree, double x)
 }
 
 /*
- * Row i gets scale P_k'(x_i) for k = 1, ..., degree, by the recurrence
+ * Row i gets 2 ratio P_k'(x) at x = 1 + 2 ratio c_i, for k = 1, ..., degree: firk_legendre_row's
+ * first derivatives without its divisions, as this runs for every stage of every step.
  * k P_(k+1)' = (2k + 1) x P_k' - (k + 1) P_(k-1)'.
  */
 FIRK_VECTORIZED

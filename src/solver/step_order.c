@@ -55,11 +55,11 @@ int firk_first_stage_count(const firk_stepper *stepper)
 {
     /* The size of the state is about 1 / rtol. A state of zeros says nothing. */
     const double digits = stepper->size > 1 ? log10(stepper->size) : 5;
-    const double fewer = firk_system_is_iterative(&stepper->stage.system) ? iterative_discount : 0;
+    const bool iterative = firk_system_is_iterative(&stepper->stage.system);
+    const double fewer = iterative ? iterative_discount : 0;
     const int s = (int)(first_stages + first_stages_per_digit * digits - fewer);
-
     const int most = least(stepper->stage.system.capacity,
-                           fewer > 0 ? firk_iterative_system.most_stages : MOST_AT_FIRST);
+                           iterative ? firk_iterative_system.most_stages : MOST_AT_FIRST);
 
     return s < FEWEST ? FEWEST : least(s, most);
 }
@@ -102,12 +102,10 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *req
             firk_rough_exp(log_reach(attempt, taken, taken + (other - s), log_limit) - reach);
         const double other_work =
             step_work(prices, iterations * (1 + iteration_growth * (ratio - 1))) / ratio;
+        const double worth = 1 - order_margin + (more ? accuracy_bonus : -accuracy_bonus);
         double *savings = &history->savings[more];
 
-        *savings = firk_max(
-            *savings + (1 - order_margin + (more ? accuracy_bonus : -accuracy_bonus)) * work -
-                other_work,
-            0);
+        *savings = firk_max(*savings + worth * work - other_work, 0);
         if (*savings > min_savings * work + (prices->ops->rigid ? prices->factor : 0)) {
             *h *= ratio;
             history->allowed *= ratio;
