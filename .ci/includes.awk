@@ -5,11 +5,12 @@ BEGIN {
     uses["base"] = ""
     uses["method"] = "base"
     uses["analysis"] = "base method"
-    uses["jacobian"] = "base"
-    uses["linear"] = "base jacobian"
-    uses["stage"] = "base method jacobian linear"
-    uses["solver"] = "base method analysis jacobian linear stage"
-    uses["steady"] = "base jacobian linear"
+    uses["model"] = "base"
+    uses["linear"] = "base model"
+    uses["stage"] = "base method model linear"
+    uses["step"] = "base method analysis model linear stage"
+    uses["solver"] = "base method analysis model linear stage step"
+    uses["steady"] = "base model linear"
 }
 
 function refuse(reason) {

@@ -17,7 +17,7 @@ if(OpenMP_C_FOUND)
   target_link_libraries(firk_objects PUBLIC OpenMP::OpenMP_C)
 endif()
 
-foreach(folder base method analysis jacobian linear stage solver steady)
+foreach(folder base method analysis model linear stage step solver steady)
   add_subdirectory(${folder})
 endforeach()
 
@@ -33,4 +33,5 @@ target_link_libraries(firk PRIVATE ${dependencies} PUBLIC
 firk_public_functions(functions)
 firk_public_library(firk firk ${functions})
 
-add_subdirectory(cvode)
+# Programs that preload the drop-in from a build find it in src/cvode there.
+add_subdirectory(sundials/cvode cvode)

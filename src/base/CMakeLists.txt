@@ -1,1 +1,2 @@
-target_sources(firk_objects PRIVATE error.c kernels.c space.c status.c team.c vector.c)
+target_sources(firk_objects PRIVATE
+  capacity.c error.c kernels.c space.c status.c team.c vector.c)

@@ -11,7 +11,7 @@ typedef struct {
     double *out, *other;
     const double *x, *y, *z;
     double a, b;
-    firk_small C;
+    firk_coefficients C;
     const double *D, *weights;
     size_t y_stride; /* for mix and dot; 0 if y is one column for all */
 } firk_loop;

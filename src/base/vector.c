@@ -112,7 +112,8 @@ void firk_reciprocal(const firk_space *space, firk_block out, firk_block x)
 }
 
 /* out_i = base_(i step) + sum_j C_ij in_j, where base need not exist. */
-static void mix_vectors(firk_block out, firk_block base, int step, firk_small C, firk_block in)
+static void mix_vectors(firk_block out, firk_block base, int step, firk_coefficients C,
+                        firk_block in)
 {
     for (int i = 0; i < C.rows; i++) {
         double factors[FIRK_MAX_COLUMNS + 1];
@@ -136,7 +137,7 @@ static void mix_vectors(firk_block out, firk_block base, int step, firk_small C,
 }
 
 static inline void mix(const firk_space *space, firk_block out, firk_block base, int step,
-                       firk_small C, firk_block in)
+                       firk_coefficients C, firk_block in)
 {
     if (space->contiguous)
         run(space, firk_kernels.mix,
@@ -150,30 +151,30 @@ static inline void mix(const firk_space *space, firk_block out, firk_block base,
         mix_vectors(out, base, step, C, in);
 }
 
-void firk_mix(const firk_space *space, firk_block out, firk_small C, firk_block in)
+void firk_combine(const firk_space *space, firk_block out, firk_coefficients C, firk_block in)
 {
     mix(space, out, (firk_block){0}, 0, C, in);
 }
 
-void firk_mix_add(const firk_space *space, firk_block out, firk_small C, firk_block in)
+void firk_combine_add(const firk_space *space, firk_block out, firk_coefficients C, firk_block in)
 {
     mix(space, out, out, 1, C, in);
 }
 
-void firk_mix_onto(const firk_space *space, firk_block out, firk_block base, firk_small C,
-                   firk_block in)
+void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
+                       firk_coefficients C, firk_block in)
 {
     mix(space, out, base, 0, C, in);
 }
 
-void firk_mix_sum(const firk_space *space, firk_block out, firk_small C, firk_block x, double b,
-                  firk_block z)
+void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
+                      double b, firk_block z)
 {
     run(space, firk_kernels.mix,
         &(firk_loop){.out = out.data, .x = x.data, .b = b, .z = z.data, .C = C}, 0, NULL);
 }
 
-double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_block other,
+double firk_correct(const firk_space *space, firk_block out, firk_coefficients C, firk_block other,
                     const double *D, firk_block in, firk_block weights)
 {
     double squares = 0;

@@ -29,22 +29,22 @@ void firk_reciprocal(const firk_space *space, firk_block out, firk_block x);
 typedef struct {
     int rows, columns;
     const double *at;
-} firk_small;
+} firk_coefficients;
 
 /* out_i = sum_j C_ij in_j. In all three, out must not overlap in. */
-void firk_mix(const firk_space *space, firk_block out, firk_small C, firk_block in);
+void firk_combine(const firk_space *space, firk_block out, firk_coefficients C, firk_block in);
 /* out_i += sum_j C_ij in_j */
-void firk_mix_add(const firk_space *space, firk_block out, firk_small C, firk_block in);
+void firk_combine_add(const firk_space *space, firk_block out, firk_coefficients C, firk_block in);
 /* out_i = base + sum_j C_ij in_j, for one column base outside out */
-void firk_mix_onto(const firk_space *space, firk_block out, firk_block base, firk_small C,
-                   firk_block in);
+void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
+                       firk_coefficients C, firk_block in);
 
 /* Two fused loops for contiguous vectors only. out_i = sum_j C_ij (x_j + b z_j) */
-void firk_mix_sum(const firk_space *space, firk_block out, firk_small C, firk_block x, double b,
-                  firk_block z);
+void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
+                      double b, firk_block z);
 
 /* out += C in and other += D in, for square C and D. Returns the firk_norm of C in. */
-double firk_correct(const firk_space *space, firk_block out, firk_small C, firk_block other,
+double firk_correct(const firk_space *space, firk_block out, firk_coefficients C, firk_block other,
                     const double *D, firk_block in, firk_block weights);
 
 /* The root mean square of weights x_j over all entries of `count` columns. NaN stays NaN. */

@@ -1,7 +1,9 @@
 target_sources(firk_objects PRIVATE
-  backend.c choice.c direct.c foreign.c front.c frontal.c gmres.c ilu.c iterative.c klu.c
-  klu_sweep.c kronecker.c lapack.c linear.c linearization.c mass_solver.c none.c ordering.c
-  principal.c scheduled.c sides.c small.c strips.c tree.c user_solver.c)
+  guards.c kronecker.c linear.c mass_solver.c none.c direct/backend.c direct/choice.c
+  direct/direct.c direct/elimination_tree.c direct/front.c direct/klu.c direct/klu_triangular.c
+  direct/lapack.c direct/multifrontal.c direct/ordering.c direct/panels.c direct/right_hand_sides.c
+  direct/simd_dense.c direct/static_pivot.c iterative/gmres.c iterative/ilu.c iterative/iterative.c
+  iterative/linearization.c iterative/principal.c iterative/user_solver.c)
 
 # KLU's own ordering libraries, which firk also calls directly.
 find_library(AMD_LIBRARY amd REQUIRED)

@@ -5,9 +5,9 @@
 #include "linear/kronecker.h"
 
 #include "base/simd.h"
-#include "jacobian/jacobian.h"
-#include "linear/choice.h"
-#include "linear/direct.h"
+#include "linear/direct/choice.h"
+#include "linear/direct/direct.h"
+#include "model/jacobian.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "linear/linear.h"
 
-#include "linear/choice.h"
-#include "linear/direct.h"
-#include "linear/route.h"
+#include "linear/direct/choice.h"
+#include "linear/direct/direct.h"
+#include "linear/operations.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -150,14 +150,14 @@ const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear)
     return &linear->context.traits;
 }
 
-firk_linear_prices firk_linear_get_prices(const firk_linear *linear, int stages, bool split)
+firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, bool split)
 {
     const firk_model *model = linear->context.model;
     const firk_jacobian *jacobian = linear->context.jacobian;
     const firk_pencil *pencil = jacobian ? firk_jacobian_pencil(jacobian) : NULL;
     const double n = (double)model->space.n;
     const double entries = pencil && pencil->J ? firk_pattern_size(&pencil->pattern) : 7 * n;
-    firk_linear_prices prices = {.rhs = 6 + 0.6 * n + 0.2 * entries};
+    firk_linear_costs prices = {.rhs = 6 + 0.6 * n + 0.2 * entries};
 
     if (jacobian)
         prices.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (prices.rhs + n);

@@ -5,7 +5,7 @@
 #ifndef FIRK_LINEAR_LINEAR_H
 #define FIRK_LINEAR_LINEAR_H
 
-#include "jacobian/model.h"
+#include "model/model.h"
 
 typedef enum {
     FIRK_LINEAR_AUTO,
@@ -58,7 +58,7 @@ typedef struct {
     double factor;   /* one firk_linear_factor */
     double solve;    /* one firk_linear_solve or firk_linear_solve_real */
     double bytes;    /* the memory of the factors */
-} firk_linear_prices;
+} firk_linear_costs;
 
 typedef struct firk_linear firk_linear;
 
@@ -73,7 +73,7 @@ void firk_linear_reset(firk_linear *linear);
 const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear);
 
 /* For the shifts of `stages` stages if split, else for one real shift and `stages` columns. */
-firk_linear_prices firk_linear_get_prices(const firk_linear *linear, int stages, bool split);
+firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, bool split);
 
 /*
  * Takes J at the point, which it copies if it needs it later. Factors made earlier stay usable,

@@ -5,10 +5,10 @@
 #include "linear/mass_solver.h"
 
 #include "base/vector.h"
-#include "jacobian/mass.h"
-#include "jacobian/probe.h"
-#include "linear/direct.h"
-#include "linear/gmres.h"
+#include "linear/direct/direct.h"
+#include "linear/iterative/gmres.h"
+#include "model/mass.h"
+#include "model/probe.h"
 
 #include <klu.h>
 
@@ -153,7 +153,7 @@ static firk_status factor(firk_mass_solver *self)
     const firk_linear_settings settings = {FIRK_LINEAR_AUTO, false, 0};
     const firk_shifts one = {.count = 1, .re = {1}};
     firk_error error = {0};
-    firk_linear_prices prices = {0};
+    firk_linear_costs prices = {0};
     firk_status status =
         firk_direct_create(&self->direct, &self->scaled, &self->model->space, &settings, &error);
 

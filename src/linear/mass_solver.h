@@ -2,7 +2,7 @@
 #ifndef FIRK_LINEAR_MASS_SOLVER_H
 #define FIRK_LINEAR_MASS_SOLVER_H
 
-#include "jacobian/model.h"
+#include "model/model.h"
 
 typedef struct firk_mass_solver firk_mass_solver;
 

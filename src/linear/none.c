@@ -1,5 +1,5 @@
 /* The Newton matrix without a Jacobian: sigma M. */
-#include "linear/route.h"
+#include "linear/operations.h"
 
 #include "base/vector.h"
 #include "linear/mass_solver.h"
@@ -41,7 +41,7 @@ static void destroy(void *handle)
     free(self);
 }
 
-static void price(const void *handle, int columns, firk_linear_prices *prices)
+static void price(const void *handle, int columns, firk_linear_costs *prices)
 {
     const state *self = handle;
 

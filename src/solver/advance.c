@@ -41,7 +41,7 @@ void firk_state_at(firk_solver *solver, double t, firk_block out)
         firk_copy(&solver->model.space, 1, out, trajectory->u);
         return;
     }
-    firk_polynomial_evaluate(&trajectory->last, &solver->model.space, trajectory->u, t, 0, out);
+    firk_interpolant_evaluate(&trajectory->last, &solver->model.space, trajectory->u, t, 0, out);
     firk_clip(solver, out);
 }
 
@@ -261,8 +261,8 @@ firk_status firk_interpolate(firk_solver *solver, double t, int k, N_Vector y)
         export_state(solver, t, y);
         return FIRK_OK;
     }
-    firk_polynomial_evaluate(&trajectory->last, &solver->model.space, trajectory->u, t, k,
-                             solver->output);
+    firk_interpolant_evaluate(&trajectory->last, &solver->model.space, trajectory->u, t, k,
+                              solver->output);
     firk_export(&solver->model.space, y, solver->output);
     return FIRK_OK;
 }

@@ -1,12 +1,13 @@
 /* When a state counts as consistent with the algebraic equations, and when it is made so. */
-#include "solver/projector.h"
+#include "solver/initialisation.h"
 
 #include <math.h>
 
 /* In tolerances, or in what one tolerance of a large variable makes of a small one. */
 static const double acceptable = 10;
 
-static firk_status judge(const firk_projector *p, double size, double response, const char *advice)
+static firk_status judge(const firk_initialisation *p, double size, double response,
+                         const char *advice)
 {
     char place[FIRK_PLACE_SIZE];
 
@@ -15,49 +16,49 @@ static firk_status judge(const firk_projector *p, double size, double response, 
     return firk_fail(&p->model->error, FIRK_ERR_INCONSISTENT,
                      "the state at t = %.17g misses the algebraic equations by %.3g tolerances, "
                      "most of all in %s; %s",
-                     p->solver->trajectory.t, size, firk_place(place, firk_projector_worst(p)),
+                     p->solver->trajectory.t, size, firk_place(place, firk_initialisation_worst(p)),
                      advice);
 }
 
-static firk_status check_index_one(firk_projector *p)
+static firk_status check_index_one(firk_initialisation *p)
 {
     double size = 0, response = 0;
 
-    FIRK_TRY(firk_projector_measure(p, &size, &response));
+    FIRK_TRY(firk_initialisation_measure(p, &size, &response));
     FIRK_TRY(judge(p, size, response, "firk_make_consistent can correct it"));
-    return firk_projector_move(p);
+    return firk_initialisation_move(p);
 }
 
-static firk_status check_higher_index(firk_projector *p)
+static firk_status check_higher_index(firk_initialisation *p)
 {
     double size = 0, response = 0;
 
-    FIRK_TRY(firk_projector_measure_constraints(p, &size, &response));
+    FIRK_TRY(firk_initialisation_measure_constraints(p, &size, &response));
     return judge(p, size, response,
                  "for index 2 and 3 the initial values must meet the constraints");
 }
 
-static firk_status project_state(firk_projector *p)
+static firk_status project_state(firk_initialisation *p)
 {
     double size = 0, response = 0;
 
     p->searches = true;
-    FIRK_TRY(firk_projector_measure(p, &size, &response));
-    return firk_projector_move(p);
+    FIRK_TRY(firk_initialisation_measure(p, &size, &response));
+    return firk_initialisation_move(p);
 }
 
 /* Runs a job on the stepper's linear solver, which is then as good as new, or else on its own. */
-static firk_status run(firk_solver *solver, firk_status (*job)(firk_projector *))
+static firk_status run(firk_solver *solver, firk_status (*job)(firk_initialisation *))
 {
     firk_linear *linear = firk_stepper_linear(solver->stepper), *own = NULL;
-    firk_projector p;
+    firk_initialisation p;
 
     if (!firk_stepper_choices(solver->stepper).singular_mass)
         return FIRK_OK;
     if (!linear) /* the coupled system has none for a single shift */
         FIRK_TRY(firk_linear_create(&own, &solver->model, &solver->settings.method.stage.linear));
 
-    firk_status status = firk_projector_begin(&p, solver, own ? own : linear);
+    firk_status status = firk_initialisation_begin(&p, solver, own ? own : linear);
     if (status == FIRK_OK)
         status = job(&p);
     firk_linear_destroy(own);

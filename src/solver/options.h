@@ -2,7 +2,7 @@
 #ifndef FIRK_SOLVER_OPTIONS_H
 #define FIRK_SOLVER_OPTIONS_H
 
-#include "solver/stepper.h"
+#include "step/stepper.h"
 
 typedef struct {
     firk_method_settings method;

@@ -229,7 +229,7 @@ static firk_status scan_panel(firk_solver *solver, int depth, firk_sample start,
 static double next_panel_end(const firk_solver *solver, double t_end)
 {
     const firk_roots *roots = solver->roots;
-    const firk_polynomial *last = &solver->trajectory.last;
+    const firk_interpolant *last = &solver->trajectory.last;
     const double left = t_end - roots->t;
     double width = fabs(last->h) * 2 / (last->degree + 1);
 

@@ -2,7 +2,7 @@
 #ifndef FIRK_SOLVER_SCHEDULE_H
 #define FIRK_SOLVER_SCHEDULE_H
 
-#include "jacobian/model.h"
+#include "model/model.h"
 
 typedef struct {
     bool stops;

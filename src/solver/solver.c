@@ -88,7 +88,7 @@ void firk_destroy(firk_solver *solver)
     firk_tableau_destroy(solver->tableau);
     firk_roots_destroy(solver->roots);
     free(solver->schedule.jumps);
-    firk_polynomial_free(&solver->trajectory.last);
+    firk_interpolant_free(&solver->trajectory.last);
     firk_block_free(&solver->settings.method.index);
     firk_block_free(&solver->settings.method.stage.inner_product);
     firk_block_free(&solver->tolerances.atol_vector);

@@ -72,6 +72,6 @@ void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, fi
         move[j] = next[j] - anderson->path[k][j];
     }
     for (int i = 0; i < s && k > 0; i++)
-        firk_mix(space, firk_column(space, d, i), (firk_small){1, k + 1, move},
-                 firk_column(space, anderson->history, i * DEPTH));
+        firk_combine(space, firk_column(space, d, i), (firk_coefficients){1, k + 1, move},
+                     firk_column(space, anderson->history, i * DEPTH));
 }

@@ -35,7 +35,7 @@ static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, d
 
     firk_sum(space, s, dx, system->h, pair->f, -1, pair->Mx);
     FIRK_TRY(firk_kronecker_solve(system->kronecker, dx));
-    firk_mix(space, dY, (firk_small){s, s, system->tableau->A}, dx);
+    firk_combine(space, dY, (firk_coefficients){s, s, system->tableau->A}, dx);
     firk_sum(space, s, pair->x, 1, pair->x, 1, dx);
     firk_sum(space, s, pair->Y, 1, pair->Y, 1, dY);
     *size = firk_norm(space, s, dY, system->accuracy.weights);
@@ -51,13 +51,13 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
     const firk_block one = system->work;
     const firk_block other = firk_column(space, one, s);
 
-    firk_mix(space, one, (firk_small){s, 1, scheme->spread}, d);
-    firk_mix(space, other, (firk_small){s, s, scheme->T}, one);
+    firk_combine(space, one, (firk_coefficients){s, 1, scheme->spread}, d);
+    firk_combine(space, other, (firk_coefficients){s, s, scheme->T}, one);
     firk_scale(space, s, other, system->factored_step, other);
     FIRK_TRY(firk_kronecker_solve(system->kronecker, other));
-    firk_mix(space, one, (firk_small){s, s, scheme->tableau.A}, other);
-    firk_mix(space, other, (firk_small){s, s, scheme->T_inverse}, one);
-    firk_mix(space, out, (firk_small){2, s, scheme->filters}, other);
+    firk_combine(space, one, (firk_coefficients){s, s, scheme->tableau.A}, other);
+    firk_combine(space, other, (firk_coefficients){s, s, scheme->T_inverse}, one);
+    firk_combine(space, out, (firk_coefficients){2, s, scheme->filters}, other);
     *shift = scheme->re[0] / system->factored_step;
     return FIRK_OK;
 }

@@ -14,10 +14,10 @@ firk_status firk_form_result(firk_stage *stage, const firk_stage_task *task, fir
         of_x[i] = firk_is_value_stage(stage, i) ? 0 : tableau->b[i];
         of_f[i] = (tableau->b[i] - of_x[i]) * task->h;
     }
-    firk_mix(space, stage->scratch, (firk_small){1, s, of_f}, stage->f);
+    firk_combine(space, stage->scratch, (firk_coefficients){1, s, of_f}, stage->f);
     if (stage->mass_solver && stage->marks)
         FIRK_TRY(firk_mass_solve(stage->mass_solver, 1, stage->scratch));
-    firk_mix_add(space, stage->scratch, (firk_small){1, s, of_x}, stage->x);
+    firk_combine_add(space, stage->scratch, (firk_coefficients){1, s, of_x}, stage->x);
     firk_sum(space, 1, result, 1, task->u, 1, stage->scratch);
     return FIRK_OK;
 }
@@ -78,7 +78,8 @@ firk_status firk_form_residual(firk_stage *stage, const firk_stage_task *task, d
         if (firk_is_value_stage(stage, i))
             FIRK_TRY(to_slope(stage, task->h, firk_column(space, slopes, i),
                               firk_column(space, stage->f, i)));
-    firk_mix_onto(space, r, task->u, (firk_small){s, s, stage->system.tableau->A}, slopes);
+    firk_combine_onto(space, r, task->u, (firk_coefficients){s, s, stage->system.tableau->A},
+                      slopes);
     for (int i = 0; i < s; i++)
         FIRK_TRY(stage_residual(stage, task, i, firk_column(space, r, i)));
     return firk_certified_norm(stage, s, r, norm);

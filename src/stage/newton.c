@@ -59,9 +59,9 @@ typedef struct {
     firk_progress progress;
 } newton;
 
-static firk_small weights_row(const newton *it)
+static firk_coefficients weights_row(const newton *it)
 {
-    return (firk_small){1, it->s, it->stage->system.tableau->b};
+    return (firk_coefficients){1, it->s, it->stage->system.tableau->b};
 }
 
 /* An injected r is Y - u - A x on 'v' stages; see Lemma 3.1 of Hundsdorfer and Spijker. */
@@ -70,8 +70,8 @@ static void lift(newton *it)
     const firk_space *space = &it->model->space;
     firk_stage *stage = it->stage;
 
-    firk_mix_onto(space, stage->Y, it->task->u,
-                  (firk_small){it->s, it->s, stage->system.tableau->A}, stage->x);
+    firk_combine_onto(space, stage->Y, it->task->u,
+                      (firk_coefficients){it->s, it->s, stage->system.tableau->A}, stage->x);
     for (int i = 0; firk_block_exists(it->task->injected) && i < it->s; i++) {
         const firk_block Y = firk_column(space, stage->Y, i);
         if (firk_is_value_stage(stage, i))
@@ -127,7 +127,7 @@ static double excess(newton *it, firk_block result)
     const firk_stage_task *task = it->task;
     const firk_block next = it->stage->scratch;
 
-    firk_mix_onto(space, next, task->u, weights_row(it), it->stage->x);
+    firk_combine_onto(space, next, task->u, weights_row(it), it->stage->x);
     firk_sum(space, 1, next, 1, next, -1, result);
     it->gap = firk_norm(space, 1, next, task->weights);
 
@@ -283,7 +283,7 @@ static void finish(newton *it, firk_block result)
     firk_stage_report *report = it->report;
 
     if (!report->lags)
-        firk_mix_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
+        firk_combine_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
     firk_caution_fade(&stage->system.caution);
     report->certified = it->certifies && report->bound <= it->allowed_bound;
     if (it->progress.count > 1 && it->progress.size > it->progress.rounding) {

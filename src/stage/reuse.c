@@ -37,7 +37,7 @@ static const double outgrown_share = 0.9;
 static firk_work price(const firk_system *system, int s, const firk_system_ops *ops, double *bytes)
 {
     const bool split = ops == &firk_split_system;
-    const firk_linear_prices p = firk_linear_get_prices(system->linear, s, split);
+    const firk_linear_costs p = firk_linear_get_costs(system->linear, s, split);
     const double vectors =
         iteration_overhead + mixing_price * s * s * (double)system->model->space.stride;
 

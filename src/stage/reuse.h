@@ -8,7 +8,7 @@
 
 #include "stage/system.h"
 
-/* The work of one stage count on one system, in the units of firk_linear_prices. */
+/* The work of one stage count on one system, in the units of firk_linear_costs. */
 typedef struct {
     const firk_system_ops *ops;
     double jacobian, factor, iteration;

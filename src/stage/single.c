@@ -89,13 +89,13 @@ static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, d
         for (int j = 0; j < s; j++)
             blend[i * s + j] = sigma_h * scheme->tableau.A[i * s + j] - (i == j);
     firk_sum(space, s, g, 1, pair->f, -1 / system->h, pair->Mx);
-    firk_mix(space, system->work, (firk_small){s, s, blend}, g);
+    firk_combine(space, system->work, (firk_coefficients){s, s, blend}, g);
     FIRK_TRY(solve(system, s, system->work, inner_relative));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
     FIRK_TRY(solve(system, s, g, outer_relative));
 
     firk_accelerate(&system->anderson, space, s, g, system->accuracy.weights, system->work);
-    firk_mix_add(space, pair->x, (firk_small){s, s, scheme->A_inverse}, g);
+    firk_combine_add(space, pair->x, (firk_coefficients){s, s, scheme->A_inverse}, g);
     firk_sum(space, s, pair->Y, 1, pair->Y, 1, g);
     *size = firk_norm(space, s, g, system->accuracy.weights);
     return FIRK_OK;

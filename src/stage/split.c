@@ -24,11 +24,11 @@ static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, d
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
 
-    firk_mix_sum(space, system->work, (firk_small){s, s, scheme->T_inverse}, pair->f,
-                 -1 / system->h, pair->Mx);
+    firk_combine_sum(space, system->work, (firk_coefficients){s, s, scheme->T_inverse}, pair->f,
+                     -1 / system->h, pair->Mx);
     FIRK_TRY(firk_linear_solve(system->linear, system->work));
-    *size = firk_correct(space, pair->Y, (firk_small){s, s, scheme->T}, pair->x, scheme->T_slopes,
-                         system->work, system->accuracy.weights);
+    *size = firk_correct(space, pair->Y, (firk_coefficients){s, s, scheme->T}, pair->x,
+                         scheme->T_slopes, system->work, system->accuracy.weights);
     return FIRK_OK;
 }
 
@@ -38,9 +38,9 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
 
-    firk_mix(space, system->work, (firk_small){s, 1, scheme->spread}, d);
+    firk_combine(space, system->work, (firk_coefficients){s, 1, scheme->spread}, d);
     FIRK_TRY(firk_linear_solve(system->linear, system->work));
-    firk_mix(space, out, (firk_small){2, s, scheme->filters}, system->work);
+    firk_combine(space, out, (firk_coefficients){2, s, scheme->filters}, system->work);
     *shift = scheme->re[0] / system->factored_step;
     return FIRK_OK;
 }

@@ -2,7 +2,7 @@
 #include "steady/march.h"
 
 #include "base/vector.h"
-#include "linear/choice.h"
+#include "linear/direct/choice.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -29,7 +29,7 @@ static double harmonic_norm(int threads)
         weights.data[i] = 1;
     }
     firk_scale(&space, 1, firk_column(&space, x, 1), 2, x);
-    firk_mix(&space, out, (firk_small){1, 2, (const double[]){3, -1}}, x);
+    firk_combine(&space, out, (firk_coefficients){1, 2, (const double[]){3, -1}}, x);
     const double norm = firk_norm(&space, 1, out, weights);
 
     firk_block_free(&x);

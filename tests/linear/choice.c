@@ -1,7 +1,7 @@
 /* Which back end serves, what it says that it costs, and what is refused. */
 #include "fixture.h"
 
-#include "linear/direct.h"
+#include "linear/direct/direct.h"
 
 static const char *name(const fixture *f)
 {
@@ -60,8 +60,7 @@ START_TEST(the_pattern_decides)
 }
 END_TEST
 
-static firk_linear_prices price(matrix J, firk_linear_kind kind, int stages, bool split,
-                                int threads)
+static firk_linear_costs price(matrix J, firk_linear_kind kind, int stages, bool split, int threads)
 {
     fixture f;
 
@@ -70,7 +69,7 @@ static firk_linear_prices price(matrix J, firk_linear_kind kind, int stages, boo
     give_jacobian(&f, BY_COLUMNS, true);
     assert_ok(&f, start(&f, kind));
 
-    const firk_linear_prices prices = firk_linear_get_prices(f.linear, stages, split);
+    const firk_linear_costs prices = firk_linear_get_costs(f.linear, stages, split);
 
     close_fixture(&f);
     return prices;
@@ -80,8 +79,8 @@ START_TEST(a_band_ten_times_as_long_is_priced_ten_times)
 {
     const firk_linear_kind kind = _i ? FIRK_LINEAR_KLU : FIRK_LINEAR_AUTO;
     uint64_t seed = 1;
-    const firk_linear_prices one = price(band_matrix(1000, 2, 2, &seed), kind, 5, true, 1);
-    const firk_linear_prices ten = price(band_matrix(10000, 2, 2, &seed), kind, 5, true, 1);
+    const firk_linear_costs one = price(band_matrix(1000, 2, 2, &seed), kind, 5, true, 1);
+    const firk_linear_costs ten = price(band_matrix(10000, 2, 2, &seed), kind, 5, true, 1);
 
     ck_assert_double_eq_tol(ten.factor / one.factor, 10, 0.2);
     ck_assert_double_eq_tol(ten.solve / one.solve, 10, 0.2);
@@ -93,9 +92,9 @@ START_TEST(more_shifts_cost_more_and_threads_share_them)
 {
     const firk_linear_kind kind = FIRK_LINEAR_DENSE + _i;
     uint64_t seed = 1;
-    const firk_linear_prices single = price(grid_matrix(8, 3, 1, &seed), kind, 4, false, 2);
-    const firk_linear_prices split = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 1);
-    const firk_linear_prices shared = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 2);
+    const firk_linear_costs single = price(grid_matrix(8, 3, 1, &seed), kind, 4, false, 2);
+    const firk_linear_costs split = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 1);
+    const firk_linear_costs shared = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 2);
 
     ck_assert_double_gt(split.factor, 2 * single.factor);
     ck_assert_double_gt(split.bytes, 2 * single.bytes);
@@ -114,9 +113,9 @@ START_TEST(the_cap_holds_for_every_set_of_shifts)
     give_jacobian(&f, BY_ROWS, true);
     assert_ok(&f, start_with(&f, settings));
 
-    const double one_shift = firk_linear_get_prices(f.linear, 3, false).bytes;
+    const double one_shift = firk_linear_get_costs(f.linear, 3, false).bytes;
 
-    settings.max_bytes = firk_linear_get_prices(f.linear, 3, true).bytes;
+    settings.max_bytes = firk_linear_get_costs(f.linear, 3, true).bytes;
     assert_ok(&f, start_with(&f, settings));
     for (int round = 0; round < 8; round++) {
         const int stages = 1 + round % 4;
@@ -227,7 +226,7 @@ START_TEST(an_unknown_that_couples_to_all_brings_no_fill)
     assert_ok(&f, firk_linear_factor(f.linear, &shift));
     assert_ok(&f, solve_columns(&f, 1, NULL));
     ck_assert_double_le(columns_error(&f, 0.1, 1), _i < 6 ? 1e-13 : 1e-7);
-    ck_assert_double_le(firk_linear_get_prices(f.linear, 1, false).bytes, 1000.0 * n);
+    ck_assert_double_le(firk_linear_get_costs(f.linear, 1, false).bytes, 1000.0 * n);
     ck_assert_int_le(f.model.counts[FIRK_KRYLOV_ITERATIONS], 4);
     close_fixture(&f);
 }

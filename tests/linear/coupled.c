@@ -21,8 +21,8 @@ static double residual(fixture *f, const matrix *J, double h)
     double largest = 0;
 
     for (int i = 0; i < STAGES; i++) {
-        firk_mix(&f->model.space, (firk_block){mixed, NULL},
-                 (firk_small){1, STAGES, A + i * STAGES}, f->x);
+        firk_combine(&f->model.space, (firk_block){mixed, NULL},
+                     (firk_coefficients){1, STAGES, A + i * STAGES}, f->x);
         multiply(&J[i], of_J, mixed);
         multiply(&f->M, of_M, column(f, f->x, i));
         for (int k = 0; k < f->J.n; k++) {

@@ -1,8 +1,8 @@
 /* From a callback, a pattern or f alone to the entries of J. */
 #include "fixture.h"
 
-#include "jacobian/colouring.h"
-#include "jacobian/jacobian.h"
+#include "model/colouring.h"
+#include "model/jacobian.h"
 
 #include <sunmatrix/sunmatrix_sparse.h>
 

@@ -127,7 +127,7 @@ START_TEST(it_follows_the_shift_and_the_point_without_a_set_up)
     ck_assert(gamma == 0.25 && t == (_i ? 0.5 : 0));
     ck_assert(N_VGetArrayPointer(y)[7] == f.point.y.data[7] &&
               N_VGetArrayPointer(fy)[7] == f.point.f.data[7]);
-    ck_assert_double_gt(firk_linear_get_prices(f.linear, 3, false).factor, 0);
+    ck_assert_double_gt(firk_linear_get_costs(f.linear, 3, false).factor, 0);
     firk_linear_reset(f.linear);
     ck_assert(!firk_linear_get_point(f.linear, &t, NULL, NULL, NULL));
     close_fixture(&f);

@@ -154,7 +154,7 @@ START_TEST(without_a_jacobian_the_newton_matrix_is_the_mass)
         assert_ok(&f, firk_linear_follow(f.linear, 3, NULL));
         assert_ok(&f, solve_columns(&f, 4, NULL));
         ck_assert_double_le(columns_error(&f, 3, 4), 1e-14);
-        ck_assert_double_eq(firk_linear_get_prices(f.linear, 4, false).factor, 0);
+        ck_assert_double_eq(firk_linear_get_costs(f.linear, 4, false).factor, 0);
     }
     close_fixture(&f);
 }

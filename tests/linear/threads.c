@@ -20,8 +20,8 @@ START_TEST(the_bits_do_not_depend_on_the_threads)
         assert_ok(&f[k], firk_linear_factor(f[k].linear, &shifts));
         assert_ok(&f[k], solve_shifts(&f[k]));
     }
-    ck_assert_double_lt(firk_linear_get_prices(f[1].linear, 7, true).solve,
-                        firk_linear_get_prices(f[0].linear, 7, true).solve);
+    ck_assert_double_lt(firk_linear_get_costs(f[1].linear, 7, true).solve,
+                        firk_linear_get_costs(f[0].linear, 7, true).solve);
     ck_assert_double_le(shifts_error(&f[1], &shifts), 1e-13);
     ck_assert_mem_eq(f[0].x.data, f[1].x.data, 7 * f->model.space.stride * sizeof(double));
     close_fixture(&f[0]);

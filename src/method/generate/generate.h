@@ -1,6 +1,6 @@
 /* Computes the built-in methods from their nodes, in enough precision to round them correctly. */
-#ifndef FIRK_METHOD_GENERATE_H
-#define FIRK_METHOD_GENERATE_H
+#ifndef FIRK_METHOD_GENERATE_GENERATE_H
+#define FIRK_METHOD_GENERATE_GENERATE_H
 
 #include "method/tableau.h"
 

@@ -1,0 +1,156 @@
+#include "linear/direct/choice.h"
+
+#include <stdlib.h>
+
+enum {
+    /* Up to this size a dense matrix is quicker than any bookkeeping of its zeros. */
+    TINY = 6,
+    /* Bands up to these widths go to the lanes: always, and while their factors stay in cache. */
+    NARROW_BAND = 9,
+    CACHED_BAND = 33,
+    CACHED_ENTRIES = 1 << 16
+};
+
+/* A pattern this full is dense; factors this full are not worth a schedule. */
+static const double dense_share = 0.25;
+static const double scheduled_share = 0.6;
+
+/* A pattern that fills this much of its band is a band. */
+static const double band_share = 0.3;
+
+/* Fill is light up to this many operations a row: then supernodes are too small to pay. */
+static const double light_flops = 150;
+
+/* METIS takes as long as this many operations for each entry, over a dozen factorizations. */
+static const double dissection_flops = 3000;
+
+/* Below this share of mirrored entries, KLU's block triangular form may spare most of the fill. */
+static const double least_symmetry = 0.5;
+
+const char *firk_linear_kind_name(firk_linear_kind kind)
+{
+    static const char names[][11] = {"auto",       "dense",  "band", "klu",
+                                     "supernodal", "krylov", "none"};
+
+    return names[kind];
+}
+
+static firk_status settle(firk_choice *choice, firk_linear_kind kind, const firk_backend *first,
+                          const firk_backend *second)
+{
+    *choice = (firk_choice){firk_linear_kind_name(kind), {first, second}};
+    return FIRK_OK;
+}
+
+static firk_status no_memory(firk_error *error)
+{
+    return firk_no_memory(error, "the ordering of the Newton matrix");
+}
+
+static firk_status choose_dense(firk_choice *choice, firk_plan *plan, firk_error *error)
+{
+    const firk_pattern *pattern = &plan->pencil->pattern;
+    const int n = pattern->n;
+    const firk_backend *pivoting = n <= FIRK_SMALL_LIMIT ? &firk_small_dense : &firk_lapack_dense;
+
+    if (n <= TINY || n > FIRK_MARKOWITZ_LIMIT || firk_pattern_is_full(pattern))
+        return settle(choice, FIRK_LINEAR_DENSE, pivoting, NULL);
+    if (!firk_order_markowitz(&plan->order, pattern))
+        return no_memory(error);
+    if (plan->order.fill > scheduled_share * n * n)
+        return settle(choice, FIRK_LINEAR_DENSE, pivoting, NULL);
+    return settle(choice, FIRK_LINEAR_DENSE, &firk_scheduled, pivoting);
+}
+
+static bool is_narrow(const firk_plan *plan)
+{
+    const double width = plan->lower + 1.0 + plan->upper;
+    const double entries = width * plan->pencil->pattern.n;
+
+    return (width <= NARROW_BAND && entries <= FIRK_MAX_ENTRIES) ||
+           (width <= CACHED_BAND && entries <= CACHED_ENTRIES);
+}
+
+static firk_status choose_band(firk_choice *choice, firk_plan *plan, firk_error *error)
+{
+    if (!is_narrow(plan))
+        return settle(choice, FIRK_LINEAR_BAND, &firk_lapack_band, NULL);
+    if (!firk_order_band(&plan->order, plan->pencil->pattern.n, plan->lower, plan->upper))
+        return no_memory(error);
+    return settle(choice, FIRK_LINEAR_BAND, &firk_scheduled, &firk_lapack_band);
+}
+
+/* Builds the tree on the plan's order or, if asked and if that is better, on a dissection. */
+static firk_status grow_tree(firk_plan *plan, bool dissect, firk_error *error)
+{
+    firk_pattern graph = {0};
+    firk_order dissection = {0};
+
+    FIRK_TRY(firk_graph_of(&graph, &plan->pencil->pattern, error));
+
+    bool enough = !dissect || firk_order_dissection(&dissection, &graph);
+
+    if (enough && dissection.pivot)
+        enough = firk_tree_init(&plan->tree, &graph, dissection.pivot);
+    if (enough && (!dissection.pivot || plan->tree.flops > plan->order.flops)) {
+        firk_tree_free(&plan->tree);
+        enough = firk_tree_init(&plan->tree, &graph, plan->order.pivot);
+    }
+    free(dissection.pivot);
+    firk_pattern_free(&graph);
+    return enough ? FIRK_OK : no_memory(error);
+}
+
+static firk_status choose_sparse(firk_choice *choice, firk_plan *plan, firk_linear_kind kind,
+                                 firk_error *error)
+{
+    const firk_pattern *pattern = &plan->pencil->pattern;
+    const firk_order *order = &plan->order;
+    double symmetry = 0;
+
+    if (!firk_order_amd(&plan->order, pattern, &symmetry))
+        return no_memory(error);
+    if (kind == FIRK_LINEAR_AUTO && order->flops <= light_flops * pattern->n &&
+        (order->fill <= CACHED_ENTRIES || order->fill <= (double)NARROW_BAND * pattern->n) &&
+        order->fill <= FIRK_MAX_ENTRIES)
+        return settle(choice, FIRK_LINEAR_KLU, &firk_scheduled, &firk_klu);
+    if (kind == FIRK_LINEAR_AUTO && symmetry < least_symmetry && firk_klu_is_reducible(pattern))
+        return settle(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
+    FIRK_TRY(grow_tree(plan, order->flops > dissection_flops * firk_pattern_size(pattern), error));
+    return settle(choice, FIRK_LINEAR_SUPERNODAL, &firk_frontal, &firk_klu);
+}
+
+static firk_linear_kind recognise(const firk_plan *plan)
+{
+    const double n = plan->pencil->pattern.n;
+    const double entries = firk_pattern_size(&plan->pencil->pattern);
+    const double width = plan->lower + 1.0 + plan->upper;
+
+    if (n <= FIRK_MARKOWITZ_LIMIT)
+        return FIRK_LINEAR_DENSE;
+    if (is_narrow(plan) && entries >= band_share * n * width)
+        return FIRK_LINEAR_BAND;
+    return entries > dense_share * n * n ? FIRK_LINEAR_DENSE : FIRK_LINEAR_AUTO;
+}
+
+firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil *pencil,
+                        firk_linear_kind kind, firk_error *error)
+{
+    plan->pencil = pencil;
+    firk_pattern_bandwidths(&pencil->pattern, &plan->lower, &plan->upper);
+    if (kind == FIRK_LINEAR_AUTO)
+        kind = recognise(plan);
+    if (kind == FIRK_LINEAR_DENSE)
+        return choose_dense(choice, plan, error);
+    if (kind == FIRK_LINEAR_BAND)
+        return choose_band(choice, plan, error);
+    if (kind == FIRK_LINEAR_KLU)
+        return settle(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
+    return choose_sparse(choice, plan, kind, error);
+}
+
+void firk_plan_free(firk_plan *plan)
+{
+    free(plan->order.pivot);
+    firk_tree_free(&plan->tree);
+}

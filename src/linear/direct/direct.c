@@ -1,0 +1,342 @@
+#include "linear/direct/direct.h"
+
+#include "linear/direct/choice.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Starting and joining threads costs a few microseconds, and much more on a busy machine. */
+static const double worth_a_thread = 1e5;
+
+enum {
+    /* After so many failures in a row, diagonal pivots are not tried again. */
+    MOST_DECLINES = 3
+};
+
+/* The shifts that a back end factors together. */
+typedef struct {
+    firk_shifts shifts;
+    int column;       /* its first, in a block of right-hand sides */
+    void *factors[2]; /* one for each back end of the choice */
+    int holder;       /* the back end whose factors are current */
+    firk_status status;
+    int singular_column;
+} group;
+
+typedef struct {
+    int shifts, count;
+    group groups[FIRK_MAX_SHIFTS];
+} factor_set;
+
+struct firk_direct {
+    const firk_space *space;
+    firk_error *error;
+    double max_bytes;
+    firk_plan plan;
+    firk_choice choice;
+    void *analysis[2];
+    firk_costs costs[2];
+    bool analyzed[2];
+    int declines;
+    factor_set set;
+};
+
+firk_status firk_direct_check_size(double n, const firk_linear_settings *settings,
+                                   firk_error *error)
+{
+    if (settings->kind != FIRK_LINEAR_DENSE)
+        return FIRK_OK;
+    return firk_check_memory(n * n * sizeof(double), settings->max_bytes, "a dense matrix", error);
+}
+
+static firk_status analyze(firk_direct *self, int which)
+{
+    if (!self->analyzed[which] &&
+        self->choice.backend[which]->analyze(&self->plan, &self->analysis[which],
+                                             &self->costs[which]) != FIRK_OK)
+        return firk_no_memory(self->error, "the analysis of the Newton matrix");
+    self->analyzed[which] = true;
+    return FIRK_OK;
+}
+
+static firk_status check_room(const firk_direct *self, double bytes)
+{
+    return firk_check_memory(bytes, self->max_bytes, "the factors of the Newton matrix",
+                             self->error);
+}
+
+firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
+                               const firk_space *space, const firk_linear_settings *settings,
+                               firk_error *error)
+{
+    firk_direct *self = calloc(1, sizeof *self);
+
+    *direct = NULL;
+    if (!self)
+        return firk_no_memory(error, "the linear solver");
+    self->space = space;
+    self->error = error;
+    self->max_bytes = settings->max_bytes;
+
+    firk_status status = firk_choose(&self->choice, &self->plan, pencil, settings->kind, error);
+
+    if (status == FIRK_OK)
+        status = analyze(self, 0);
+    if (status == FIRK_OK && check_room(self, self->costs[0].bytes[0]) != FIRK_OK)
+        status = FIRK_TOO_LARGE;
+    if (status == FIRK_OK)
+        *direct = self;
+    else
+        firk_direct_destroy(self);
+    return status;
+}
+
+static void release_factors(firk_direct *self, group *g, int which)
+{
+    if (g->factors[which])
+        self->choice.backend[which]->release(g->factors[which]);
+    g->factors[which] = NULL;
+}
+
+void firk_direct_reset(firk_direct *direct)
+{
+    for (int k = 0; k < FIRK_MAX_SHIFTS; k++)
+        for (int which = 0; which < 2; which++)
+            release_factors(direct, &direct->set.groups[k], which);
+    direct->set.shifts = direct->set.count = 0;
+    direct->declines = 0;
+}
+
+void firk_direct_destroy(firk_direct *direct)
+{
+    if (!direct)
+        return;
+    firk_direct_reset(direct);
+    for (int which = 0; which < 2; which++)
+        if (direct->analysis[which])
+            direct->choice.backend[which]->destroy(direct->analysis[which]);
+    firk_plan_free(&direct->plan);
+    free(direct);
+}
+
+const char *firk_direct_name(const firk_direct *direct)
+{
+    return direct->choice.name;
+}
+
+static int first_to_try(const firk_direct *self)
+{
+    return self->declines >= MOST_DECLINES;
+}
+
+/* The threads that `groups` jobs of this price can use. */
+static int team(int groups, double price, int threads)
+{
+    return price < worth_a_thread ? 1 : groups < threads ? groups : threads;
+}
+
+/* The time for a real job, if any, and `others` complex ones that threads share. */
+static double elapsed(const double price[2], int real, int others, int threads)
+{
+    const int members = team(real + others, price[1], threads);
+    const int rounds = (others + members - 1) / members;
+
+    return others % members ? rounds * price[1] : rounds * price[1] + real * price[0];
+}
+
+void firk_direct_price(const firk_direct *direct, int stages, bool split, firk_linear_costs *prices)
+{
+    const int which = first_to_try(direct);
+    const firk_costs *costs = &direct->costs[which];
+    const int width = direct->choice.backend[which]->width;
+
+    if (!split || stages == 1) {
+
+        const int sweeps = (stages + FIRK_SIDES - 1) / FIRK_SIDES;
+
+        prices->solve = sweeps * costs->solve[0] + (stages - 1) * costs->column;
+        prices->factor = costs->factor[0];
+        prices->bytes = costs->bytes[0];
+        return;
+    }
+
+    const int real = width == 1 ? stages % 2 : 0;
+    const int others = ((stages + 1) / 2 - real + width - 1) / width;
+
+    prices->factor = elapsed(costs->factor, real, others, direct->space->threads);
+    prices->solve = elapsed(costs->solve, real, others, direct->space->threads);
+    prices->bytes = real * costs->bytes[0] + others * costs->bytes[1];
+}
+
+static void form_groups(factor_set *set, const firk_shifts *shifts, int width)
+{
+    int column = 0;
+
+    set->shifts = shifts->count;
+    set->count = 0;
+    for (int k = 0; k < shifts->count;) {
+        group *g = &set->groups[set->count++];
+
+        g->column = column;
+        for (g->shifts.count = 0; g->shifts.count < width && k < shifts->count; k++) {
+            g->shifts.re[g->shifts.count] = shifts->re[k];
+            g->shifts.im[g->shifts.count++] = shifts->im[k];
+            column += shifts->im[k] == 0 ? 1 : 2;
+        }
+    }
+}
+
+/* What the threads share: one task is one group. */
+typedef struct {
+    firk_direct *self;
+    int which;
+    double *r;
+    size_t stride;
+} job;
+
+static inline void run_groups(job *work, firk_task_fn task, double price)
+{
+    const firk_space *space = work->self->space;
+    const int count = work->self->set.count;
+    const int members = team(count, price, space->threads);
+
+    if (members > 1)
+        firk_team_run(space->team, members, count, task, work);
+    for (int k = 0; members == 1 && k < count; k++)
+        task(work, k);
+}
+
+static void factor_group(void *context, int k)
+{
+    const job *work = context;
+    firk_direct *self = work->self;
+    group *g = &self->set.groups[k];
+
+    g->holder = work->which;
+    g->status = self->choice.backend[g->holder]->factor(&self->plan, self->analysis[g->holder],
+                                                        &g->factors[g->holder], &g->shifts,
+                                                        &g->singular_column);
+}
+
+/* Returns a group that failed, or NULL. */
+static const group *factor_groups(firk_direct *self, int which)
+{
+    const factor_set *set = &self->set;
+    const group *failed = NULL;
+
+    run_groups(&(job){self, which, NULL, 0}, factor_group, self->costs[which].factor[1]);
+    for (int k = 0; k < set->count; k++)
+        if (set->groups[k].status != FIRK_OK && (!failed || failed->status != FIRK_ERR_MEMORY))
+            failed = &set->groups[k];
+    return failed;
+}
+
+/* A row that is zero in both M and J, or -1. */
+static int empty_row(const firk_pencil *pencil)
+{
+    const firk_pattern *pattern = &pencil->pattern;
+    bool *used = calloc((size_t)pattern->n, sizeof *used);
+    int row = -1;
+
+    if (!used)
+        return -1;
+    for (int p = 0; p < firk_pattern_size(pattern); p++)
+        if (pencil->M[p] != 0 || pencil->J[p] != 0)
+            used[pattern->row[p]] = true;
+    for (int i = pattern->n - 1; i >= 0; i--)
+        row = used[i] ? row : i;
+    free(used);
+    return row;
+}
+
+static firk_status report(firk_direct *self, const group *failed)
+{
+    if (failed->status == FIRK_ERR_MEMORY)
+        return firk_no_memory(self->error, "the factors of the Newton matrix");
+
+    const int row = empty_row(self->plan.pencil);
+
+    if (row >= 0)
+        return firk_retry(self->error, FIRK_ERR_SINGULAR,
+                          "the Newton matrix is singular: row %d is zero in both the mass matrix "
+                          "and the Jacobian",
+                          row);
+    return firk_retry(self->error, FIRK_ERR_SINGULAR,
+                      "the Newton matrix is singular: column %d has no pivot",
+                      failed->singular_column);
+}
+
+/* Under a cap, factors that are not in use do not wait for their next turn. */
+static void release_the_idle(firk_direct *self, int which)
+{
+    for (int k = 0; k < FIRK_MAX_SHIFTS; k++) {
+        release_factors(self, &self->set.groups[k], !which);
+        if (k >= self->set.count)
+            release_factors(self, &self->set.groups[k], which);
+    }
+}
+
+static firk_status factor_with(firk_direct *self, const firk_shifts *shifts, int which,
+                               const group **failed)
+{
+    const firk_costs *costs = &self->costs[which];
+    factor_set *set = &self->set;
+
+    form_groups(set, shifts, self->choice.backend[which]->width);
+    FIRK_TRY(analyze(self, which));
+
+    const int real = firk_shifts_are_real(&set->groups[0].shifts);
+
+    FIRK_TRY(check_room(self, real * costs->bytes[0] + (set->count - real) * costs->bytes[1]));
+    if (self->max_bytes > 0 || self->declines == MOST_DECLINES)
+        release_the_idle(self, which);
+    *failed = factor_groups(self, which);
+    return FIRK_OK;
+}
+
+firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts)
+{
+    const int first = first_to_try(direct);
+    const group *failed = NULL;
+
+    FIRK_TRY(factor_with(direct, shifts, first, &failed));
+    if (!failed) {
+        direct->declines = first ? direct->declines : 0;
+        return FIRK_OK;
+    }
+    if (first == 0 && direct->choice.backend[1] && failed->status == FIRK_ERR_SINGULAR) {
+        FIRK_TRY(analyze(direct, 1));
+        direct->declines++;
+        FIRK_TRY(factor_with(direct, shifts, 1, &failed));
+    }
+    return failed ? report(direct, failed) : FIRK_OK;
+}
+
+static void solve_group(void *context, int k)
+{
+    const job *work = context;
+    const group *g = &work->self->set.groups[k];
+    const firk_backend *backend = work->self->choice.backend[g->holder];
+    double *r = work->r + (size_t)g->column * work->stride;
+
+    if (firk_shifts_are_real(&g->shifts))
+        backend->solve_real(g->factors[g->holder], 1, r, work->stride);
+    else
+        backend->solve(g->factors[g->holder], r, work->stride);
+}
+
+int firk_direct_solve(firk_direct *direct, firk_block r)
+{
+    const int which = direct->set.groups->holder;
+
+    run_groups(&(job){direct, which, r.data, direct->space->stride}, solve_group,
+               direct->costs[which].solve[1]);
+    return direct->set.shifts;
+}
+
+void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t stride)
+{
+    const group *g = direct->set.groups;
+
+    direct->choice.backend[g->holder]->solve_real(g->factors[g->holder], count, r, stride);
+}

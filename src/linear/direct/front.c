@@ -1,0 +1,205 @@
+/* Blocked twice: strips of four pivots in our own loops, and panels of strips through the BLAS. */
+#include "linear/direct/front.h"
+
+#include "linear/direct/panels.h"
+#include "linear/direct/simd_shifts.h"
+
+#include <float.h>
+#include <math.h>
+
+typedef void gemm(const char *, const char *, const int *m, const int *n, const int *k,
+                  const double *alpha, const double *a, const int *lda, const double *b,
+                  const int *ldb, const double *beta, double *c, const int *ldc, size_t, size_t);
+extern gemm dgemm_, zgemm_;
+
+enum {
+    PANEL = 32,
+    /* The BLAS repays its call and its packing from this many updates of entries on. */
+    WORTH_THE_BLAS = 8192
+};
+
+/* A pivot that has cancelled to this share of itself is lost; others are judged by a test solve. */
+static const double least_pivot = DBL_EPSILON;
+
+/* Rows and columns from `begin` up to, but without, `end`. */
+typedef struct {
+    int begin, end;
+} range;
+
+FIRK_INLINE double *entry(const firk_front *f, int parts, int i, int j)
+{
+    return f->a + (size_t)i * f->pitch + (size_t)j * parts;
+}
+
+FIRK_INLINE double magnitude(int parts, const double *z)
+{
+    return parts == 1 ? fabs(z[0]) : fabs(z[0]) + fabs(z[1]);
+}
+
+/* z -= a b */
+FIRK_INLINE void subtract(int parts, double *z, const double *a, const double *b)
+{
+    z[0] -= parts == 1 ? a[0] * b[0] : a[0] * b[0] - a[1] * b[1];
+    if (parts == 2)
+        z[1] -= a[0] * b[1] + a[1] * b[0];
+}
+
+/* Turns the first `count` entries of a row, within a strip, into multipliers. */
+FIRK_INLINE void reduce_row(int parts, int width, int count, double *row, const double *block,
+                            size_t pitch)
+{
+    double z[2 * FIRK_STRIP];
+
+#pragma GCC unroll 8
+    for (int c = 0; c < width * parts; c++)
+        z[c] = row[c];
+#pragma GCC unroll 8
+    for (int c = 0; c < count; c++) {
+        const double *u = block + c * pitch;
+        const double *inverse = u + c * parts;
+        const double re = z[c * parts];
+
+        z[c * parts] = parts == 1 ? re * inverse[0] : re * inverse[0] - z[2 * c + 1] * inverse[1];
+        if (parts == 2)
+            z[2 * c + 1] = re * inverse[1] + z[2 * c + 1] * inverse[0];
+#pragma GCC unroll 8
+        for (int j = c + 1; j < width; j++)
+            subtract(parts, z + j * parts, z + c * parts, u + j * parts);
+    }
+#pragma GCC unroll 8
+    for (int c = 0; c < width * parts; c++)
+        row[c] = z[c];
+}
+
+/*
+ * A(rows, columns) -= L(rows, k...) U(k..., columns) for `depth` pivots, which f->work holds as
+ * rows of U, each followed by i times itself if complex. The columns end with the front or in whole
+ * lanes.
+ */
+FIRK_INLINE void update(const firk_front *f, int parts, int depth, int k, range rows, range columns)
+{
+    const size_t pitch = f->pitch;
+    const int end = columns.end * parts;
+
+    for (int i = rows.begin; i < rows.end; i++) {
+        double *row = entry(f, parts, i, 0);
+        const double *work = f->work;
+        double l[2 * FIRK_STRIP];
+
+#pragma GCC unroll 8
+        for (int c = 0; c < depth * parts; c++)
+            l[c] = row[k * parts + c];
+        for (int j = columns.begin * parts; j < end; j += FIRK_LANES) {
+            firk_lanes sum = *(firk_lanes *)(row + j);
+
+#pragma GCC unroll 8
+            for (int c = 0; c < depth * parts; c++)
+                sum -= l[c] * *(const firk_lanes *)(work + c * pitch + j);
+            *(firk_lanes *)(row + j) = sum;
+        }
+    }
+}
+
+/* Finishes row k + c of U, and copies it to f->work. */
+FIRK_INLINE void finish_upper_row(const firk_front *f, int parts, int width, int k, int c)
+{
+    const double *row = entry(f, parts, k + c, 0);
+    double *copy = f->work + (size_t)c * parts * f->pitch;
+
+    if (c > 0)
+        update(f, parts, c, k, (range){k + c, k + c + 1}, (range){k + width, f->size});
+    for (int j = (k + width) * parts; j < f->size * parts; j += FIRK_LANES) {
+        const firk_lanes u = *(const firk_lanes *)(row + j);
+
+        *(firk_lanes *)(copy + j) = u;
+        if (parts == 2)
+            *(firk_lanes *)(copy + f->pitch + j) = FIRK_TIMES_I(u);
+    }
+}
+
+/* Pivots k, ..., k + width - 1. Rows and columns from `limit` on meet each other later. */
+FIRK_INLINE bool eliminate_strip(const firk_front *f, int parts, int width, int k, int limit)
+{
+    double *block = entry(f, parts, k, k);
+
+#pragma GCC unroll 8
+    for (int c = 0; c < width; c++) {
+        double *row = block + c * f->pitch;
+        double *pivot = row + c * parts;
+        const double before = magnitude(parts, pivot);
+
+        reduce_row(parts, width, c, row, block, f->pitch);
+        if (!isgreater(magnitude(parts, pivot), least_pivot * before + DBL_MIN))
+            return false;
+        firk_invert_entry(parts, pivot, pivot);
+        finish_upper_row(f, parts, width, k, c);
+    }
+    for (int i = k + width; i < f->size; i++)
+        reduce_row(parts, width, width, entry(f, parts, i, k), block, f->pitch);
+    update(f, parts, width, k, (range){k + width, limit}, (range){k + width, f->size});
+    update(f, parts, width, k, (range){limit, f->size}, (range){k + width, limit});
+    return true;
+}
+
+FIRK_INLINE bool eliminate_strips(const firk_front *f, int parts, range steps, int limit)
+{
+    int k = steps.begin;
+
+    for (; k + FIRK_STRIP <= steps.end; k += FIRK_STRIP)
+        if (!eliminate_strip(f, parts, FIRK_STRIP, k, limit))
+            return false;
+    switch (steps.end - k) {
+    case 1:
+        return eliminate_strip(f, parts, 1, k, limit);
+    case 2:
+        return eliminate_strip(f, parts, 2, k, limit);
+    case 3:
+        return eliminate_strip(f, parts, 3, k, limit);
+    default:
+        return true;
+    }
+}
+
+FIRK_VECTORIZED
+static bool eliminate_panel(const firk_front *front, range steps, int limit)
+{
+    const firk_front f = *front;
+
+    return f.parts == 1 ? eliminate_strips(&f, 1, steps, limit)
+                        : eliminate_strips(&f, 2, steps, limit);
+}
+
+/* To the BLAS, which stores by columns, this is A' -= U' L'. */
+static void update_rest(const firk_front *f, range steps)
+{
+    const double minus_one[2] = {-1, 0};
+    const double one[2] = {1, 0};
+    const int rest = f->size - steps.end;
+    const int depth = steps.end - steps.begin;
+    const int pitch = (int)f->pitch / f->parts;
+
+    (f->parts == 1 ? dgemm_ : zgemm_)("N", "N", &rest, &rest, &depth, minus_one,
+                                      entry(f, f->parts, steps.begin, steps.end), &pitch,
+                                      entry(f, f->parts, steps.end, steps.begin), &pitch, one,
+                                      entry(f, f->parts, steps.end, steps.end), &pitch, 1, 1);
+}
+
+bool firk_front_eliminate(const firk_front *front, int steps)
+{
+    int k = 0;
+
+    /* A panel is whole strips, so that its columns are whole lanes. */
+    while (steps - k >= 2 * FIRK_STRIP) {
+        const int depth = steps - k < PANEL ? (steps - k) / FIRK_STRIP * FIRK_STRIP : PANEL;
+        const range panel = {k, k + depth};
+        const double rest = front->size - panel.end;
+
+        if (rest * rest * depth < WORTH_THE_BLAS)
+            break;
+        if (!eliminate_panel(front, panel, panel.end))
+            return false;
+        update_rest(front, panel);
+        k = panel.end;
+    }
+    return eliminate_panel(front, (range){k, steps}, front->size);
+}

@@ -1,0 +1,22 @@
+/* Substitution in KLU's factors for up to eight sides at once, where klu_solve takes four. */
+#ifndef FIRK_LINEAR_DIRECT_KLU_TRIANGULAR_H
+#define FIRK_LINEAR_DIRECT_KLU_TRIANGULAR_H
+
+#include "linear/direct/right_hand_sides.h"
+
+#include <klu.h>
+
+enum {
+    /* Whether this KLU stores its factors in the way that the sweep reads them. */
+    FIRK_KLU_IS_KNOWN = KLU_MAIN_VERSION <= 2
+};
+
+typedef struct {
+    klu_symbolic *symbolic;
+    klu_numeric *numeric;
+} firk_klu_factors;
+
+/* For firk_klu_factors. Equation i lies in row Pinv[i], and row k ends as unknown Q[k]. */
+firk_sweep_fn firk_klu_sweep;
+
+#endif

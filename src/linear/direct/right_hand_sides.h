@@ -1,0 +1,136 @@
+/*
+ * The right-hand sides of a sparse solve lie side by side, a row of them for each unknown, so that
+ * each entry of the factors is read once for all. A complex side is the lanes (re, im).
+ */
+#ifndef FIRK_LINEAR_DIRECT_RIGHT_HAND_SIDES_H
+#define FIRK_LINEAR_DIRECT_RIGHT_HAND_SIDES_H
+
+#include "linear/direct/simd_shifts.h"
+
+typedef double firk_wide __attribute__((vector_size(64), aligned(8), may_alias));
+
+/* What a kernel is compiled for: a constant at every call. */
+typedef enum {
+    FIRK_COMPLEX_SIDE,
+    FIRK_FOUR_SIDES,
+    FIRK_EIGHT_SIDES,
+    FIRK_WIDE_SIDES /* eight in one register */
+} firk_layout;
+
+/* A row in registers. The members that its layout does not use vanish. */
+typedef struct {
+    firk_lanes low, high;
+    firk_wide whole;
+} firk_row;
+
+/* Calls kernel(layout, ...) with the layout as a constant. */
+#define FIRK_WITH_LAYOUT(layout, kernel, ...)                                                      \
+    ((layout) == FIRK_COMPLEX_SIDE  ? kernel(FIRK_COMPLEX_SIDE, __VA_ARGS__)                       \
+     : (layout) == FIRK_FOUR_SIDES  ? kernel(FIRK_FOUR_SIDES, __VA_ARGS__)                         \
+     : (layout) == FIRK_EIGHT_SIDES ? kernel(FIRK_EIGHT_SIDES, __VA_ARGS__)                        \
+                                    : kernel(FIRK_WIDE_SIDES, __VA_ARGS__))
+
+/* Overwrites the rows of x with the solution. */
+typedef void firk_sweep_fn(const void *factors, firk_layout layout, double *x);
+
+/* Factors that can be swept, and where the unknowns lie for them. */
+typedef struct {
+    firk_sweep_fn *sweep;
+    const void *factors;
+    int n, parts;                  /* parts is 1 for real entries, 2 for pairs (re, im) */
+    const int *equation, *unknown; /* the row of x for each, before and after the sweep */
+    double *x;                     /* firk_sides_size(n) numbers, aligned */
+} firk_sides;
+
+static inline size_t firk_sides_size(int n)
+{
+    return FIRK_SIDES * ((size_t)n + FIRK_LANES);
+}
+
+/* Overwrites `count` columns with their solutions; two if the factors are complex. */
+void firk_sides_solve(const firk_sides *sides, int count, double *r, size_t stride);
+
+FIRK_INLINE int firk_parts(firk_layout layout)
+{
+    return layout == FIRK_COMPLEX_SIDE ? 2 : 1;
+}
+
+FIRK_INLINE double *firk_row_at(firk_layout layout, double *x, int i)
+{
+    return x + (size_t)i * (layout >= FIRK_EIGHT_SIDES ? FIRK_SIDES : FIRK_LANES);
+}
+
+FIRK_INLINE void firk_row_load(firk_layout layout, firk_row *row, double *x, int i)
+{
+    const double *at = firk_row_at(layout, x, i);
+
+    if (layout == FIRK_WIDE_SIDES)
+        row->whole = *(const firk_wide *)at;
+    else
+        row->low = *(const firk_lanes *)at;
+    if (layout == FIRK_EIGHT_SIDES)
+        row->high = *(const firk_lanes *)(at + FIRK_LANES);
+}
+
+FIRK_INLINE void firk_row_store(firk_layout layout, const firk_row *row, double *x, int i)
+{
+    double *at = firk_row_at(layout, x, i);
+
+    if (layout == FIRK_WIDE_SIDES)
+        *(firk_wide *)at = row->whole;
+    else
+        *(firk_lanes *)at = row->low;
+    if (layout == FIRK_EIGHT_SIDES)
+        *(firk_lanes *)(at + FIRK_LANES) = row->high;
+}
+
+FIRK_INLINE void firk_row_zero(firk_layout layout, firk_row *row)
+{
+    if (layout == FIRK_WIDE_SIDES)
+        row->whole = (firk_wide){0};
+    else
+        row->low = row->high = (firk_lanes){0};
+}
+
+/* row -= a x */
+FIRK_INLINE void firk_row_subtract(firk_layout layout, firk_row *row, double a, const firk_row *x)
+{
+    if (layout == FIRK_WIDE_SIDES)
+        row->whole -= a * x->whole;
+    else
+        row->low -= a * x->low;
+    if (layout == FIRK_EIGHT_SIDES)
+        row->high -= a * x->high;
+}
+
+/* row *= z, for one entry z of the factors */
+FIRK_INLINE void firk_row_multiply(firk_layout layout, firk_row *row, const double *z)
+{
+    if (layout == FIRK_COMPLEX_SIDE)
+        row->low = z[0] * row->low + z[1] * FIRK_TIMES_I(row->low);
+    else if (layout == FIRK_WIDE_SIDES)
+        row->whole *= z[0];
+    else
+        row->low *= z[0];
+    if (layout == FIRK_EIGHT_SIDES)
+        row->high *= z[0];
+}
+
+/* 1 / z, for one entry that is not zero. */
+FIRK_INLINE void firk_invert_entry(int parts, double *inverse, const double *z)
+{
+    if (parts == 1) {
+        inverse[0] = 1 / z[0];
+        return;
+    }
+
+    const double scale = 1 / (__builtin_fabs(z[0]) + __builtin_fabs(z[1]));
+    const double re = z[0] * scale;
+    const double im = z[1] * scale;
+    const double factor = scale / (re * re + im * im);
+
+    inverse[0] = re * factor;
+    inverse[1] = -im * factor;
+}
+
+#endif

@@ -1,0 +1,415 @@
+/*
+ * One real shift through a SUNLinearSolver, the user's or GMRES: (sigma M - J) v = r is solved as
+ * (M - gamma J) v = gamma r, with gamma = 1 / sigma.
+ *
+ * The stages' right-hand sides are nearly dependent. So an iterative solver gets their principal
+ * components, largest first, and the small ones need few iterations or none.
+ */
+#include "linear/operations.h"
+
+#include "base/vector.h"
+#include "linear/iterative/principal.h"
+#include "linear/iterative/user_solver.h"
+#include "model/mass.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    RESTARTS = 4,
+    /* The most solves of one column, while its size is being learnt. */
+    SIZING_ROUNDS = 4
+};
+
+/* A residual this far above its aim still serves Newton's method. */
+static const double slack = 3;
+
+/* The residual beside b, where nothing tells the error. */
+static const double tight_residual = 1e-11;
+
+/* For a caller who states no accuracy. */
+static const double default_relative = 1e-8;
+
+typedef struct {
+    firk_model *model;
+    firk_linearization W;
+    firk_user_solver user; /* unless there is gmres */
+    firk_gmres *gmres;
+    bool preconditioned; /* gmres works on inv(P) W */
+    firk_block product;  /* one column, and another with a mass */
+    firk_block sides;
+    int side_count;
+    double delta;      /* the tolerance, as the user's preconditioner gets it */
+    double mass_size;  /* the least of M x beside x, which turns an error into a residual */
+    double shrinkage;  /* the size of the last solution beside that of its right-hand side */
+    double iterations; /* a running mean for one call, for prices */
+} state;
+
+static firk_status apply(void *handle, firk_block out, firk_block in)
+{
+    state *self = handle;
+
+    if (!self->preconditioned)
+        return firk_linearization_apply(&self->W, out, in);
+    FIRK_TRY(firk_linearization_apply(&self->W, self->product, in));
+    return firk_linearization_precondition(&self->W, out, self->product, self->delta);
+}
+
+static void reset(void *handle)
+{
+    state *self = handle;
+
+    self->W.has_point = self->user.initialized = self->user.from_the_left = false;
+    self->mass_size = 1;
+    self->shrinkage = 1;
+    self->iterations = 4;
+}
+
+static firk_status create(void **handle, firk_context *context)
+{
+    firk_model *model = context->model;
+    const bool own = !model->linear_solver;
+    state *self = calloc(1, sizeof *self);
+
+    *handle = self;
+    if (!self)
+        return firk_no_memory(&model->error, "the linear solver");
+    self->model = model;
+    FIRK_TRY(firk_linearization_init(&self->W, model, context->jacobian,
+                                     own && context->jacobian && !model->prec_solve));
+    FIRK_TRY(firk_block_alloc(&model->space, model->mass ? 2 : 1, &self->product, &model->error));
+    self->preconditioned = own && (self->W.use_ilu || model->prec_solve);
+    FIRK_TRY(own ? firk_gmres_create(&self->gmres, &model->space, apply, self, self->preconditioned,
+                                     &model->error)
+                 : firk_user_solver_init(&self->user, &self->W));
+    context->traits.iterative = own || self->user.type == SUNLINEARSOLVER_ITERATIVE ||
+                                self->user.type == SUNLINEARSOLVER_MATRIX_EMBEDDED;
+    context->traits.unpreconditioned = (own || self->user.type == SUNLINEARSOLVER_ITERATIVE) &&
+                                       !self->preconditioned && !model->prec_solve;
+    reset(self);
+    return FIRK_OK;
+}
+
+static void destroy(void *handle)
+{
+    state *self = handle;
+
+    if (!self)
+        return;
+
+    firk_gmres_destroy(self->gmres);
+    firk_user_solver_free(&self->user);
+    firk_linearization_free(&self->W);
+    firk_block_free(&self->product);
+    firk_block_free(&self->sides);
+    free(self);
+}
+
+/* Whether the solver stops at a tolerance, as far as anyone can tell. */
+static bool iterates(const state *self)
+{
+    return self->gmres || self->user.type == SUNLINEARSOLVER_ITERATIVE ||
+           self->user.type == SUNLINEARSOLVER_MATRIX_ITERATIVE;
+}
+
+/* What a user's code costs is a guess: a set-up is worth a few dozen solves. */
+static void price(const void *handle, int columns, firk_linear_costs *prices)
+{
+    const state *self = handle;
+    const double n = (double)self->model->space.n;
+    const double iteration = 6 * prices->rhs + (self->gmres ? 3 : 12) * n;
+
+    if (iterates(self)) {
+        prices->factor = self->W.use_ilu           ? 2 * iteration
+                         : self->model->prec_setup ? 10 * iteration
+                                                   : 0;
+        prices->solve = (self->iterations + 0.3 * columns) * iteration + n * columns;
+    } else {
+        prices->factor = self->user.matrix ? 30 * iteration : 0;
+        prices->solve = columns * iteration;
+    }
+    if (self->user.matrix)
+        prices->factor = fmax(prices->factor, 30 * iteration);
+}
+
+/*
+ * A mass that mixes components of unlike weights enlarges a weighted norm, and its inverse does so
+ * too: the vector of tolerances shows by how much.
+ */
+static firk_status measure_mass(state *self, firk_block weights)
+{
+    const firk_space *space = &self->model->space;
+    const firk_block tolerances = firk_column(space, self->product, 1);
+
+    FIRK_TRY(firk_mass_apply(self->model, 1, self->product, weights));
+
+    const double size = sqrt(firk_dot(space, 1, self->product, self->product) /
+                             firk_dot(space, 1, weights, weights));
+
+    firk_reciprocal(space, tolerances, weights);
+    FIRK_TRY(firk_mass_apply(self->model, 1, self->product, tolerances));
+
+    const double mixed = firk_norm(space, 1, self->product, weights);
+    const double least = isgreater(mixed, size) ? size * (size / mixed) : size;
+
+    self->mass_size = isnormal(least) ? least : 1;
+    return FIRK_OK;
+}
+
+static firk_status update(void *handle, const firk_point *point)
+{
+    state *self = handle;
+
+    firk_linearization_move(&self->W, point, true);
+    if (self->model->mass && iterates(self))
+        FIRK_TRY(measure_mass(self, point->weights));
+    return self->gmres ? FIRK_OK : firk_user_solver_update(&self->user);
+}
+
+static firk_status factor(void *handle, double sigma)
+{
+    state *self = handle;
+
+    firk_linearization_shift(&self->W, 1 / sigma);
+    return self->gmres ? firk_linearization_prepare(&self->W) : firk_user_solver_setup(&self->user);
+}
+
+static firk_status follow(void *handle, double sigma, const firk_point *point)
+{
+    state *self = handle;
+
+    if (!self->gmres && self->user.type != SUNLINEARSOLVER_ITERATIVE && self->user.matrix)
+        return FIRK_OK;
+    firk_linearization_shift(&self->W, 1 / sigma);
+    if (point && firk_linearization_is_matrix_free(&self->W))
+        firk_linearization_move(&self->W, point, false);
+    return FIRK_OK;
+}
+
+/* Solves to a weighted error of about `aim`. */
+static firk_status iterate(state *self, firk_block x, firk_block b, firk_block weights, double aim)
+{
+    firk_model *model = self->model;
+    const bool sees_error = self->preconditioned || self->user.from_the_left;
+    const double tolerance = sees_error ? aim : aim * self->mass_size;
+    firk_gmres_report report = {0};
+
+    self->delta = tolerance * sqrt((double)model->space.n);
+
+    const firk_status status =
+        self->gmres ? firk_gmres_solve(self->gmres, x, b, weights, tolerance, RESTARTS, &report)
+                    : firk_user_solver_solve(&self->user, x, b, tolerance, RESTARTS, &report);
+
+    model->counts[FIRK_KRYLOV_ITERATIONS] += report.iterations;
+    if (status != FIRK_OK || islessequal(report.residual, tolerance))
+        return status;
+    model->counts[FIRK_KRYLOV_FAILURES]++;
+    if (islessequal(report.residual, slack * tolerance))
+        return FIRK_OK;
+    FIRK_TRY(firk_linearization_diagnose(&self->W, b, x, self->delta));
+    return firk_retry(
+        &model->error, FIRK_ERR_CONVERGENCE,
+        "the iterative linear solver did not converge in %d iterations at t = %.17g%s",
+        report.iterations, self->W.point.t,
+        self->preconditioned || model->prec_solve ? "" : "; it has no preconditioner");
+}
+
+/* A column's share of the error, if the whole solution has the size `size`. */
+static double aim_for(const firk_accuracy *share, double size)
+{
+    return fmax(share->absolute, fmax(share->relative, DBL_EPSILON) * size);
+}
+
+/*
+ * These three overwrite one column b with its solution, and add that to *size. x is work space, and
+ * raw_size the size of b.
+ */
+typedef firk_status column_solver(state *self, firk_block b, firk_block x, double raw_size,
+                                  const firk_accuracy *share, double *size);
+
+/* inv(P) b is near the solution: it sets the scale, and is the answer if it is small enough. */
+static firk_status solve_preconditioned(state *self, firk_block b, firk_block x, double raw_size,
+                                        const firk_accuracy *share, double *size)
+{
+    const firk_space *space = &self->model->space;
+
+    self->delta = aim_for(share, raw_size / self->mass_size) * sqrt((double)space->n);
+    FIRK_TRY(firk_linearization_precondition(&self->W, x, b, self->delta));
+
+    const double guess = firk_norm(space, 1, x, share->weights);
+
+    if (!isfinite(guess)) {
+        FIRK_TRY(firk_linearization_diagnose(&self->W, b, x, self->delta));
+        return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
+                          "the preconditioner overflowed at t = %.17g", self->W.point.t);
+    }
+    if (guess <= aim_for(share, *size)) {
+        firk_copy(space, 1, b, x);
+        return FIRK_OK;
+    }
+    FIRK_TRY(iterate(self, b, x, share->weights, aim_for(share, hypot(*size, guess))));
+
+    *size = hypot(*size, firk_norm(space, 1, b, share->weights));
+    return FIRK_OK;
+}
+
+/* Solves for b into x, and returns the size of x in *found. */
+static firk_status try_aim(state *self, firk_block x, firk_block b, firk_block weights, double aim,
+                           double *found)
+{
+    FIRK_TRY(iterate(self, x, b, weights, aim));
+    *found = firk_norm(&self->model->space, 1, x, weights);
+    if (isfinite(*found))
+        return FIRK_OK;
+    FIRK_TRY(firk_linearization_diagnose(&self->W, b, x, self->delta));
+    return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
+                      "the linear solver gave NaN or infinity at t = %.17g", self->W.point.t);
+}
+
+/* A stiff W makes the solution far smaller than b, by a factor that only a solve shows. */
+static firk_status solve_blind(state *self, firk_block b, firk_block x, double raw_size,
+                               const firk_accuracy *share, double *size)
+{
+    const double bound = raw_size / self->mass_size;
+    const bool first = *size == 0;
+    double guess = first ? self->shrinkage * bound : 0;
+    double found = 0;
+
+    for (int round = 0; round < SIZING_ROUNDS; round++) {
+        const double aim = aim_for(share, hypot(*size, guess));
+
+        FIRK_TRY(try_aim(self, x, b, share->weights, aim, &found));
+        if (aim <= slack * aim_for(share, hypot(*size, found)))
+            break;
+        guess = found > 0 ? found : share->relative * aim;
+    }
+    if (first && found > 0)
+        self->shrinkage = fmin(found / bound, slack * self->shrinkage);
+    *size = hypot(*size, found);
+    firk_copy(&self->model->space, 1, b, x);
+    return FIRK_OK;
+}
+
+/* Algebraic rows of W are as small as gamma, so only a residual near rounding bounds the error. */
+static firk_status solve_tightly(state *self, firk_block b, firk_block x, double raw_size,
+                                 const firk_accuracy *share, double *size)
+{
+    double found = 0;
+
+    FIRK_TRY(
+        try_aim(self, x, b, share->weights, tight_residual * raw_size / self->mass_size, &found));
+    *size = hypot(*size, found);
+    firk_copy(&self->model->space, 1, b, x);
+    return FIRK_OK;
+}
+
+/* For a dissipative problem the solution is no larger than inv(M) b, if there is such a thing. */
+static firk_status solve_components(state *self, int count, firk_block r,
+                                    const firk_accuracy *accuracy)
+{
+    const firk_space *space = &self->model->space;
+    const bool algebraic = self->model->mass && self->model->mass->singular;
+    column_solver *const solve_column = self->preconditioned ? solve_preconditioned
+                                        : algebraic          ? solve_tightly
+                                                             : solve_blind;
+    /* Seldom do more than two components use up their share. */
+    const double part = count > 1 ? sqrt(0.5) : 1;
+    const firk_accuracy share = {accuracy->weights, part * accuracy->relative,
+                                 part * sqrt(count) * accuracy->absolute};
+    const double gamma = self->W.gamma;
+    double C[FIRK_MAX_SIDES * FIRK_MAX_SIDES];
+    firk_principal principal;
+    double size = 0;
+    int kept = 0;
+
+    if (!firk_principal_find(&principal, space, count, r, accuracy->weights, self->sides))
+        return FIRK_OK; /* the caller finds the NaN, and knows where it came from */
+    for (int k = 0; k < count * count; k++)
+        C[k] = gamma * principal.to[k];
+    firk_combine(space, self->sides, (firk_coefficients){count, count, C}, r);
+    for (; kept < count; kept++) {
+        const double raw_size = fabs(gamma) * principal.size[kept];
+
+        if (raw_size <= (algebraic ? 0 : self->mass_size * aim_for(&share, size)))
+            break;
+        FIRK_TRY(
+            solve_column(self, firk_column(space, self->sides, kept), r, raw_size, &share, &size));
+    }
+    for (int k = 0; k < count * kept; k++)
+        C[k] = principal.to[k % kept * count + k / kept];
+    if (kept > 0)
+        firk_combine(space, r, (firk_coefficients){count, kept, C}, self->sides);
+    else
+        firk_zero(space, count, r);
+    return FIRK_OK;
+}
+
+/* For a direct or matrix-embedded solver, which is trusted to be accurate. */
+static firk_status solve_each(state *self, int count, firk_block r, const firk_accuracy *accuracy)
+{
+    const firk_space *space = &self->model->space;
+    const bool direct = self->user.type == SUNLINEARSOLVER_DIRECT;
+    firk_scale(space, count, r, self->W.gamma, r);
+
+    const double before = firk_norm(space, count, r, accuracy->weights);
+    const double aim = direct ? 0 : fmax(accuracy->absolute, default_relative * before);
+
+    if (!isfinite(before))
+        return FIRK_OK;
+    for (int j = 0; j < count; j++)
+        FIRK_TRY(iterate(self, firk_column(space, r, j), firk_column(space, r, j),
+                         accuracy->weights, aim));
+    if (isnan(firk_norm(space, count, r, accuracy->weights)))
+        return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
+                          "the linear solver gave NaN at t = %.17g", self->W.point.t);
+    return FIRK_OK;
+}
+
+static firk_status solve(void *handle, int count, firk_block r, const firk_accuracy *accuracy)
+{
+    state *self = handle;
+    firk_model *model = self->model;
+    const firk_accuracy fallback = {self->W.point.weights, default_relative, 0};
+    const long before = model->counts[FIRK_KRYLOV_ITERATIONS];
+
+    if (!accuracy || !firk_block_exists(accuracy->weights))
+        accuracy = &fallback;
+
+    if (!self->gmres)
+        FIRK_TRY(firk_user_solver_weigh(&self->user, accuracy->weights));
+
+    if (!iterates(self))
+        return solve_each(self, count, r, accuracy);
+    if (count > self->side_count) {
+        firk_block_free(&self->sides);
+        self->side_count = 0;
+        FIRK_TRY(firk_block_alloc(&model->space, count, &self->sides, &model->error));
+        self->side_count = count;
+    }
+    FIRK_TRY(solve_components(self, count, r, accuracy));
+    self->iterations +=
+        ((double)(model->counts[FIRK_KRYLOV_ITERATIONS] - before + 1) - self->iterations) / 8;
+    return FIRK_OK;
+}
+
+static bool get_point(void *handle, double *t, N_Vector *y, N_Vector *fy, double *gamma)
+{
+    const state *self = handle;
+    const firk_linearization *W = &self->W;
+
+    if (!W->has_point)
+        return false;
+    if (t)
+        *t = W->point.t;
+    if (y)
+        *y = firk_view(&self->model->space, W->point.y, FIRK_SHELL_POINT_Y);
+    if (fy)
+        *fy = firk_view(&self->model->space, W->point.f, FIRK_SHELL_POINT_F);
+    if (gamma)
+        *gamma = W->gamma;
+    return true;
+}
+
+const firk_route firk_route_sundials = {create, destroy, reset, price,    update,
+                                        factor, follow,  solve, get_point};

@@ -1,0 +1,31 @@
+/* Differences of f at a point, for contiguous vectors. */
+#ifndef FIRK_MODEL_DIFFERENCES_H
+#define FIRK_MODEL_DIFFERENCES_H
+
+#include "model/model.h"
+#include "model/pencil.h"
+#include "model/probe.h"
+
+enum {
+    FIRK_DIFFERENCE_COLUMNS = 5
+};
+
+typedef struct {
+    firk_model *model;
+    const firk_point *point;
+    double stiffness; /* the size of J beside M, when J was last taken; 0 at first */
+    firk_block work;  /* FIRK_DIFFERENCE_COLUMNS columns */
+} firk_differences;
+
+/* Writes J on a pattern. *stray is as for firk_probe_differences. */
+firk_status firk_differences_take(firk_differences *at, const firk_pattern *pattern,
+                                  const firk_colouring *colouring, double *values, bool *stray);
+
+/* Whether the pencil's J predicts the change of f in one irregular direction. */
+firk_status firk_differences_agree(firk_differences *at, const firk_pencil *pencil, bool *agree);
+
+/* As firk_probe_pattern, near the point but clear of the zeros and symmetries that it may have. */
+firk_status firk_differences_detect(firk_differences *at, size_t limit, firk_positions *positions,
+                                    bool *complete);
+
+#endif

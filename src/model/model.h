@@ -1,0 +1,84 @@
+/* The user's problem M y' = f(t, y), as every layer above sees it. */
+#ifndef FIRK_MODEL_MODEL_H
+#define FIRK_MODEL_MODEL_H
+
+#include "base/scalar.h"
+#include "base/space.h"
+
+#include <firk/firk.h>
+
+enum {
+    FIRK_COUNTS = FIRK_UNCERTIFIED_STEPS + 1
+};
+
+typedef struct firk_mass firk_mass;
+typedef struct firk_sparsity firk_sparsity;
+
+/* Zeroed, then filled by its owner. Whatever was built on it is rebuilt when it changes. */
+typedef struct {
+    firk_space space;
+    firk_error error;
+    long counts[FIRK_COUNTS]; /* indexed by firk_count; raised by whoever does the work */
+
+    firk_rhs_fn rhs;
+    void *user_data;
+    double t_low, t_high; /* callbacks see their time clamped to this window */
+
+    SUNMatrix matrix;          /* borrowed, or NULL; set through firk_model_set_jacobian */
+    firk_jacobian_fn jacobian; /* likewise */
+    firk_sparsity *sparsity;   /* the pattern given for differences, or NULL */
+    firk_jtimes_setup_fn jtimes_setup;
+    firk_jtimes_fn jtimes;
+    SUNLinearSolver linear_solver; /* borrowed, or NULL */
+    firk_prec_setup_fn prec_setup;
+    firk_prec_solve_fn prec_solve;
+
+    firk_mass *mass; /* NULL for the identity */
+} firk_model;
+
+/* Where a Jacobian is taken. */
+typedef struct {
+    double t;
+    double h;           /* the signed step size, which scales difference increments */
+    firk_block y, f;    /* f = f(t, y) */
+    firk_block weights; /* the error weights */
+} firk_point;
+
+static inline double firk_model_time(const firk_model *model, double t)
+{
+    return firk_min(model->t_high, firk_max(model->t_low, t));
+}
+
+/* The status for a flag other than 0 from f. */
+firk_status firk_rhs_failed(firk_model *model, int flag, double t);
+
+/* f = f(t, y), for one column. Does not look for NaN: callers see that in their norms. */
+static inline firk_status firk_model_rhs(firk_model *model, double t, firk_block y, firk_block f)
+{
+    const int flag =
+        model->rhs(firk_model_time(model, t), firk_view(&model->space, y, FIRK_SHELL_Y),
+                   firk_view(&model->space, f, FIRK_SHELL_F), model->user_data);
+
+    model->counts[FIRK_RHS_EVALS]++;
+    return flag == 0 ? FIRK_OK : firk_rhs_failed(model, flag, t);
+}
+
+/* f_i = f(t + c_i h, Y_i) for s columns. */
+firk_status firk_model_stages(firk_model *model, double t, double h, int s, const double *c,
+                              firk_block Y, firk_block f);
+
+/* FIRK_RETRY, with a message that names the component, unless f is finite. */
+firk_status firk_check_rhs(firk_model *model, double t, firk_block f);
+
+/* These check and copy as the public functions of the same names say, and change all or nothing. */
+firk_status firk_model_set_jacobian(firk_model *model, SUNMatrix J, firk_jacobian_fn jacobian);
+firk_status firk_model_set_mass(firk_model *model, SUNMatrix M);
+firk_status firk_model_set_mass_operator(firk_model *model, firk_mass_fn times, bool singular);
+
+/* Frees the space, the sparsity and the mass. Accepts a zeroed model. */
+void firk_model_free(firk_model *model);
+
+/* out_j = M in_j for `count` columns that do not overlap. Needs model->mass. */
+firk_status firk_mass_apply(firk_model *model, int count, firk_block out, firk_block in);
+
+#endif

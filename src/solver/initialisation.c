@@ -1,0 +1,323 @@
+/*
+ * With R = inv(sigma M - J), the vector R f is Newton's correction along the null space of M plus a
+ * piece of the motion, about y' / sigma. For index 1, I - sigma R M keeps that null space and
+ * scales each mode lambda of the motion by lambda / (lambda - sigma). So once sigma is above all
+ * modes, a few products leave the correction alone. No basis of the null space is needed, so M may
+ * be sparse, not diagonal, or only an operator.
+ */
+#include "solver/initialisation.h"
+
+#include <float.h>
+#include <math.h>
+
+/* A correction of this many tolerances is not worth making. */
+static const double negligible = 1e-3;
+
+/* The first shift over the guess |J| / |M|, and the factor by which a shift is changed. */
+static const double first_margin = 100, shift_ratio = 1e3;
+/* An inexact product or solve turns some motion into correction, so there must be less of it. */
+static const double rough_margin = 1e5;
+/* A product that leaves more than this of the motion has met a mode near or above the shift. */
+static const double slow_decay = 0.25;
+/* So little motion, relative to the correction, is the error of a direct or an iterative solve. */
+static const double direct_noise = 1e-10, iterative_noise = 1e-6;
+/* Above index 1 the motion never dies out: after k products it is about 1 / k of the result. */
+static const double lasting_motion = 1e-3;
+/* The factor by which the increments of a difference Jacobian grow while it comes out singular. */
+static const double widening = 1e4;
+/* Corrections of higher index that agree so well for two shifts have reached their limit. */
+static const double agreement = 0.1;
+
+enum {
+    MOST_SHIFTS = 6,
+    /* With more, the algebraic rows sink below what a Krylov solver alone can resolve. */
+    MOST_ROUGH_SHIFTS = 2,
+    MOST_PRODUCTS = 30,
+    MOST_WIDENINGS = 6,
+    /* Newton's method comes down an exponential, such as a diode's, by a factor of e at a time. */
+    MOST_ITERATIONS = 200
+};
+
+enum {
+    ITERATE,
+    SLOPE, /* f at the iterate */
+    WEIGHTS,
+    CORRECTION,
+    TRIAL,
+    TRIAL_CORRECTION,
+    RESPONSE, /* of f to one tolerance in y */
+    MOTION,
+    COLUMNS
+};
+_Static_assert((int)COLUMNS == (int)FIRK_INITIALISATION_COLUMNS, "the header reserves them");
+
+static double size_of(const firk_initialisation *p, int column)
+{
+    return firk_norm(p->space, 1, p->at[column], p->at[WEIGHTS]);
+}
+
+static firk_status evaluate(firk_initialisation *p, int y, int f)
+{
+    const double t = p->solver->trajectory.t;
+    char place[FIRK_PLACE_SIZE];
+    sunindextype where = -1;
+
+    FIRK_TRY(firk_model_rhs(p->model, t, p->at[y], p->at[f]));
+    if (firk_is_finite(p->space, p->at[f], &where))
+        return FIRK_OK;
+    return firk_retry(&p->model->error, FIRK_ERR_NOT_FINITE,
+                      "the right-hand side is NaN or infinite in %s at t = %.17g",
+                      firk_place(place, where), t);
+}
+
+static firk_status factor(firk_initialisation *p, double sigma)
+{
+    p->sigma = sigma;
+    return firk_linear_factor(p->linear, &(firk_shifts){.count = 1, .re = {sigma}});
+}
+
+/* Overwrites a column with R times it. */
+static firk_status solve(firk_initialisation *p, int column)
+{
+    const firk_accuracy accuracy = {.weights = p->at[WEIGHTS], .relative = iterative_noise / 100};
+
+    FIRK_TRY(firk_linear_solve_real(p->linear, 1, p->at[column], &accuracy));
+    if (isfinite(size_of(p, column)))
+        return FIRK_OK;
+    return firk_retry(&p->model->error, FIRK_ERR_SINGULAR,
+                      "the Jacobian of the algebraic equations is singular");
+}
+
+/* Guesses the shift from the response of f and of M to one tolerance in y. */
+static firk_status choose_shift(firk_initialisation *p)
+{
+    firk_nudge(p->solver, p->at[TRIAL]);
+    FIRK_TRY(firk_mass_apply(p->model, 1, p->at[MOTION], p->at[TRIAL]));
+    firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[TRIAL], 1, p->at[ITERATE]);
+    firk_clip(p->solver, p->at[TRIAL]);
+
+    const firk_status status = evaluate(p, TRIAL, RESPONSE);
+    if (status == FIRK_RETRY)
+        firk_copy(p->space, 1, p->at[RESPONSE], p->at[SLOPE]);
+    else
+        FIRK_TRY(status);
+    firk_sum(p->space, 1, p->at[RESPONSE], 1, p->at[RESPONSE], -1, p->at[SLOPE]);
+
+    const double of_f = size_of(p, RESPONSE), of_mass = size_of(p, MOTION);
+    const bool usable = isnormal(of_f) && isnormal(of_mass) && isnormal(of_f / of_mass);
+    const bool rough = firk_linear_get_traits(p->linear)->iterative;
+    p->sigma = (rough ? rough_margin : first_margin) * (usable ? of_f / of_mass : 1);
+    return FIRK_OK;
+}
+
+/* Takes J at the iterate and factors. Too large a shift drowns J in the rounding of sigma M. */
+static firk_status linearize_with(firk_initialisation *p, double reach)
+{
+    const firk_point point = {.t = firk_model_time(p->model, p->solver->trajectory.t),
+                              .h = reach * p->solver->direction / p->sigma,
+                              .y = p->at[ITERATE],
+                              .f = p->at[SLOPE],
+                              .weights = p->at[TRIAL]};
+    bool factors_lost = false;
+
+    firk_scale(p->space, 1, p->at[TRIAL], 1 / reach, p->at[WEIGHTS]);
+    FIRK_TRY(firk_linear_update(p->linear, &point, false, &factors_lost));
+    firk_status status = factor(p, p->sigma);
+    for (int k = 1; status == FIRK_RETRY && k < MOST_SHIFTS / 2; k++)
+        status = factor(p, p->sigma / shift_ratio);
+    return status;
+}
+
+/* Far from a solution, a change of y by one tolerance is lost in the rounding of a large f. */
+static firk_status linearize(firk_initialisation *p)
+{
+    const double sigma = p->sigma;
+    const firk_status status = linearize_with(p, 1);
+
+    if (status != FIRK_RETRY || p->model->error.cause != FIRK_ERR_SINGULAR)
+        return status;
+
+    const firk_error singular = p->model->error;
+    for (int k = 1; p->searches && !p->model->jacobian && k <= MOST_WIDENINGS; k++) {
+        p->sigma = sigma;
+        const firk_status wider = linearize_with(p, pow(widening, k));
+        if (wider != FIRK_RETRY)
+            return wider;
+    }
+    p->model->error = singular;
+    return FIRK_RETRY;
+}
+
+/* Turns a column that holds a value of f into its correction, at the present shift. */
+static firk_status separate(firk_initialisation *p, int column)
+{
+    double motion = INFINITY;
+
+    FIRK_TRY(solve(p, column));
+    double size = size_of(p, column);
+    for (int k = 0; k < MOST_PRODUCTS && size > negligible && motion > DBL_EPSILON * size; k++) {
+        const double earlier = motion;
+
+        FIRK_TRY(firk_mass_apply(p->model, 1, p->at[MOTION], p->at[column]));
+        FIRK_TRY(solve(p, MOTION));
+        firk_sum(p->space, 1, p->at[column], 1, p->at[column], -p->sigma, p->at[MOTION]);
+        motion = p->sigma * size_of(p, MOTION);
+        size = size_of(p, column);
+        if (motion > slow_decay * earlier)
+            break;
+    }
+    p->motion = size <= negligible ? 0 : motion / size;
+    return FIRK_OK;
+}
+
+/* The correction for the value of f in `source`. Raises the shift until it is above all modes. */
+static firk_status separate_fully(firk_initialisation *p, int source, int column,
+                                  double allowed_motion)
+{
+    const firk_linear_traits *traits = firk_linear_get_traits(p->linear);
+    const int most_shifts = traits->unpreconditioned ? MOST_ROUGH_SHIFTS : MOST_SHIFTS;
+
+    for (int k = 1;; k++) {
+        firk_copy(p->space, 1, p->at[column], p->at[source]);
+        FIRK_TRY(separate(p, column));
+        if (p->motion <= fmax(allowed_motion, traits->iterative && k > 1 ? iterative_noise : 0))
+            return FIRK_OK;
+        if (k == most_shifts)
+            return firk_retry(&p->model->error, FIRK_ERR_INCONSISTENT,
+                              "the algebraic equations do not fix the variables in the null space "
+                              "of M: the index seems to be above 1");
+        FIRK_TRY(factor(p, p->sigma * shift_ratio));
+    }
+}
+
+/* Newton's correction at the iterate. */
+static firk_status find_correction(firk_initialisation *p)
+{
+    FIRK_TRY(linearize(p));
+    return separate_fully(p, SLOPE, CORRECTION, direct_noise);
+}
+
+firk_status firk_initialisation_measure(firk_initialisation *p, double *size, double *response)
+{
+    FIRK_TRY(find_correction(p));
+    *size = size_of(p, CORRECTION);
+    *response = 0;
+    if (*size <= negligible)
+        return FIRK_OK;
+
+    /* This also shows a higher index, for which f alone may give a correction that looks sound. */
+    FIRK_TRY(separate_fully(p, RESPONSE, TRIAL_CORRECTION, lasting_motion));
+    *response = size_of(p, TRIAL_CORRECTION);
+    return FIRK_OK;
+}
+
+/* Moves by as much of the correction as makes the next one, with the same factors, smaller. */
+static firk_status damped_move(firk_initialisation *p, double size)
+{
+    for (int k = 0; ldexp(size, -k) > negligible / 2; k++) {
+        const double share = ldexp(1, -k);
+
+        firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[ITERATE], share, p->at[CORRECTION]);
+        firk_status status = evaluate(p, TRIAL, SLOPE);
+        if (status == FIRK_OK) {
+            firk_copy(p->space, 1, p->at[TRIAL_CORRECTION], p->at[SLOPE]);
+            status = separate(p, TRIAL_CORRECTION);
+        }
+        if (status == FIRK_OK && size_of(p, TRIAL_CORRECTION) <= (1 - share / 4) * size) {
+            firk_copy(p->space, 1, p->at[ITERATE], p->at[TRIAL]);
+            return firk_weights_at(p->solver, p->at[ITERATE], p->at[WEIGHTS]);
+        }
+        if (status != FIRK_RETRY)
+            FIRK_TRY(status);
+    }
+    return FIRK_RETRY;
+}
+
+/* Newton's method, from the iterate and its correction. */
+static firk_status converge(firk_initialisation *p)
+{
+    double size = size_of(p, CORRECTION);
+
+    for (int k = 0; k < MOST_ITERATIONS && size > negligible; k++) {
+        const firk_status status = damped_move(p, size);
+
+        if (status == FIRK_RETRY)
+            break;
+        FIRK_TRY(status);
+        FIRK_TRY(find_correction(p));
+        size = size_of(p, CORRECTION);
+    }
+    if (size <= 1) /* where rounding allows no better */
+        return FIRK_OK;
+    return firk_retry(&p->model->error, FIRK_ERR_INCONSISTENT,
+                      "found no consistent state near the given one: Newton's method stalled %.3g "
+                      "tolerances from a solution of the algebraic equations",
+                      size);
+}
+
+firk_status firk_initialisation_move(firk_initialisation *p)
+{
+    firk_trajectory *trajectory = &p->solver->trajectory;
+
+    if (size_of(p, CORRECTION) <= negligible)
+        return FIRK_OK;
+    FIRK_TRY(converge(p));
+    firk_clip(p->solver, p->at[ITERATE]);
+    firk_copy(p->space, 1, trajectory->u, p->at[ITERATE]);
+    trajectory->last.h = 0;
+    p->solver->tolerances.current = false;
+    return firk_update_weights(p->solver);
+}
+
+/*
+ * As sigma grows, R f tends in the variables of index 1 to a move onto the constraints that f
+ * states. The other variables, and so the hidden constraints, have no such limit and go unchecked.
+ */
+firk_status firk_initialisation_measure_constraints(firk_initialisation *p, double *size,
+                                                    double *response)
+{
+    double earlier = 0;
+
+    *size = *response = 0;
+    FIRK_TRY(linearize(p));
+    N_Vector mask = firk_view(p->space, p->at[MOTION], FIRK_SHELL_A);
+    N_VCompare(2, firk_view(p->space, p->solver->settings.method.index, FIRK_SHELL_B), mask);
+    N_VScale(-1, mask, mask);
+    N_VAddConst(mask, 1, mask);
+    const int shifts =
+        firk_linear_get_traits(p->linear)->iterative ? MOST_ROUGH_SHIFTS : MOST_SHIFTS / 2 + 1;
+    for (int k = 0; k < shifts; k++) {
+        if (k > 0)
+            FIRK_TRY(factor(p, p->sigma * shift_ratio));
+        firk_copy(p->space, 1, p->at[CORRECTION], p->at[SLOPE]);
+        FIRK_TRY(solve(p, CORRECTION));
+        firk_multiply(p->space, 1, p->at[CORRECTION], p->at[MOTION], p->at[CORRECTION]);
+        earlier = *size;
+        *size = size_of(p, CORRECTION);
+        if (*size <= 1)
+            return FIRK_OK;
+    }
+    FIRK_TRY(solve(p, RESPONSE));
+    firk_multiply(p->space, 1, p->at[RESPONSE], p->at[MOTION], p->at[RESPONSE]);
+    *response = fabs(*size - earlier) > agreement * *size ? INFINITY : size_of(p, RESPONSE);
+    return FIRK_OK;
+}
+
+sunindextype firk_initialisation_worst(const firk_initialisation *p)
+{
+    return firk_largest(p->space, p->at[CORRECTION], p->at[WEIGHTS]);
+}
+
+firk_status firk_initialisation_begin(firk_initialisation *p, firk_solver *solver,
+                                      firk_linear *linear)
+{
+    *p = (firk_initialisation){solver, &solver->model, &solver->model.space, .linear = linear};
+    if (!firk_block_exists(solver->algebraic))
+        FIRK_TRY(firk_block_alloc(p->space, COLUMNS, &solver->algebraic, &p->model->error));
+    for (int j = 0; j < COLUMNS; j++)
+        p->at[j] = firk_column(p->space, solver->algebraic, j);
+    firk_copy(p->space, 1, p->at[ITERATE], solver->trajectory.u);
+    firk_copy(p->space, 1, p->at[WEIGHTS], solver->trajectory.weights);
+    FIRK_TRY(evaluate(p, ITERATE, SLOPE));
+    return choose_shift(p);
+}

@@ -1,0 +1,42 @@
+/*
+ * Newton's method for the algebraic equations of a singular M. Sizes are in tolerances, and
+ * FIRK_RETRY means that the question cannot be decided.
+ */
+#ifndef FIRK_SOLVER_INITIALISATION_H
+#define FIRK_SOLVER_INITIALISATION_H
+
+#include "solver/solver.h"
+
+enum {
+    FIRK_INITIALISATION_COLUMNS = 8
+};
+
+typedef struct {
+    firk_solver *solver;
+    firk_model *model;
+    const firk_space *space;
+    firk_linear *linear;
+    firk_block at[FIRK_INITIALISATION_COLUMNS];
+    double sigma;
+    double motion; /* what was left of it in the last correction, as a share of that */
+    bool searches; /* the caller sets this if the state may be far off, and f called far from it */
+} firk_initialisation;
+
+/* Starts at the solver's state, whose weights must be current. Borrows both; owns nothing. */
+firk_status firk_initialisation_begin(firk_initialisation *p, firk_solver *solver,
+                                      firk_linear *linear);
+
+/* For index 1: the size of Newton's correction, and of one that a tolerance in y would cause. */
+firk_status firk_initialisation_measure(firk_initialisation *p, double *size, double *response);
+
+/* The same for the constraints of a declared higher index. *response is infinite if in doubt. */
+firk_status firk_initialisation_measure_constraints(firk_initialisation *p, double *size,
+                                                    double *response);
+
+/* After either: the component with the largest correction, or -1 if that is unknown. */
+sunindextype firk_initialisation_worst(const firk_initialisation *p);
+
+/* After firk_initialisation_measure: iterates, and makes the solution the solver's state. */
+firk_status firk_initialisation_move(firk_initialisation *p);
+
+#endif
