@@ -3,7 +3,7 @@
 #ifdef _OPENMP
 #include <omp.h>
 
-/* Waits up to this long are the price of starting a thread, or a passing disturbance. */
+/* Waits up to this long are the cost of starting a thread, or a passing disturbance. */
 static const double tolerated_wait = 5e-3;
 
 /* A team works alone for this many times its waits, which so cost a few percent at most. */

@@ -7,38 +7,40 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Either `direct` serves, from the first update on, or a route does. */
+/* Either `direct` serves, from the first update on, or a table of operations does. */
 struct firk_linear {
-    firk_context context;
+    firk_linear_context context;
     firk_direct *direct;
     int revision; /* of the pattern that it was made for */
-    const firk_route *route;
+    const firk_linear_ops *ops;
     void *state;
     bool started; /* an update has succeeded, so the traits are final */
 };
 
-static firk_status take_route(firk_linear *self, const firk_route *route, const char *name)
+static firk_status use_operations(firk_linear *self, const firk_linear_ops *ops, const char *name)
 {
     self->context.traits = (firk_linear_traits){.name = name};
 
-    const firk_status status = route->create(&self->state, &self->context);
+    const firk_status status = ops->create(&self->state, &self->context);
 
     if (status == FIRK_OK)
-        self->route = route;
+        self->ops = ops;
     else
-        route->destroy(self->state);
+        ops->destroy(self->state);
     return status;
 }
 
-static firk_status take_krylov(firk_linear *self)
+static firk_status use_krylov(firk_linear *self)
 {
-    return take_route(self, &firk_route_sundials, firk_linear_kind_name(FIRK_LINEAR_KRYLOV));
+    return use_operations(self, &firk_iterative_solver_ops,
+                          firk_linear_kind_name(FIRK_LINEAR_KRYLOV));
 }
 
-/* Creates the pencil's keeper, or fails with what `purpose` needs, or without one does nothing. */
-static firk_status keep_pencil(firk_linear *self, const char *purpose)
+/* Arranges to store J. If that is impossible, it is an error only for a named back end, `purpose`.
+ */
+static firk_status store_jacobian(firk_linear *self, const char *purpose)
 {
-    firk_context *context = &self->context;
+    firk_linear_context *context = &self->context;
     const char *obstacle = NULL;
 
     FIRK_TRY(firk_jacobian_is_possible(context->model, &obstacle));
@@ -71,8 +73,8 @@ static firk_status start_user_solver(firk_linear *self)
                          firk_linear_kind_name(kind));
 
     if (model->matrix && is_served_from_pencil(model))
-        FIRK_TRY(keep_pencil(self, NULL));
-    return take_route(self, &firk_route_sundials, "user");
+        FIRK_TRY(store_jacobian(self, NULL));
+    return use_operations(self, &firk_iterative_solver_ops, "user");
 }
 
 static firk_status start(firk_linear *self)
@@ -87,19 +89,19 @@ static firk_status start(firk_linear *self)
     if (model->linear_solver)
         return start_user_solver(self);
     if (settings->kind == FIRK_LINEAR_NONE)
-        return take_route(self, &firk_route_none, firk_linear_kind_name(FIRK_LINEAR_NONE));
+        return use_operations(self, &firk_no_jacobian_ops, firk_linear_kind_name(FIRK_LINEAR_NONE));
     if (wants_krylov) {
         if (has_pattern && !(model->prec_solve && model->jtimes))
-            FIRK_TRY(keep_pencil(self, NULL));
-        return take_krylov(self);
+            FIRK_TRY(store_jacobian(self, NULL));
+        return use_krylov(self);
     }
 
     const char *name = firk_linear_kind_name(settings->kind);
 
     FIRK_TRY(firk_direct_check_size((double)model->space.n, settings, &self->context.model->error));
-    FIRK_TRY(keep_pencil(self, settings->kind == FIRK_LINEAR_AUTO ? NULL : name));
+    FIRK_TRY(store_jacobian(self, settings->kind == FIRK_LINEAR_AUTO ? NULL : name));
     if (!self->context.jacobian)
-        return take_krylov(self);
+        return use_krylov(self);
     self->context.traits = (firk_linear_traits){.name = name, .complex_shifts = true};
     return FIRK_OK;
 }
@@ -128,8 +130,8 @@ void firk_linear_destroy(firk_linear *linear)
 {
     if (!linear)
         return;
-    if (linear->route)
-        linear->route->destroy(linear->state);
+    if (linear->ops)
+        linear->ops->destroy(linear->state);
     firk_direct_destroy(linear->direct);
     firk_jacobian_destroy(linear->context.jacobian);
     free(linear);
@@ -141,8 +143,8 @@ void firk_linear_reset(firk_linear *linear)
         firk_jacobian_reset(linear->context.jacobian);
     if (linear->direct)
         firk_direct_reset(linear->direct);
-    if (linear->route && linear->route->reset)
-        linear->route->reset(linear->state);
+    if (linear->ops && linear->ops->reset)
+        linear->ops->reset(linear->state);
 }
 
 const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear)
@@ -157,15 +159,15 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
     const firk_pencil *pencil = jacobian ? firk_jacobian_pencil(jacobian) : NULL;
     const double n = (double)model->space.n;
     const double entries = pencil && pencil->J ? firk_pattern_size(&pencil->pattern) : 7 * n;
-    firk_linear_costs prices = {.rhs = 6 + 0.6 * n + 0.2 * entries};
+    firk_linear_costs costs = {.rhs = 6 + 0.6 * n + 0.2 * entries};
 
     if (jacobian)
-        prices.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (prices.rhs + n);
+        costs.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (costs.rhs + n);
     if (linear->direct)
-        firk_direct_price(linear->direct, stages, split, &prices);
-    else if (linear->route)
-        linear->route->price(linear->state, stages, &prices);
-    return prices;
+        firk_direct_estimate_costs(linear->direct, stages, split, &costs);
+    else if (linear->ops)
+        linear->ops->estimate_costs(linear->state, stages, &costs);
+    return costs;
 }
 
 /* Where the user left the choice open, a problem too large for factors goes to GMRES. */
@@ -173,12 +175,12 @@ static bool may_turn_to_krylov(const firk_linear *self)
 {
     const firk_linear_kind kind = self->context.settings.kind;
 
-    return !self->started && !self->route && kind == FIRK_LINEAR_AUTO;
+    return !self->started && !self->ops && kind == FIRK_LINEAR_AUTO;
 }
 
 static firk_status renew_direct(firk_linear *self)
 {
-    firk_context *context = &self->context;
+    firk_linear_context *context = &self->context;
     firk_error *error = &context->model->error;
     const firk_error before = *error;
 
@@ -193,14 +195,14 @@ static firk_status renew_direct(firk_linear *self)
     if (!may_turn_to_krylov(self))
         return FIRK_ERR_MEMORY;
     *error = before;
-    return take_krylov(self);
+    return use_krylov(self);
 }
 
-static firk_status update_pencil(firk_linear *self, const firk_point *point, bool doubt,
+static firk_status update_pencil(firk_linear *self, const firk_point *point, bool recheck,
                                  bool *factors_lost)
 {
-    firk_context *context = &self->context;
-    const firk_status status = firk_jacobian_update(context->jacobian, point, doubt);
+    firk_linear_context *context = &self->context;
+    const firk_status status = firk_jacobian_update(context->jacobian, point, recheck);
     const int revision = firk_jacobian_revision(context->jacobian);
 
     if (revision != self->revision) {
@@ -215,9 +217,9 @@ static firk_status update_pencil(firk_linear *self, const firk_point *point, boo
         firk_jacobian_destroy(context->jacobian);
         context->jacobian = NULL;
         context->model->error = (firk_error){0};
-        return take_krylov(self);
+        return use_krylov(self);
     }
-    if (!self->route && !self->direct) {
+    if (!self->ops && !self->direct) {
         *factors_lost = true;
         FIRK_TRY(renew_direct(self));
     }
@@ -225,14 +227,14 @@ static firk_status update_pencil(firk_linear *self, const firk_point *point, boo
     return FIRK_OK;
 }
 
-firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool doubt,
+firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool recheck,
                                bool *factors_lost)
 {
     *factors_lost = false;
     if (linear->context.jacobian)
-        FIRK_TRY(update_pencil(linear, point, doubt, factors_lost));
-    if (linear->route && linear->route->update)
-        FIRK_TRY(linear->route->update(linear->state, point));
+        FIRK_TRY(update_pencil(linear, point, recheck, factors_lost));
+    if (linear->ops && linear->ops->update)
+        FIRK_TRY(linear->ops->update(linear->state, point));
     linear->started = true;
     return FIRK_OK;
 }
@@ -241,22 +243,22 @@ firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts)
 {
     firk_model *model = linear->context.model;
 
-    if (linear->route)
-        return linear->route->factor(linear->state, shifts->re[0]);
+    if (linear->ops)
+        return linear->ops->factor(linear->state, shifts->re[0]);
     model->counts[FIRK_FACTORIZATIONS] += shifts->count;
     return firk_direct_factor(linear->direct, shifts);
 }
 
 firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point)
 {
-    return linear->route ? linear->route->follow(linear->state, sigma, point) : FIRK_OK;
+    return linear->ops ? linear->ops->follow(linear->state, sigma, point) : FIRK_OK;
 }
 
 firk_status firk_linear_solve(firk_linear *linear, firk_block r)
 {
     firk_model *model = linear->context.model;
 
-    if (linear->route)
+    if (linear->ops)
         return firk_linear_solve_real(linear, 1, r, NULL);
     model->counts[FIRK_LINEAR_SOLVES] += firk_direct_solve(linear->direct, r);
     return FIRK_OK;
@@ -268,14 +270,14 @@ firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
     firk_model *model = linear->context.model;
 
     model->counts[FIRK_LINEAR_SOLVES] += count;
-    if (linear->route)
-        return linear->route->solve(linear->state, count, r, accuracy);
+    if (linear->ops)
+        return linear->ops->solve(linear->state, count, r, accuracy);
     firk_direct_solve_real(linear->direct, count, r.data, model->space.stride);
     return FIRK_OK;
 }
 
 bool firk_linear_get_point(firk_linear *linear, double *t, N_Vector *y, N_Vector *fy, double *gamma)
 {
-    return linear->route && linear->route->get_point &&
-           linear->route->get_point(linear->state, t, y, fy, gamma);
+    return linear->ops && linear->ops->get_point &&
+           linear->ops->get_point(linear->state, t, y, fy, gamma);
 }

@@ -51,7 +51,7 @@ typedef struct {
     bool unpreconditioned; /* iterates with no preconditioner at all */
 } firk_linear_traits;
 
-/* Prices from fill and operation counts, never from a clock, in nanoseconds of a 3 GHz core. */
+/* Estimates from fill and operation counts, never from a clock, in nanoseconds of a 3 GHz core. */
 typedef struct {
     double rhs;      /* a guess at one call of f */
     double jacobian; /* one firk_linear_update */
@@ -77,10 +77,10 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
 
 /*
  * Takes J at the point, which it copies if it needs it later. Factors made earlier stay usable,
- * unless the pattern has changed: *factors_lost says so. `doubt` means that the iteration failed
- * with a fresh Jacobian, so that a pattern used for differences is worth checking.
+ * unless the pattern has changed: *factors_lost says so. `recheck` asks to look for entries that a
+ * pattern used for differences lacks, as is wise when Newton's method fails with a fresh Jacobian.
  */
-firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool doubt,
+firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool recheck,
                                bool *factors_lost);
 
 /* Factors sigma_k M - J with the latest J. Allocates only for other kinds of shifts than before. */

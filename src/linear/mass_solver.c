@@ -17,7 +17,7 @@
 #include <stdlib.h>
 
 enum {
-    MOST_SWEEPS = 60, /* each halves the exponents that are left */
+    MOST_RESCALINGS = 60, /* each halves the exponents that are left */
     RESTARTS = 100
 };
 
@@ -28,7 +28,7 @@ static const double rounding = 64 * DBL_EPSILON;
 static const double most_residual = 1e-6;
 
 /* Factors that cost more than this many nanoseconds an entry of M lose to GMRES. */
-static const double dear_factors = 2000;
+static const double most_factor_cost = 2000;
 
 struct firk_mass_solver {
     firk_model *model;
@@ -59,8 +59,8 @@ static double *array(const firk_mass_solver *self, int j)
     return self->work.data + j * self->model->space.stride;
 }
 
-/* One sweep of Ruiz's iteration, in powers of two. Returns whether it changed anything. */
-static bool sweep(firk_mass_solver *self)
+/* One step of Ruiz's equilibration, in powers of two. Returns whether it changed anything. */
+static bool rescale(firk_mass_solver *self)
 {
     const firk_pattern *pattern = &self->scaled.pattern;
     double *a = self->scaled.M;
@@ -107,7 +107,7 @@ static firk_status equilibrate(firk_mass_solver *self)
     FIRK_TRY(firk_pencil_init(&self->scaled, &pattern, &self->model->error));
     firk_pencil_set_mass(&self->scaled, &mass->pattern, mass->values);
     self->diagonal = firk_pattern_size(&self->scaled.pattern) == n;
-    for (int k = 0; k < MOST_SWEEPS && sweep(self); k++)
+    for (int k = 0; k < MOST_RESCALINGS && rescale(self); k++)
         continue;
     return FIRK_OK;
 }
@@ -153,13 +153,13 @@ static firk_status factor(firk_mass_solver *self)
     const firk_linear_settings settings = {FIRK_LINEAR_AUTO, false, 0};
     const firk_shifts one = {.count = 1, .re = {1}};
     firk_error error = {0};
-    firk_linear_costs prices = {0};
+    firk_linear_costs costs = {0};
     firk_status status =
         firk_direct_create(&self->direct, &self->scaled, &self->model->space, &settings, &error);
 
     if (status == FIRK_OK) {
-        firk_direct_price(self->direct, 1, false, &prices);
-        status = prices.factor > dear_factors * firk_pattern_size(&self->scaled.pattern)
+        firk_direct_estimate_costs(self->direct, 1, false, &costs);
+        status = costs.factor > most_factor_cost * firk_pattern_size(&self->scaled.pattern)
                      ? FIRK_TOO_LARGE
                      : firk_direct_factor(self->direct, &one);
     }

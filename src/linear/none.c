@@ -12,7 +12,7 @@ typedef struct {
     double sigma;
 } state;
 
-static firk_status create(void **handle, firk_context *context)
+static firk_status create(void **handle, firk_linear_context *context)
 {
     firk_model *model = context->model;
     state *self = calloc(1, sizeof *self);
@@ -41,11 +41,11 @@ static void destroy(void *handle)
     free(self);
 }
 
-static void price(const void *handle, int columns, firk_linear_costs *prices)
+static void estimate_costs(const void *handle, int columns, firk_linear_costs *costs)
 {
     const state *self = handle;
 
-    prices->solve = (self->mass ? 20 : 0.5) * (double)self->model->space.n * columns;
+    costs->solve = (self->mass ? 20 : 0.5) * (double)self->model->space.n * columns;
 }
 
 static firk_status factor(void *handle, double sigma)
@@ -71,9 +71,9 @@ static firk_status solve(void *handle, int count, firk_block r, const firk_accur
     return self->mass ? firk_mass_solve(self->mass, count, r) : FIRK_OK;
 }
 
-const firk_route firk_route_none = {.create = create,
-                                    .destroy = destroy,
-                                    .price = price,
-                                    .factor = factor,
-                                    .follow = follow,
-                                    .solve = solve};
+const firk_linear_ops firk_no_jacobian_ops = {.create = create,
+                                              .destroy = destroy,
+                                              .estimate_costs = estimate_costs,
+                                              .factor = factor,
+                                              .follow = follow,
+                                              .solve = solve};

@@ -42,7 +42,7 @@ struct firk_jacobian {
 
     firk_colouring colouring;
     firk_pencil columns;  /* full, for FROM_COLUMNS */
-    int patience, waited; /* alarms to sit out, after a search that found nothing new */
+    int backoff, skipped; /* signs of a missing entry to ignore, after a search that found none */
 };
 
 firk_status firk_jacobian_is_possible(firk_model *model, const char **obstacle)
@@ -99,7 +99,7 @@ void firk_jacobian_reset(firk_jacobian *jacobian)
 {
     jacobian->settled = jacobian->settled && jacobian->model->space.n <= ALWAYS_FULL &&
                         firk_pattern_is_full(&jacobian->pencil.pattern);
-    jacobian->patience = jacobian->waited = 0;
+    jacobian->backoff = jacobian->skipped = 0;
     jacobian->stiffness = 0;
 }
 
@@ -287,7 +287,7 @@ static firk_status take_colours(firk_jacobian *self, firk_differences *at, bool 
     return firk_differences_take(at, pattern, &self->colouring, self->pencil.J, stray);
 }
 
-static firk_status from_colours(firk_jacobian *self, firk_differences *at, bool doubt)
+static firk_status from_colours(firk_jacobian *self, firk_differences *at, bool recheck)
 {
     const firk_sparsity *given = self->model->sparsity;
     bool stray = false;
@@ -298,16 +298,16 @@ static firk_status from_colours(firk_jacobian *self, firk_differences *at, bool 
     if ((given && given->band) || firk_pattern_is_full(&self->pencil.pattern))
         return take_colours(self, at, NULL);
     FIRK_TRY(take_colours(self, at, &stray));
-    if (doubt && !stray)
+    if (recheck && !stray)
         FIRK_TRY(firk_differences_agree(at, &self->pencil, &agree));
-    if ((agree && !stray) || self->waited++ < self->patience)
+    if ((agree && !stray) || self->skipped++ < self->backoff)
         return FIRK_OK;
 
     const int revision = self->revision;
 
     FIRK_TRY(detect(self, at));
-    self->waited = 0;
-    self->patience = self->revision == revision ? 2 * self->patience + 1 : 0;
+    self->skipped = 0;
+    self->backoff = self->revision == revision ? 2 * self->backoff + 1 : 0;
     return self->revision == revision ? FIRK_OK : take_colours(self, at, NULL);
 }
 
@@ -336,7 +336,7 @@ static double find_stiffness(const firk_jacobian *self)
     return isfinite(largest) ? largest : 0;
 }
 
-firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool doubt)
+firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool recheck)
 {
     firk_model *model = jacobian->model;
     firk_differences at = {model, point, jacobian->stiffness, jacobian->work};
@@ -348,7 +348,7 @@ firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *poin
     jacobian->too_dense = false;
     FIRK_TRY(called                             ? from_callback(jacobian, point)
              : jacobian->source == FROM_COLUMNS ? from_columns(jacobian, &at)
-                                                : from_colours(jacobian, &at, doubt));
+                                                : from_colours(jacobian, &at, recheck));
     if (!called)
         jacobian->stiffness = find_stiffness(jacobian);
     if (firk_values_are_finite(&jacobian->pencil.pattern, jacobian->pencil.J, &row, &column))

@@ -18,10 +18,10 @@ void firk_jacobian_destroy(firk_jacobian *jacobian);
 void firk_jacobian_reset(firk_jacobian *jacobian);
 
 /*
- * Takes J at the point. The pattern grows to hold every entry met so far. `doubt` asks to check a
+ * Takes J at the point. The pattern grows to hold every entry met so far. `recheck` asks to check a
  * pattern that is used for differences.
  */
-firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool doubt);
+firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool recheck);
 
 /* At one address for the object's life. Its arrays are NULL before the first update. */
 const firk_pencil *firk_jacobian_pencil(const firk_jacobian *jacobian);

@@ -37,7 +37,8 @@ static void drop_zeros(firk_mass *mass)
     }
 }
 
-static firk_status make_room(firk_mass *mass, int n, firk_positions *positions, firk_error *error)
+static firk_status allocate_entries(firk_mass *mass, int n, firk_positions *positions,
+                                    firk_error *error)
 {
     FIRK_TRY(firk_pattern_gather(&mass->pattern, n, positions, error));
     mass->values = calloc((size_t)firk_pattern_size(&mass->pattern) + 1, sizeof *mass->values);
@@ -53,7 +54,7 @@ static firk_status copy_entries(firk_mass *mass, SUNMatrix M, firk_error *error)
 
     FIRK_TRY(firk_storage_check_indices(&storage, "the mass matrix", FIRK_ERR_ARGUMENT, error));
     firk_storage_list(&storage, &positions);
-    FIRK_TRY(make_room(mass, storage.n, &positions, error));
+    FIRK_TRY(allocate_entries(mass, storage.n, &positions, error));
     (void)firk_storage_read(&storage, &mass->pattern, mass->values, NULL);
     if (!firk_values_are_finite(&mass->pattern, mass->values, &row, &column))
         return firk_fail(error, FIRK_ERR_ARGUMENT,
@@ -180,7 +181,7 @@ static firk_status probe_operator(firk_model *model, firk_mass *found, double *w
         free(positions.at);
         return status;
     }
-    FIRK_TRY(make_room(found, n, &positions, &model->error));
+    FIRK_TRY(allocate_entries(found, n, &positions, &model->error));
     FIRK_TRY(firk_colouring_init(&colouring, &found->pattern, &model->error));
     for (int j = 0; j < n; j++)
         step[j] = 1;

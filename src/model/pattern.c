@@ -5,17 +5,17 @@
 
 void firk_positions_add(firk_positions *positions, int row, int column)
 {
-    if (positions->count == positions->room) {
-        const size_t room = 2 * positions->room + 128;
+    if (positions->count == positions->capacity) {
+        const size_t capacity = 2 * positions->capacity + 128;
         struct firk_position *at =
-            positions->failed ? NULL : realloc(positions->at, room * sizeof *at);
+            positions->failed ? NULL : realloc(positions->at, capacity * sizeof *at);
 
         if (!at) {
             positions->failed = true;
             return;
         }
         positions->at = at;
-        positions->room = room;
+        positions->capacity = capacity;
     }
     positions->at[positions->count++] = (struct firk_position){row, column};
 }

@@ -14,7 +14,7 @@ typedef struct {
 
 /* Positions in any order, repeats allowed. Starts zeroed; a failure to grow is remembered. */
 typedef struct {
-    size_t count, room;
+    size_t count, capacity;
     struct firk_position {
         int row, column;
     } * at;

@@ -65,7 +65,8 @@ firk_status firk_probe_differences(const firk_probe *probe, const firk_pattern *
 }
 
 /* Adds (r, i) for each row i that reacts to the columns j = r (mod m), up to a limit. */
-static firk_status sweep(const firk_probe *probe, int m, size_t limit, firk_positions *reactions)
+static firk_status list_reactions(const firk_probe *probe, int m, size_t limit,
+                                  firk_positions *reactions)
 {
     memcpy(probe->moved, probe->x, (size_t)probe->n * sizeof(double));
     for (int r = 0; r < m && reactions->count <= limit; r++) {
@@ -86,7 +87,7 @@ static firk_status find_classes(const firk_probe *probe, int m, size_t limit, fi
                                 firk_error *error)
 {
     firk_positions reactions = {0};
-    const firk_status status = sweep(probe, m, limit, &reactions);
+    const firk_status status = list_reactions(probe, m, limit, &reactions);
 
     if (status == FIRK_OK && reactions.count <= limit)
         return firk_pattern_gather(classes, probe->n, &reactions, error);

@@ -38,7 +38,7 @@ static firk_status check_higher_index(firk_initialisation *p)
                  "for index 2 and 3 the initial values must meet the constraints");
 }
 
-static firk_status project_state(firk_initialisation *p)
+static firk_status correct_state(firk_initialisation *p)
 {
     double size = 0, response = 0;
 
@@ -71,7 +71,7 @@ firk_status firk_settle_state(firk_solver *solver, bool after_jump)
     firk_status status = FIRK_OK;
 
     if (!firk_block_exists(solver->settings.method.index))
-        status = run(solver, after_jump ? project_state : check_index_one);
+        status = run(solver, after_jump ? correct_state : check_index_one);
     else if (!after_jump)
         status = run(solver, check_higher_index);
 
@@ -92,7 +92,7 @@ static firk_status make_consistent(firk_solver *solver)
     firk_roots_restart(solver->roots, t);
     FIRK_TRY(firk_update_weights(solver));
     FIRK_TRY(firk_need_stepper(solver));
-    return run(solver, project_state);
+    return run(solver, correct_state);
 }
 
 firk_status firk_make_consistent(firk_solver *solver, N_Vector y)

@@ -1,9 +1,11 @@
 /*
+ * Consistent initialisation of a DAE.
+ *
  * With R = inv(sigma M - J), the vector R f is Newton's correction along the null space of M plus a
- * piece of the motion, about y' / sigma. For index 1, I - sigma R M keeps that null space and
- * scales each mode lambda of the motion by lambda / (lambda - sigma). So once sigma is above all
- * modes, a few products leave the correction alone. No basis of the null space is needed, so M may
- * be sparse, not diagonal, or only an operator.
+ * differential part of about y' / sigma, here called the drift. For index 1, I - sigma R M keeps
+ * that null space and scales the mode of each finite eigenvalue lambda by lambda / (lambda -
+ * sigma). So once sigma is above all of those, a few products leave only the correction. No basis
+ * of the null space is needed, so M may be sparse, not diagonal, or only an operator.
  */
 #include "solver/initialisation.h"
 
@@ -15,14 +17,14 @@ static const double negligible = 1e-3;
 
 /* The first shift over the guess |J| / |M|, and the factor by which a shift is changed. */
 static const double first_margin = 100, shift_ratio = 1e3;
-/* An inexact product or solve turns some motion into correction, so there must be less of it. */
-static const double rough_margin = 1e5;
-/* A product that leaves more than this of the motion has met a mode near or above the shift. */
+/* An inexact product or solve turns some drift into correction, so there must be less of it. */
+static const double iterative_margin = 1e5;
+/* A product that leaves more than this of the drift has met a mode near or above the shift. */
 static const double slow_decay = 0.25;
-/* So little motion, relative to the correction, is the error of a direct or an iterative solve. */
+/* So little drift, relative to the correction, is the error of a direct or an iterative solve. */
 static const double direct_noise = 1e-10, iterative_noise = 1e-6;
-/* Above index 1 the motion never dies out: after k products it is about 1 / k of the result. */
-static const double lasting_motion = 1e-3;
+/* Above index 1 the drift never dies out: after k products it is about 1 / k of the result. */
+static const double lasting_drift = 1e-3;
 /* The factor by which the increments of a difference Jacobian grow while it comes out singular. */
 static const double widening = 1e4;
 /* Corrections of higher index that agree so well for two shifts have reached their limit. */
@@ -31,7 +33,7 @@ static const double agreement = 0.1;
 enum {
     MOST_SHIFTS = 6,
     /* With more, the algebraic rows sink below what a Krylov solver alone can resolve. */
-    MOST_ROUGH_SHIFTS = 2,
+    MOST_ITERATIVE_SHIFTS = 2,
     MOST_PRODUCTS = 30,
     MOST_WIDENINGS = 6,
     /* Newton's method comes down an exponential, such as a diode's, by a factor of e at a time. */
@@ -40,13 +42,13 @@ enum {
 
 enum {
     ITERATE,
-    SLOPE, /* f at the iterate */
+    RHS, /* f at the iterate */
     WEIGHTS,
     CORRECTION,
     TRIAL,
     TRIAL_CORRECTION,
     RESPONSE, /* of f to one tolerance in y */
-    MOTION,
+    DRIFT,
     COLUMNS
 };
 _Static_assert((int)COLUMNS == (int)FIRK_INITIALISATION_COLUMNS, "the header reserves them");
@@ -92,21 +94,21 @@ static firk_status solve(firk_initialisation *p, int column)
 static firk_status choose_shift(firk_initialisation *p)
 {
     firk_nudge(p->solver, p->at[TRIAL]);
-    FIRK_TRY(firk_mass_apply(p->model, 1, p->at[MOTION], p->at[TRIAL]));
+    FIRK_TRY(firk_mass_apply(p->model, 1, p->at[DRIFT], p->at[TRIAL]));
     firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[TRIAL], 1, p->at[ITERATE]);
     firk_clip(p->solver, p->at[TRIAL]);
 
     const firk_status status = evaluate(p, TRIAL, RESPONSE);
     if (status == FIRK_RETRY)
-        firk_copy(p->space, 1, p->at[RESPONSE], p->at[SLOPE]);
+        firk_copy(p->space, 1, p->at[RESPONSE], p->at[RHS]);
     else
         FIRK_TRY(status);
-    firk_sum(p->space, 1, p->at[RESPONSE], 1, p->at[RESPONSE], -1, p->at[SLOPE]);
+    firk_sum(p->space, 1, p->at[RESPONSE], 1, p->at[RESPONSE], -1, p->at[RHS]);
 
-    const double of_f = size_of(p, RESPONSE), of_mass = size_of(p, MOTION);
+    const double of_f = size_of(p, RESPONSE), of_mass = size_of(p, DRIFT);
     const bool usable = isnormal(of_f) && isnormal(of_mass) && isnormal(of_f / of_mass);
-    const bool rough = firk_linear_get_traits(p->linear)->iterative;
-    p->sigma = (rough ? rough_margin : first_margin) * (usable ? of_f / of_mass : 1);
+    const bool iterative = firk_linear_get_traits(p->linear)->iterative;
+    p->sigma = (iterative ? iterative_margin : first_margin) * (usable ? of_f / of_mass : 1);
     return FIRK_OK;
 }
 
@@ -116,7 +118,7 @@ static firk_status linearize_with(firk_initialisation *p, double reach)
     const firk_point point = {.t = firk_model_time(p->model, p->solver->trajectory.t),
                               .h = reach * p->solver->direction / p->sigma,
                               .y = p->at[ITERATE],
-                              .f = p->at[SLOPE],
+                              .f = p->at[RHS],
                               .weights = p->at[TRIAL]};
     bool factors_lost = false;
 
@@ -151,36 +153,36 @@ static firk_status linearize(firk_initialisation *p)
 /* Turns a column that holds a value of f into its correction, at the present shift. */
 static firk_status separate(firk_initialisation *p, int column)
 {
-    double motion = INFINITY;
+    double drift = INFINITY;
 
     FIRK_TRY(solve(p, column));
     double size = size_of(p, column);
-    for (int k = 0; k < MOST_PRODUCTS && size > negligible && motion > DBL_EPSILON * size; k++) {
-        const double earlier = motion;
+    for (int k = 0; k < MOST_PRODUCTS && size > negligible && drift > DBL_EPSILON * size; k++) {
+        const double earlier = drift;
 
-        FIRK_TRY(firk_mass_apply(p->model, 1, p->at[MOTION], p->at[column]));
-        FIRK_TRY(solve(p, MOTION));
-        firk_sum(p->space, 1, p->at[column], 1, p->at[column], -p->sigma, p->at[MOTION]);
-        motion = p->sigma * size_of(p, MOTION);
+        FIRK_TRY(firk_mass_apply(p->model, 1, p->at[DRIFT], p->at[column]));
+        FIRK_TRY(solve(p, DRIFT));
+        firk_sum(p->space, 1, p->at[column], 1, p->at[column], -p->sigma, p->at[DRIFT]);
+        drift = p->sigma * size_of(p, DRIFT);
         size = size_of(p, column);
-        if (motion > slow_decay * earlier)
+        if (drift > slow_decay * earlier)
             break;
     }
-    p->motion = size <= negligible ? 0 : motion / size;
+    p->drift = size <= negligible ? 0 : drift / size;
     return FIRK_OK;
 }
 
 /* The correction for the value of f in `source`. Raises the shift until it is above all modes. */
 static firk_status separate_fully(firk_initialisation *p, int source, int column,
-                                  double allowed_motion)
+                                  double allowed_drift)
 {
     const firk_linear_traits *traits = firk_linear_get_traits(p->linear);
-    const int most_shifts = traits->unpreconditioned ? MOST_ROUGH_SHIFTS : MOST_SHIFTS;
+    const int most_shifts = traits->unpreconditioned ? MOST_ITERATIVE_SHIFTS : MOST_SHIFTS;
 
     for (int k = 1;; k++) {
         firk_copy(p->space, 1, p->at[column], p->at[source]);
         FIRK_TRY(separate(p, column));
-        if (p->motion <= fmax(allowed_motion, traits->iterative && k > 1 ? iterative_noise : 0))
+        if (p->drift <= fmax(allowed_drift, traits->iterative && k > 1 ? iterative_noise : 0))
             return FIRK_OK;
         if (k == most_shifts)
             return firk_retry(&p->model->error, FIRK_ERR_INCONSISTENT,
@@ -194,7 +196,7 @@ static firk_status separate_fully(firk_initialisation *p, int source, int column
 static firk_status find_correction(firk_initialisation *p)
 {
     FIRK_TRY(linearize(p));
-    return separate_fully(p, SLOPE, CORRECTION, direct_noise);
+    return separate_fully(p, RHS, CORRECTION, direct_noise);
 }
 
 firk_status firk_initialisation_measure(firk_initialisation *p, double *size, double *response)
@@ -206,7 +208,7 @@ firk_status firk_initialisation_measure(firk_initialisation *p, double *size, do
         return FIRK_OK;
 
     /* This also shows a higher index, for which f alone may give a correction that looks sound. */
-    FIRK_TRY(separate_fully(p, RESPONSE, TRIAL_CORRECTION, lasting_motion));
+    FIRK_TRY(separate_fully(p, RESPONSE, TRIAL_CORRECTION, lasting_drift));
     *response = size_of(p, TRIAL_CORRECTION);
     return FIRK_OK;
 }
@@ -218,9 +220,9 @@ static firk_status damped_move(firk_initialisation *p, double size)
         const double share = ldexp(1, -k);
 
         firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[ITERATE], share, p->at[CORRECTION]);
-        firk_status status = evaluate(p, TRIAL, SLOPE);
+        firk_status status = evaluate(p, TRIAL, RHS);
         if (status == FIRK_OK) {
-            firk_copy(p->space, 1, p->at[TRIAL_CORRECTION], p->at[SLOPE]);
+            firk_copy(p->space, 1, p->at[TRIAL_CORRECTION], p->at[RHS]);
             status = separate(p, TRIAL_CORRECTION);
         }
         if (status == FIRK_OK && size_of(p, TRIAL_CORRECTION) <= (1 - share / 4) * size) {
@@ -280,25 +282,25 @@ firk_status firk_initialisation_measure_constraints(firk_initialisation *p, doub
 
     *size = *response = 0;
     FIRK_TRY(linearize(p));
-    N_Vector mask = firk_view(p->space, p->at[MOTION], FIRK_SHELL_A);
+    N_Vector mask = firk_view(p->space, p->at[DRIFT], FIRK_SHELL_A);
     N_VCompare(2, firk_view(p->space, p->solver->settings.method.index, FIRK_SHELL_B), mask);
     N_VScale(-1, mask, mask);
     N_VAddConst(mask, 1, mask);
     const int shifts =
-        firk_linear_get_traits(p->linear)->iterative ? MOST_ROUGH_SHIFTS : MOST_SHIFTS / 2 + 1;
+        firk_linear_get_traits(p->linear)->iterative ? MOST_ITERATIVE_SHIFTS : MOST_SHIFTS / 2 + 1;
     for (int k = 0; k < shifts; k++) {
         if (k > 0)
             FIRK_TRY(factor(p, p->sigma * shift_ratio));
-        firk_copy(p->space, 1, p->at[CORRECTION], p->at[SLOPE]);
+        firk_copy(p->space, 1, p->at[CORRECTION], p->at[RHS]);
         FIRK_TRY(solve(p, CORRECTION));
-        firk_multiply(p->space, 1, p->at[CORRECTION], p->at[MOTION], p->at[CORRECTION]);
+        firk_multiply(p->space, 1, p->at[CORRECTION], p->at[DRIFT], p->at[CORRECTION]);
         earlier = *size;
         *size = size_of(p, CORRECTION);
         if (*size <= 1)
             return FIRK_OK;
     }
     FIRK_TRY(solve(p, RESPONSE));
-    firk_multiply(p->space, 1, p->at[RESPONSE], p->at[MOTION], p->at[RESPONSE]);
+    firk_multiply(p->space, 1, p->at[RESPONSE], p->at[DRIFT], p->at[RESPONSE]);
     *response = fabs(*size - earlier) > agreement * *size ? INFINITY : size_of(p, RESPONSE);
     return FIRK_OK;
 }
@@ -318,6 +320,6 @@ firk_status firk_initialisation_begin(firk_initialisation *p, firk_solver *solve
         p->at[j] = firk_column(p->space, solver->algebraic, j);
     firk_copy(p->space, 1, p->at[ITERATE], solver->trajectory.u);
     firk_copy(p->space, 1, p->at[WEIGHTS], solver->trajectory.weights);
-    FIRK_TRY(evaluate(p, ITERATE, SLOPE));
+    FIRK_TRY(evaluate(p, ITERATE, RHS));
     return choose_shift(p);
 }

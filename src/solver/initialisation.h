@@ -18,7 +18,7 @@ typedef struct {
     firk_linear *linear;
     firk_block at[FIRK_INITIALISATION_COLUMNS];
     double sigma;
-    double motion; /* what was left of it in the last correction, as a share of that */
+    double drift;  /* the differential part left in the last correction, relative to that */
     bool searches; /* the caller sets this if the state may be far off, and f called far from it */
 } firk_initialisation;
 
@@ -29,7 +29,8 @@ firk_status firk_initialisation_begin(firk_initialisation *p, firk_solver *solve
 /* For index 1: the size of Newton's correction, and of one that a tolerance in y would cause. */
 firk_status firk_initialisation_measure(firk_initialisation *p, double *size, double *response);
 
-/* The same for the constraints of a declared higher index. *response is infinite if in doubt. */
+/* The same for the constraints of a declared higher index. *response is infinite if that is
+ * uncertain. */
 firk_status firk_initialisation_measure_constraints(firk_initialisation *p, double *size,
                                                     double *response);
 

@@ -20,7 +20,7 @@ static const int max_attempts = 30;
 /* The automatic first step changes the state by about this fraction. */
 static const double first_change = 0.1;
 /* Far above rounding, yet small enough that f is linear over it. */
-static const double jitter = 1e-8;
+static const double perturbation = 1e-8;
 /* Rounding errors in f are allowed this many times their estimate. */
 static const double rounding_margin = 10;
 /* Stands in for a rate of zero, and keeps steps and their squares finite. */
@@ -32,7 +32,7 @@ static const double solve_accuracy = 1e-4;
 typedef struct {
     double ratio; /* |theta delta| / distance at the last measurement */
     double h;     /* the step size then; 0 before the first */
-} watch;
+} distance_check;
 
 static double norm(const firk_steady *steady, firk_block x)
 {
@@ -110,38 +110,38 @@ static firk_status solve(firk_steady *steady, double sigma, firk_block r)
     return FIRK_OK;
 }
 
-/* Moves each component of y by a fraction of itself that looks random, up to `jitter`. */
-static void shake(const firk_space *space, double *y)
+/* Moves each component of y by a fraction of itself that looks random, up to `perturbation`. */
+static void perturb(const firk_space *space, double *y)
 {
     uint32_t bits = 1;
 
     for (sunindextype i = 0; i < space->n; i++) {
         bits = 1664525 * bits + 1013904223; /* a full-period linear congruential generator */
-        y[i] *= 1 + jitter * (bits >> 31 ? 1 : -1) * (0.5 + (bits >> 16 & 0xff) / 512.0);
+        y[i] *= 1 + perturbation * (bits >> 31 ? 1 : -1) * (0.5 + (bits >> 16 & 0xff) / 512.0);
     }
 }
 
 /*
  * Finds the shift below which rounding errors in f would fill the tolerance. Modes that decay more
  * slowly cannot be told from conserved quantities, for which J is singular. Those errors are eps
- * times the terms that cancel in f, and shaking the state shows how large these are.
+ * times the terms that cancel in f, and perturbing the state shows how large these are.
  */
 static firk_status measure_rounding(firk_steady *steady)
 {
     const firk_space *space = &steady->model.space;
     const firk_point *point = &steady->point;
     const double size = norm(steady, point->y);
-    double terms = steady->seen_rate * size; /* the fallback, for vectors that cannot be shaken */
+    double terms = steady->seen_rate * size; /* the fallback, for vectors that without an array */
     double mass = 1;
 
     firk_copy(space, 1, steady->next_y, point->y);
     if (space->contiguous) {
-        shake(space, steady->next_y.data);
+        perturb(space, steady->next_y.data);
 
         const firk_status status = evaluate(steady, steady->next_y, steady->work);
         if (status == FIRK_OK) {
             firk_sum(space, 1, steady->work, 1, steady->work, -1, point->f);
-            terms = norm(steady, steady->work) / jitter;
+            terms = norm(steady, steady->work) / perturbation;
         } else if (status != FIRK_RETRY) {
             return status;
         }
@@ -192,7 +192,7 @@ static firk_status measure_distance(firk_steady *steady, double *distance)
  * A small step proves nothing while h is short, but a large one rules the steady state out. After a
  * false alarm, waits until the step has shrunk by as much as the distance must.
  */
-static firk_status check_arrival(firk_steady *steady, watch *last, bool *arrived)
+static firk_status check_convergence(firk_steady *steady, distance_check *last, bool *converged)
 {
     const double h = steady->point.h;
     const double size = steady->theta * norm(steady, steady->delta);
@@ -202,9 +202,9 @@ static firk_status check_arrival(firk_steady *steady, watch *last, bool *arrived
     if (size > threshold)
         return FIRK_OK;
     FIRK_TRY(measure_distance(steady, &distance));
-    *arrived = distance <= 1;
-    if (!*arrived && isfinite(distance))
-        *last = (watch){size / distance, h};
+    *converged = distance <= 1;
+    if (!*converged && isfinite(distance))
+        *last = (distance_check){size / distance, h};
     return FIRK_OK;
 }
 
@@ -269,7 +269,7 @@ static void accept_step(firk_steady *steady, double nonlinearity)
 }
 
 /* Takes one step, unless the state is steady already. */
-static firk_status step(firk_steady *steady, watch *last, bool *arrived)
+static firk_status step(firk_steady *steady, distance_check *last, bool *converged)
 {
     FIRK_TRY(measure_rounding(steady));
     FIRK_TRY(take_jacobian(steady, steady->jacobian_reuse));
@@ -278,8 +278,8 @@ static firk_status step(firk_steady *steady, watch *last, bool *arrived)
         firk_status status = compute_step(steady);
 
         if (status == FIRK_OK && attempt == 1)
-            status = check_arrival(steady, last, arrived);
-        if (status == FIRK_OK && *arrived)
+            status = check_convergence(steady, last, converged);
+        if (status == FIRK_OK && *converged)
             return FIRK_OK;
         if (status == FIRK_OK)
             status = try_step(steady, &nonlinearity);
@@ -326,8 +326,8 @@ static firk_status start(firk_steady *steady)
 
 static firk_status march(firk_steady *steady)
 {
-    watch last = {0, 0};
-    bool arrived = false;
+    distance_check last = {0, 0};
+    bool converged = false;
 
     FIRK_TRY(start(steady));
     for (long steps = 0; steady->residual > 0; steps++) {
@@ -335,8 +335,8 @@ static firk_status march(firk_steady *steady)
             return firk_fail(&steady->model.error, FIRK_ERR_MAX_STEPS,
                              "no steady state after %ld steps: max |f| is %g and h is %g", steps,
                              steady->residual, steady->point.h);
-        FIRK_TRY(step(steady, &last, &arrived));
-        if (arrived)
+        FIRK_TRY(step(steady, &last, &converged));
+        if (converged)
             break;
         FIRK_TRY(call_monitor(steady));
     }

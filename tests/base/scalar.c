@@ -13,7 +13,7 @@ START_TEST(the_rough_logarithm_and_exponential_have_four_digits)
 }
 END_TEST
 
-/* A step passes where its room is at least 1, so the sign of a logarithm must survive. */
+/* A step is tested by comparing a power with 1, so the sign of a logarithm must survive. */
 START_TEST(they_keep_the_side_of_one)
 {
     ck_assert_double_eq(firk_rough_log(1), 0);

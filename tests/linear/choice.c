@@ -60,7 +60,8 @@ START_TEST(the_pattern_decides)
 }
 END_TEST
 
-static firk_linear_costs price(matrix J, firk_linear_kind kind, int stages, bool split, int threads)
+static firk_linear_costs costs_of(matrix J, firk_linear_kind kind, int stages, bool split,
+                                  int threads)
 {
     fixture f;
 
@@ -69,18 +70,18 @@ static firk_linear_costs price(matrix J, firk_linear_kind kind, int stages, bool
     give_jacobian(&f, BY_COLUMNS, true);
     assert_ok(&f, start(&f, kind));
 
-    const firk_linear_costs prices = firk_linear_get_costs(f.linear, stages, split);
+    const firk_linear_costs costs = firk_linear_get_costs(f.linear, stages, split);
 
     close_fixture(&f);
-    return prices;
+    return costs;
 }
 
-START_TEST(a_band_ten_times_as_long_is_priced_ten_times)
+START_TEST(a_band_ten_times_as_long_costs_ten_times_as_much)
 {
     const firk_linear_kind kind = _i ? FIRK_LINEAR_KLU : FIRK_LINEAR_AUTO;
     uint64_t seed = 1;
-    const firk_linear_costs one = price(band_matrix(1000, 2, 2, &seed), kind, 5, true, 1);
-    const firk_linear_costs ten = price(band_matrix(10000, 2, 2, &seed), kind, 5, true, 1);
+    const firk_linear_costs one = costs_of(band_matrix(1000, 2, 2, &seed), kind, 5, true, 1);
+    const firk_linear_costs ten = costs_of(band_matrix(10000, 2, 2, &seed), kind, 5, true, 1);
 
     ck_assert_double_eq_tol(ten.factor / one.factor, 10, 0.2);
     ck_assert_double_eq_tol(ten.solve / one.solve, 10, 0.2);
@@ -92,9 +93,9 @@ START_TEST(more_shifts_cost_more_and_threads_share_them)
 {
     const firk_linear_kind kind = FIRK_LINEAR_DENSE + _i;
     uint64_t seed = 1;
-    const firk_linear_costs single = price(grid_matrix(8, 3, 1, &seed), kind, 4, false, 2);
-    const firk_linear_costs split = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 1);
-    const firk_linear_costs shared = price(grid_matrix(8, 3, 1, &seed), kind, 4, true, 2);
+    const firk_linear_costs single = costs_of(grid_matrix(8, 3, 1, &seed), kind, 4, false, 2);
+    const firk_linear_costs split = costs_of(grid_matrix(8, 3, 1, &seed), kind, 4, true, 1);
+    const firk_linear_costs shared = costs_of(grid_matrix(8, 3, 1, &seed), kind, 4, true, 2);
 
     ck_assert_double_gt(split.factor, 2 * single.factor);
     ck_assert_double_gt(split.bytes, 2 * single.bytes);
@@ -262,7 +263,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_pattern_decides, 0, 8);
-    tcase_add_loop_test(tests, a_band_ten_times_as_long_is_priced_ten_times, 0, 2);
+    tcase_add_loop_test(tests, a_band_ten_times_as_long_costs_ten_times_as_much, 0, 2);
     tcase_add_loop_test(tests, more_shifts_cost_more_and_threads_share_them, 0, 4);
     tcase_add_loop_test(tests, the_cap_holds_for_every_set_of_shifts, 0, 4);
     tcase_add_test(tests, factors_beyond_the_cap_turn_the_choice_to_krylov);

@@ -63,7 +63,7 @@ END_TEST
 
 START_TEST(agrees_with_the_dense_solver)
 {
-    const firk_shifts shifts = stage_shifts(SIDES, 0.5);
+    const firk_shifts shifts = stage_shifts(COLUMNS, 0.5);
     fixture f[2];
     uint64_t seed = 0;
     double difference = 0;
@@ -75,10 +75,10 @@ START_TEST(agrees_with_the_dense_solver)
         assert_ok(&f[k], firk_linear_factor(f[k].linear, &shifts));
         assert_ok(&f[k], solve_shifts(&f[k]));
     }
-    for (int j = 0; j < SIDES; j++)
+    for (int j = 0; j < COLUMNS; j++)
         for (int i = 0; i < f->J.n; i++)
             difference += fabs(column(f, f[0].x, j)[i] - column(f, f[1].x, j)[i]);
-    ck_assert_double_le(difference, rounding * SIDES * f->J.n);
+    ck_assert_double_le(difference, rounding * COLUMNS * f->J.n);
     close_fixture(&f[0]);
     close_fixture(&f[1]);
 }
@@ -122,7 +122,7 @@ START_TEST(rows_may_have_any_scale)
 
     for (int i = 0; i < M.n; i++) {
         put(&M, i, i, pow(10, random_between(&seed, -20, 20) + (_i % 3 - 1) * 170));
-        for (int j = 0; j < SIDES; j++)
+        for (int j = 0; j < COLUMNS; j++)
             column(&f, f.b, j)[i] *= M.at[i].value;
     }
     for (entry *e = f.J.at; e < f.J.at + f.J.count; e++)
@@ -203,7 +203,7 @@ START_TEST(pivots_follow_the_values)
 }
 END_TEST
 
-/* Large enough for dissection, and for fronts of several panels. */
+/* Large enough for dissection, and for fronts of several blocks. */
 START_TEST(heavy_fill)
 {
     uint64_t seed = 2;
@@ -221,7 +221,7 @@ START_TEST(heavy_fill)
     assert_ok(&f, solve_shifts(&f));
     ck_assert_double_le(shifts_error(&f, &shifts), rounding);
     assert_ok(&f, firk_linear_factor(f.linear, &real));
-    for (int count = 1; count <= SIDES; count++) {
+    for (int count = 1; count <= COLUMNS; count++) {
         assert_ok(&f, solve_columns(&f, count, NULL));
         ck_assert_double_le(columns_error(&f, 0.01, count), rounding);
     }

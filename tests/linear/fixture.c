@@ -43,15 +43,15 @@ static void open_on(fixture *f, matrix J, bool opaque)
         like->ops->nvgetvectorid = NULL;
     assert_ok(f, firk_space_init(space, like, &f->model.error));
     N_VDestroy(like);
-    assert_ok(f, firk_block_alloc(space, 2 * SIDES + 3, &f->b, &f->model.error));
-    f->x = firk_column(space, f->b, SIDES);
-    f->point.y = firk_column(space, f->x, SIDES);
-    f->point.f = firk_column(space, f->x, SIDES + 1);
-    f->point.weights = firk_column(space, f->x, SIDES + 2);
+    assert_ok(f, firk_block_alloc(space, 2 * COLUMNS + 3, &f->b, &f->model.error));
+    f->x = firk_column(space, f->b, COLUMNS);
+    f->point.y = firk_column(space, f->x, COLUMNS);
+    f->point.f = firk_column(space, f->x, COLUMNS + 1);
+    f->point.weights = firk_column(space, f->x, COLUMNS + 2);
     for (int i = 0; i < J.n; i++) {
         column(f, f->point.y, 0)[i] = random_between(&seed, 1, 2);
         column(f, f->point.weights, 0)[i] = 1e6;
-        for (int j = 0; j < SIDES; j++)
+        for (int j = 0; j < COLUMNS; j++)
             column(f, f->b, j)[i] = random_between(&seed, -1, 1);
     }
 }
@@ -91,10 +91,10 @@ void give_mass(fixture *f, matrix M, format kind)
     SUNMatDestroy(stored);
 }
 
-firk_status update(fixture *f, bool doubt)
+firk_status update(fixture *f, bool recheck)
 {
     multiply(&f->J, column(f, f->point.f, 0), column(f, f->point.y, 0));
-    return firk_linear_update(f->linear, &f->point, doubt, &f->factors_lost);
+    return firk_linear_update(f->linear, &f->point, recheck, &f->factors_lost);
 }
 
 firk_status start_with(fixture *f, firk_linear_settings settings)
@@ -127,13 +127,13 @@ firk_shifts stage_shifts(int stages, double size)
 
 firk_status solve_shifts(fixture *f)
 {
-    firk_copy(&f->model.space, SIDES, f->x, f->b);
+    firk_copy(&f->model.space, COLUMNS, f->x, f->b);
     return firk_linear_solve(f->linear, f->x);
 }
 
 firk_status solve_columns(fixture *f, int count, const firk_accuracy *accuracy)
 {
-    firk_copy(&f->model.space, SIDES, f->x, f->b);
+    firk_copy(&f->model.space, COLUMNS, f->x, f->b);
     return firk_linear_solve_real(f->linear, count, f->x, accuracy);
 }
 
@@ -147,7 +147,7 @@ static double complex number(const fixture *f, firk_block block, int j, bool rea
     return column(f, block, j)[i] + (real ? 0 : column(f, block, j + 1)[i]) * I;
 }
 
-/* For the side that starts in column j. */
+/* For the right-hand side that starts in column j. */
 static double backward_error(const fixture *f, double complex sigma, int j)
 {
     const int n = f->J.n;
@@ -186,7 +186,7 @@ static void check_the_rest(const fixture *f, int used)
     const size_t length = space->contiguous ? space->stride : (size_t)space->n;
     int changed = 0;
 
-    for (int j = 0; j < SIDES; j++)
+    for (int j = 0; j < COLUMNS; j++)
         for (size_t i = j < used ? (size_t)space->n : 0; i < length; i++)
             changed += column(f, f->x, j)[i] != column(f, f->b, j)[i];
     ck_assert_int_eq(changed, 0);
@@ -244,9 +244,9 @@ double forward_error(const fixture *f, double sigma, int count)
 
 double worst_error(fixture *f, double size)
 {
-    /* One vector of lanes and two, filled in part and whole. The last is one real shift. */
-    static const int stages[] = {2, SIDES, 4, 1};
-    static const int counts[] = {4, 5, SIDES};
+    /* One SIMD vector and two, filled in part and whole. The last is one real shift. */
+    static const int stages[] = {2, COLUMNS, 4, 1};
+    static const int counts[] = {4, 5, COLUMNS};
     double error = 0;
 
     for (int k = 0; k < COUNT(stages); k++) {

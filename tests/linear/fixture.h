@@ -15,7 +15,7 @@
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
 enum {
-    SIDES = 9
+    COLUMNS = 9
 };
 
 /* Must not move once it is open. */
@@ -24,7 +24,7 @@ typedef struct {
     matrix J, M; /* owned; M has no entries for the identity */
     SUNMatrix storage;
     firk_point point;
-    firk_block b, x; /* SIDES random right-hand sides, and room for their solutions */
+    firk_block b, x; /* COLUMNS random right-hand sides, and room for their solutions */
     firk_linear *linear;
     int fault;         /* what the callbacks of callbacks.h do wrong */
     bool factors_lost; /* in the last update */
@@ -43,7 +43,7 @@ int mass_times(N_Vector v, N_Vector Mv, double t, void *data);
 /* Creates the solver and takes the first Jacobian. */
 firk_status start_with(fixture *f, firk_linear_settings settings);
 firk_status start(fixture *f, firk_linear_kind kind);
-firk_status update(fixture *f, bool doubt);
+firk_status update(fixture *f, bool recheck);
 
 double *column(const fixture *f, firk_block block, int j);
 firk_shifts real_shift(double sigma);

@@ -6,10 +6,10 @@
 
 #include <sunmatrix/sunmatrix_sparse.h>
 
-static firk_status take(fixture *f, firk_jacobian *jacobian, bool doubt)
+static firk_status take(fixture *f, firk_jacobian *jacobian, bool recheck)
 {
     multiply(&f->J, f->point.f.data, f->point.y.data);
-    return firk_jacobian_update(jacobian, &f->point, doubt);
+    return firk_jacobian_update(jacobian, &f->point, recheck);
 }
 
 static firk_jacobian *first_jacobian(fixture *f, bool detect)
@@ -165,7 +165,7 @@ START_TEST(the_pattern_is_found_from_f_alone)
 }
 END_TEST
 
-/* An entry that hides behind another of its colour shows once the iteration has raised a doubt. */
+/* An entry that hides behind another of its colour shows when the pattern is rechecked. */
 START_TEST(an_entry_outside_the_given_pattern_is_noticed)
 {
     uint64_t seed = 1;

@@ -36,7 +36,7 @@ static long iterations(const fixture *f)
 
 START_TEST(the_error_follows_the_accuracy_asked)
 {
-    const int count = 1 + _i % SIDES;
+    const int count = 1 + _i % COLUMNS;
     uint64_t seed = 1;
     fixture f;
 
@@ -86,23 +86,23 @@ START_TEST(the_preconditioner_survives_a_zero_pivot_and_names_a_zero_row)
 }
 END_TEST
 
-START_TEST(dependent_sides_cost_one_solve)
+START_TEST(dependent_right_hand_sides_cost_one_solve)
 {
     uint64_t seed = 1;
     fixture f;
 
     open_krylov(&f, grid_matrix(9, 2, 1, &seed), _i ? OPAQUE | PRODUCTS : MATRIX);
-    for (int j = 1; j < SIDES; j++)
+    for (int j = 1; j < COLUMNS; j++)
         firk_scale(&f.model.space, 1, firk_column(&f.model.space, f.b, j), j - 4.5, f.b);
     ck_assert_double_le(error_at(&f, 1, 1, 1e-5), 1e-4);
 
     const long one = iterations(&f);
 
-    ck_assert_double_le(error_at(&f, 1, SIDES, 1e-5), 1e-4);
+    ck_assert_double_le(error_at(&f, 1, COLUMNS, 1e-5), 1e-4);
     ck_assert_int_le(iterations(&f) - one, one + 2);
-    firk_zero(&f.model.space, SIDES, f.b);
-    assert_ok(&f, solve_columns(&f, SIDES, NULL));
-    ck_assert_double_eq(firk_norm(&f.model.space, SIDES, f.x, f.point.weights), 0);
+    firk_zero(&f.model.space, COLUMNS, f.b);
+    assert_ok(&f, solve_columns(&f, COLUMNS, NULL));
+    ck_assert_double_eq(firk_norm(&f.model.space, COLUMNS, f.x, f.point.weights), 0);
     close_fixture(&f);
 }
 END_TEST
@@ -148,10 +148,10 @@ START_TEST(algebraic_equations_are_solved_too)
     give_mass(&f, singular_mass(12, 3), BAND);
     assert_ok(&f, firk_mass_solver_create(&solver, &f.model));
     assert_ok(&f, start(&f, FIRK_LINEAR_KRYLOV));
-    for (int j = 0; j < SIDES; j++)
+    for (int j = 0; j < COLUMNS; j++)
         for (int i = 0; i < f.J.n; i++)
             column(&f, f.b, j)[i] *= i % 3 ? 1e5 : 1;
-    ck_assert_double_le(error_at(&f, 1e5, SIDES, 1e-2), 3e-2);
+    ck_assert_double_le(error_at(&f, 1e5, COLUMNS, 1e-2), 3e-2);
     firk_mass_solver_destroy(solver);
     close_fixture(&f);
 }
@@ -221,7 +221,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_error_follows_the_accuracy_asked, 0, OPAQUE + MATRIX);
     tcase_add_loop_test(tests, incomplete_factors_of_a_band_are_exact, 0, 3);
     tcase_add_test(tests, the_preconditioner_survives_a_zero_pivot_and_names_a_zero_row);
-    tcase_add_loop_test(tests, dependent_sides_cost_one_solve, 0, 2);
+    tcase_add_loop_test(tests, dependent_right_hand_sides_cost_one_solve, 0, 2);
     tcase_add_loop_test(tests, it_follows_the_shift_and_the_point_without_a_set_up, 0, 2);
     tcase_add_loop_test(tests, algebraic_equations_are_solved_too, 0, 2);
     tcase_add_test(tests, a_mass_that_mixes_unlike_weights_tightens_the_residual);

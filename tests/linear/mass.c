@@ -22,7 +22,7 @@ static void open_with_mass(fixture *f, matrix J, matrix M, int way)
     assert_ok(f, firk_model_set_mass_operator(&f->model, mass_times, false));
 }
 
-/* |M x - b| / |b| for three sides. */
+/* |M x - b| / |b| for three right-hand sides. */
 static double inversion_error(fixture *f, firk_mass_solver *solver)
 {
     const firk_space *space = &f->model.space;
@@ -37,7 +37,7 @@ static double inversion_error(fixture *f, firk_mass_solver *solver)
            firk_norm(space, 3, f->b, f->point.weights);
 }
 
-/* Diagonal, with cheap factors, and with factors so dear that GMRES serves. */
+/* Diagonal, with cheap factors, and with factors so costly that GMRES serves. */
 START_TEST(a_regular_mass_is_inverted_to_rounding)
 {
     const int shape = _i / WAYS;

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The room doubles whenever the count is a power of two. */
+/* The capacity doubles whenever the count is a power of two. */
 void put(matrix *A, int row, int column, double value)
 {
     if ((A->count & (A->count - 1)) == 0) {

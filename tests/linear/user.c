@@ -92,9 +92,9 @@ START_TEST(a_direct_solver_gets_the_newton_matrix)
         ck_assert_double_le(error_at(&f, k, 3, 0.1), callback ? 1e-13 : 1e-6);
     ck_assert_int_eq(f.model.counts[FIRK_JACOBIANS], 1);
 
-    const firk_linear_costs prices = firk_linear_get_costs(f.linear, 3, false);
+    const firk_linear_costs costs = firk_linear_get_costs(f.linear, 3, false);
 
-    ck_assert_double_gt(prices.factor, prices.solve);
+    ck_assert_double_gt(costs.factor, costs.solve);
     finish(&f);
 }
 END_TEST

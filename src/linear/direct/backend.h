@@ -7,24 +7,25 @@
 #include "model/pencil.h"
 
 enum {
-    /* The most real columns in one sweep over the factors. */
-    FIRK_SIDES = 8,
-    /* The most unknowns for firk_small_dense, beyond which LAPACK is as fast. */
-    FIRK_SMALL_LIMIT = 40
+    /* The most real right-hand sides in one triangular solve. */
+    FIRK_SOLVE_COLUMNS = 8,
+    /* The most unknowns for firk_simd_dense, beyond which LAPACK is as fast. */
+    FIRK_SIMD_DENSE_LIMIT = 40
 };
 
 /* What is known of a pencil before any back end looks at it. */
 typedef struct {
     const firk_pencil *pencil;
     int lower, upper; /* its bandwidths */
-    firk_order order; /* for firk_scheduled */
-    firk_tree tree;   /* for firk_frontal; others may use it if it is not zeroed */
+    firk_order order; /* for firk_static_pivot */
+    firk_tree tree;   /* for firk_multifrontal; others may use it if it is not zeroed */
 } firk_plan;
 
 /*
- * In the units of firk_linear_costs, for one group of shifts: [0] a real one, [1] any other. Each
- * back end's formulas were fitted to the least CPU time of repeated calls on one Zen 5 core, on the
- * matrices of problems/ from 2 to 40000 unknowns, and lie within about 30% of it.
+ * Cost estimates in the units of firk_linear_costs, for one group of shifts: [0] a real one, [1]
+ * any other. Each back end's formulas were fitted to the least CPU time of repeated calls on one
+ * Zen 5 core, on the matrices of problems/ from 2 to 40000 unknowns, and lie within about 30% of
+ * it.
  */
 typedef struct {
     double factor[2], solve[2], bytes[2];
@@ -33,7 +34,8 @@ typedef struct {
 
 /*
  * Groups are factored and solved concurrently, so only `analyze` writes to *analysis, and nothing
- * writes a message. Column j of r starts at r + j stride, and is padded to whole lanes.
+ * writes a message. Column j of r starts at r + j stride, and is padded to a multiple of
+ * FIRK_LANES.
  */
 typedef struct {
     int width; /* the most shifts in a group */
@@ -57,11 +59,11 @@ typedef struct {
     void (*destroy)(void *analysis);
 } firk_backend;
 
-/* These pivot. */
-extern const firk_backend firk_small_dense, firk_lapack_dense, firk_lapack_band, firk_klu;
+/* These pivot by rows. */
+extern const firk_backend firk_simd_dense, firk_lapack_dense, firk_lapack_band, firk_klu;
 
-/* These keep to the diagonal. */
-extern const firk_backend firk_scheduled, firk_frontal;
+/* These take their pivots from the diagonal. */
+extern const firk_backend firk_static_pivot, firk_multifrontal;
 
 /* Whether the pattern's block triangular form has no block of half its size. */
 bool firk_klu_is_reducible(const firk_pattern *pattern);

@@ -5,15 +5,15 @@
 enum {
     /* Up to this size a dense matrix is quicker than any bookkeeping of its zeros. */
     TINY = 6,
-    /* Bands up to these widths go to the lanes: always, and while their factors stay in cache. */
+    /* The static-pivot LU takes bands up to these widths: always, and while they fit the cache. */
     NARROW_BAND = 9,
     CACHED_BAND = 33,
     CACHED_ENTRIES = 1 << 16
 };
 
-/* A pattern this full is dense; factors this full are not worth a schedule. */
+/* A pattern this full is dense; factors this full are no faster for skipping zeros. */
 static const double dense_share = 0.25;
-static const double scheduled_share = 0.6;
+static const double sparse_factor_share = 0.6;
 
 /* A pattern that fills this much of its band is a band. */
 static const double band_share = 0.3;
@@ -35,7 +35,7 @@ const char *firk_linear_kind_name(firk_linear_kind kind)
     return names[kind];
 }
 
-static firk_status settle(firk_choice *choice, firk_linear_kind kind, const firk_backend *first,
+static firk_status choose(firk_choice *choice, firk_linear_kind kind, const firk_backend *first,
                           const firk_backend *second)
 {
     *choice = (firk_choice){firk_linear_kind_name(kind), {first, second}};
@@ -51,15 +51,16 @@ static firk_status choose_dense(firk_choice *choice, firk_plan *plan, firk_error
 {
     const firk_pattern *pattern = &plan->pencil->pattern;
     const int n = pattern->n;
-    const firk_backend *pivoting = n <= FIRK_SMALL_LIMIT ? &firk_small_dense : &firk_lapack_dense;
+    const firk_backend *pivoting =
+        n <= FIRK_SIMD_DENSE_LIMIT ? &firk_simd_dense : &firk_lapack_dense;
 
     if (n <= TINY || n > FIRK_MARKOWITZ_LIMIT || firk_pattern_is_full(pattern))
-        return settle(choice, FIRK_LINEAR_DENSE, pivoting, NULL);
+        return choose(choice, FIRK_LINEAR_DENSE, pivoting, NULL);
     if (!firk_order_markowitz(&plan->order, pattern))
         return no_memory(error);
-    if (plan->order.fill > scheduled_share * n * n)
-        return settle(choice, FIRK_LINEAR_DENSE, pivoting, NULL);
-    return settle(choice, FIRK_LINEAR_DENSE, &firk_scheduled, pivoting);
+    if (plan->order.fill > sparse_factor_share * n * n)
+        return choose(choice, FIRK_LINEAR_DENSE, pivoting, NULL);
+    return choose(choice, FIRK_LINEAR_DENSE, &firk_static_pivot, pivoting);
 }
 
 static bool is_narrow(const firk_plan *plan)
@@ -74,14 +75,14 @@ static bool is_narrow(const firk_plan *plan)
 static firk_status choose_band(firk_choice *choice, firk_plan *plan, firk_error *error)
 {
     if (!is_narrow(plan))
-        return settle(choice, FIRK_LINEAR_BAND, &firk_lapack_band, NULL);
+        return choose(choice, FIRK_LINEAR_BAND, &firk_lapack_band, NULL);
     if (!firk_order_band(&plan->order, plan->pencil->pattern.n, plan->lower, plan->upper))
         return no_memory(error);
-    return settle(choice, FIRK_LINEAR_BAND, &firk_scheduled, &firk_lapack_band);
+    return choose(choice, FIRK_LINEAR_BAND, &firk_static_pivot, &firk_lapack_band);
 }
 
 /* Builds the tree on the plan's order or, if asked and if that is better, on a dissection. */
-static firk_status grow_tree(firk_plan *plan, bool dissect, firk_error *error)
+static firk_status build_tree(firk_plan *plan, bool dissect, firk_error *error)
 {
     firk_pattern graph = {0};
     firk_order dissection = {0};
@@ -113,11 +114,11 @@ static firk_status choose_sparse(firk_choice *choice, firk_plan *plan, firk_line
     if (kind == FIRK_LINEAR_AUTO && order->flops <= light_flops * pattern->n &&
         (order->fill <= CACHED_ENTRIES || order->fill <= (double)NARROW_BAND * pattern->n) &&
         order->fill <= FIRK_MAX_ENTRIES)
-        return settle(choice, FIRK_LINEAR_KLU, &firk_scheduled, &firk_klu);
+        return choose(choice, FIRK_LINEAR_KLU, &firk_static_pivot, &firk_klu);
     if (kind == FIRK_LINEAR_AUTO && symmetry < least_symmetry && firk_klu_is_reducible(pattern))
-        return settle(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
-    FIRK_TRY(grow_tree(plan, order->flops > dissection_flops * firk_pattern_size(pattern), error));
-    return settle(choice, FIRK_LINEAR_SUPERNODAL, &firk_frontal, &firk_klu);
+        return choose(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
+    FIRK_TRY(build_tree(plan, order->flops > dissection_flops * firk_pattern_size(pattern), error));
+    return choose(choice, FIRK_LINEAR_SUPERNODAL, &firk_multifrontal, &firk_klu);
 }
 
 static firk_linear_kind recognise(const firk_plan *plan)
@@ -145,7 +146,7 @@ firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil 
     if (kind == FIRK_LINEAR_BAND)
         return choose_band(choice, plan, error);
     if (kind == FIRK_LINEAR_KLU)
-        return settle(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
+        return choose(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
     return choose_sparse(choice, plan, kind, error);
 }
 

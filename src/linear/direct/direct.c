@@ -10,7 +10,7 @@ static const double worth_a_thread = 1e5;
 
 enum {
     /* After so many failures in a row, diagonal pivots are not tried again. */
-    MOST_DECLINES = 3
+    MOST_REJECTIONS = 3
 };
 
 /* The shifts that a back end factors together. */
@@ -18,7 +18,7 @@ typedef struct {
     firk_shifts shifts;
     int column;       /* its first, in a block of right-hand sides */
     void *factors[2]; /* one for each back end of the choice */
-    int holder;       /* the back end whose factors are current */
+    int backend;      /* the back end whose factors are current */
     firk_status status;
     int singular_column;
 } group;
@@ -37,7 +37,7 @@ struct firk_direct {
     void *analysis[2];
     firk_costs costs[2];
     bool analyzed[2];
-    int declines;
+    int rejections;
     factor_set set;
 };
 
@@ -59,7 +59,7 @@ static firk_status analyze(firk_direct *self, int which)
     return FIRK_OK;
 }
 
-static firk_status check_room(const firk_direct *self, double bytes)
+static firk_status check_memory(const firk_direct *self, double bytes)
 {
     return firk_check_memory(bytes, self->max_bytes, "the factors of the Newton matrix",
                              self->error);
@@ -82,7 +82,7 @@ firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
 
     if (status == FIRK_OK)
         status = analyze(self, 0);
-    if (status == FIRK_OK && check_room(self, self->costs[0].bytes[0]) != FIRK_OK)
+    if (status == FIRK_OK && check_memory(self, self->costs[0].bytes[0]) != FIRK_OK)
         status = FIRK_TOO_LARGE;
     if (status == FIRK_OK)
         *direct = self;
@@ -104,7 +104,7 @@ void firk_direct_reset(firk_direct *direct)
         for (int which = 0; which < 2; which++)
             release_factors(direct, &direct->set.groups[k], which);
     direct->set.shifts = direct->set.count = 0;
-    direct->declines = 0;
+    direct->rejections = 0;
 }
 
 void firk_direct_destroy(firk_direct *direct)
@@ -126,46 +126,46 @@ const char *firk_direct_name(const firk_direct *direct)
 
 static int first_to_try(const firk_direct *self)
 {
-    return self->declines >= MOST_DECLINES;
+    return self->rejections >= MOST_REJECTIONS;
 }
 
-/* The threads that `groups` jobs of this price can use. */
-static int team(int groups, double price, int threads)
+/* The threads that `groups` jobs of this cost can use. */
+static int team(int groups, double cost, int threads)
 {
-    return price < worth_a_thread ? 1 : groups < threads ? groups : threads;
+    return cost < worth_a_thread ? 1 : groups < threads ? groups : threads;
 }
 
 /* The time for a real job, if any, and `others` complex ones that threads share. */
-static double elapsed(const double price[2], int real, int others, int threads)
+static double elapsed(const double cost[2], int real, int others, int threads)
 {
-    const int members = team(real + others, price[1], threads);
+    const int members = team(real + others, cost[1], threads);
     const int rounds = (others + members - 1) / members;
 
-    return others % members ? rounds * price[1] : rounds * price[1] + real * price[0];
+    return others % members ? rounds * cost[1] : rounds * cost[1] + real * cost[0];
 }
 
-void firk_direct_price(const firk_direct *direct, int stages, bool split, firk_linear_costs *prices)
+void firk_direct_estimate_costs(const firk_direct *direct, int stages, bool split,
+                                firk_linear_costs *total)
 {
     const int which = first_to_try(direct);
     const firk_costs *costs = &direct->costs[which];
     const int width = direct->choice.backend[which]->width;
 
     if (!split || stages == 1) {
+        const int passes = (stages + FIRK_SOLVE_COLUMNS - 1) / FIRK_SOLVE_COLUMNS;
 
-        const int sweeps = (stages + FIRK_SIDES - 1) / FIRK_SIDES;
-
-        prices->solve = sweeps * costs->solve[0] + (stages - 1) * costs->column;
-        prices->factor = costs->factor[0];
-        prices->bytes = costs->bytes[0];
+        total->solve = passes * costs->solve[0] + (stages - 1) * costs->column;
+        total->factor = costs->factor[0];
+        total->bytes = costs->bytes[0];
         return;
     }
 
     const int real = width == 1 ? stages % 2 : 0;
     const int others = ((stages + 1) / 2 - real + width - 1) / width;
 
-    prices->factor = elapsed(costs->factor, real, others, direct->space->threads);
-    prices->solve = elapsed(costs->solve, real, others, direct->space->threads);
-    prices->bytes = real * costs->bytes[0] + others * costs->bytes[1];
+    total->factor = elapsed(costs->factor, real, others, direct->space->threads);
+    total->solve = elapsed(costs->solve, real, others, direct->space->threads);
+    total->bytes = real * costs->bytes[0] + others * costs->bytes[1];
 }
 
 static void form_groups(factor_set *set, const firk_shifts *shifts, int width)
@@ -194,11 +194,11 @@ typedef struct {
     size_t stride;
 } job;
 
-static inline void run_groups(job *work, firk_task_fn task, double price)
+static inline void run_groups(job *work, firk_task_fn task, double cost)
 {
     const firk_space *space = work->self->space;
     const int count = work->self->set.count;
-    const int members = team(count, price, space->threads);
+    const int members = team(count, cost, space->threads);
 
     if (members > 1)
         firk_team_run(space->team, members, count, task, work);
@@ -212,10 +212,10 @@ static void factor_group(void *context, int k)
     firk_direct *self = work->self;
     group *g = &self->set.groups[k];
 
-    g->holder = work->which;
-    g->status = self->choice.backend[g->holder]->factor(&self->plan, self->analysis[g->holder],
-                                                        &g->factors[g->holder], &g->shifts,
-                                                        &g->singular_column);
+    g->backend = work->which;
+    g->status = self->choice.backend[g->backend]->factor(&self->plan, self->analysis[g->backend],
+                                                         &g->factors[g->backend], &g->shifts,
+                                                         &g->singular_column);
 }
 
 /* Returns a group that failed, or NULL. */
@@ -267,7 +267,7 @@ static firk_status report(firk_direct *self, const group *failed)
 }
 
 /* Under a cap, factors that are not in use do not wait for their next turn. */
-static void release_the_idle(firk_direct *self, int which)
+static void release_unused(firk_direct *self, int which)
 {
     for (int k = 0; k < FIRK_MAX_SHIFTS; k++) {
         release_factors(self, &self->set.groups[k], !which);
@@ -287,9 +287,9 @@ static firk_status factor_with(firk_direct *self, const firk_shifts *shifts, int
 
     const int real = firk_shifts_are_real(&set->groups[0].shifts);
 
-    FIRK_TRY(check_room(self, real * costs->bytes[0] + (set->count - real) * costs->bytes[1]));
-    if (self->max_bytes > 0 || self->declines == MOST_DECLINES)
-        release_the_idle(self, which);
+    FIRK_TRY(check_memory(self, real * costs->bytes[0] + (set->count - real) * costs->bytes[1]));
+    if (self->max_bytes > 0 || self->rejections == MOST_REJECTIONS)
+        release_unused(self, which);
     *failed = factor_groups(self, which);
     return FIRK_OK;
 }
@@ -301,12 +301,12 @@ firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts)
 
     FIRK_TRY(factor_with(direct, shifts, first, &failed));
     if (!failed) {
-        direct->declines = first ? direct->declines : 0;
+        direct->rejections = first ? direct->rejections : 0;
         return FIRK_OK;
     }
     if (first == 0 && direct->choice.backend[1] && failed->status == FIRK_ERR_SINGULAR) {
         FIRK_TRY(analyze(direct, 1));
-        direct->declines++;
+        direct->rejections++;
         FIRK_TRY(factor_with(direct, shifts, 1, &failed));
     }
     return failed ? report(direct, failed) : FIRK_OK;
@@ -316,18 +316,18 @@ static void solve_group(void *context, int k)
 {
     const job *work = context;
     const group *g = &work->self->set.groups[k];
-    const firk_backend *backend = work->self->choice.backend[g->holder];
+    const firk_backend *backend = work->self->choice.backend[g->backend];
     double *r = work->r + (size_t)g->column * work->stride;
 
     if (firk_shifts_are_real(&g->shifts))
-        backend->solve_real(g->factors[g->holder], 1, r, work->stride);
+        backend->solve_real(g->factors[g->backend], 1, r, work->stride);
     else
-        backend->solve(g->factors[g->holder], r, work->stride);
+        backend->solve(g->factors[g->backend], r, work->stride);
 }
 
 int firk_direct_solve(firk_direct *direct, firk_block r)
 {
-    const int which = direct->set.groups->holder;
+    const int which = direct->set.groups->backend;
 
     run_groups(&(job){direct, which, r.data, direct->space->stride}, solve_group,
                direct->costs[which].solve[1]);
@@ -338,5 +338,5 @@ void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t st
 {
     const group *g = direct->set.groups;
 
-    direct->choice.backend[g->holder]->solve_real(g->factors[g->holder], count, r, stride);
+    direct->choice.backend[g->backend]->solve_real(g->factors[g->backend], count, r, stride);
 }

@@ -11,9 +11,8 @@ typedef struct firk_direct firk_direct;
 #define FIRK_TOO_LARGE ((firk_status)-100)
 
 /*
- * Borrows the pencil, whose values may change but not its pattern, the space for its
- * threads, and `error`. Refuses factors
- * that cannot fit before it allocates them. *direct is NULL after a failure.
+ * Borrows the pencil, whose values may change but not its pattern, the space for its threads, and
+ * `error`. Refuses factors that cannot fit before it allocates them. *direct is NULL on failure.
  */
 firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
                                const firk_space *space, const firk_linear_settings *settings,
@@ -26,9 +25,9 @@ firk_status firk_direct_check_size(double n, const firk_linear_settings *setting
 
 const char *firk_direct_name(const firk_direct *direct);
 
-/* Fills in the prices of factor, solve and bytes. */
-void firk_direct_price(const firk_direct *direct, int stages, bool split,
-                       firk_linear_costs *prices);
+/* Fills in the estimates of factor, solve and bytes. */
+void firk_direct_estimate_costs(const firk_direct *direct, int stages, bool split,
+                                firk_linear_costs *costs);
 
 /* These are as their namesakes in linear.h. Column j of r starts at r + j stride. */
 void firk_direct_reset(firk_direct *direct);

@@ -17,7 +17,7 @@ typedef struct {
     int *parent;                /* of each step; n for a root */
     int *mark;                  /* the last supernode that listed each row, plus 1 */
     int *first_child, *sibling; /* the closed supernodes that wait for each step, plus 1 */
-    size_t used, room;          /* of tree->rows */
+    size_t used, capacity;      /* of tree->rows */
     double zeros;               /* in the open supernode */
 } builder;
 
@@ -69,16 +69,16 @@ static bool reserve(builder *b)
 {
     const size_t n = (size_t)b->tree->n;
 
-    if (b->used + n <= b->room)
+    if (b->used + n <= b->capacity)
         return true;
 
-    const size_t room = 2 * b->room + 4 * n;
-    int *rows = realloc(b->tree->rows, room * sizeof *rows);
+    const size_t capacity = 2 * b->capacity + 4 * n;
+    int *rows = realloc(b->tree->rows, capacity * sizeof *rows);
 
     if (!rows)
         return false;
     b->tree->rows = rows;
-    b->room = room;
+    b->capacity = capacity;
     return true;
 }
 

@@ -1,4 +1,4 @@
-/* Blocked twice: strips of four pivots in our own loops, and panels of strips through the BLAS. */
+/* Blocked twice: narrow panels in our own loops, and blocks of several panels through the BLAS. */
 #include "linear/direct/front.h"
 
 #include "linear/direct/panels.h"
@@ -13,7 +13,7 @@ typedef void gemm(const char *, const char *, const int *m, const int *n, const 
 extern gemm dgemm_, zgemm_;
 
 enum {
-    PANEL = 32,
+    BLOCK = 32,
     /* The BLAS repays its call and its packing from this many updates of entries on. */
     WORTH_THE_BLAS = 8192
 };
@@ -44,11 +44,11 @@ FIRK_INLINE void subtract(int parts, double *z, const double *a, const double *b
         z[1] -= a[0] * b[1] + a[1] * b[0];
 }
 
-/* Turns the first `count` entries of a row, within a strip, into multipliers. */
+/* Turns the first `count` entries of a row, within a panel, into multipliers. */
 FIRK_INLINE void reduce_row(int parts, int width, int count, double *row, const double *block,
                             size_t pitch)
 {
-    double z[2 * FIRK_STRIP];
+    double z[2 * FIRK_PANEL];
 
 #pragma GCC unroll 8
     for (int c = 0; c < width * parts; c++)
@@ -73,8 +73,8 @@ FIRK_INLINE void reduce_row(int parts, int width, int count, double *row, const 
 
 /*
  * A(rows, columns) -= L(rows, k...) U(k..., columns) for `depth` pivots, which f->work holds as
- * rows of U, each followed by i times itself if complex. The columns end with the front or in whole
- * lanes.
+ * rows of U, each followed by i times itself if complex. The columns end with the front or with a
+ * whole SIMD vector.
  */
 FIRK_INLINE void update(const firk_front *f, int parts, int depth, int k, range rows, range columns)
 {
@@ -84,7 +84,7 @@ FIRK_INLINE void update(const firk_front *f, int parts, int depth, int k, range 
     for (int i = rows.begin; i < rows.end; i++) {
         double *row = entry(f, parts, i, 0);
         const double *work = f->work;
-        double l[2 * FIRK_STRIP];
+        double l[2 * FIRK_PANEL];
 
 #pragma GCC unroll 8
         for (int c = 0; c < depth * parts; c++)
@@ -118,7 +118,7 @@ FIRK_INLINE void finish_upper_row(const firk_front *f, int parts, int width, int
 }
 
 /* Pivots k, ..., k + width - 1. Rows and columns from `limit` on meet each other later. */
-FIRK_INLINE bool eliminate_strip(const firk_front *f, int parts, int width, int k, int limit)
+FIRK_INLINE bool eliminate_panel(const firk_front *f, int parts, int width, int k, int limit)
 {
     double *block = entry(f, parts, k, k);
 
@@ -141,32 +141,32 @@ FIRK_INLINE bool eliminate_strip(const firk_front *f, int parts, int width, int 
     return true;
 }
 
-FIRK_INLINE bool eliminate_strips(const firk_front *f, int parts, range steps, int limit)
+FIRK_INLINE bool eliminate_panels(const firk_front *f, int parts, range steps, int limit)
 {
     int k = steps.begin;
 
-    for (; k + FIRK_STRIP <= steps.end; k += FIRK_STRIP)
-        if (!eliminate_strip(f, parts, FIRK_STRIP, k, limit))
+    for (; k + FIRK_PANEL <= steps.end; k += FIRK_PANEL)
+        if (!eliminate_panel(f, parts, FIRK_PANEL, k, limit))
             return false;
     switch (steps.end - k) {
     case 1:
-        return eliminate_strip(f, parts, 1, k, limit);
+        return eliminate_panel(f, parts, 1, k, limit);
     case 2:
-        return eliminate_strip(f, parts, 2, k, limit);
+        return eliminate_panel(f, parts, 2, k, limit);
     case 3:
-        return eliminate_strip(f, parts, 3, k, limit);
+        return eliminate_panel(f, parts, 3, k, limit);
     default:
         return true;
     }
 }
 
 FIRK_VECTORIZED
-static bool eliminate_panel(const firk_front *front, range steps, int limit)
+static bool eliminate_block(const firk_front *front, range steps, int limit)
 {
     const firk_front f = *front;
 
-    return f.parts == 1 ? eliminate_strips(&f, 1, steps, limit)
-                        : eliminate_strips(&f, 2, steps, limit);
+    return f.parts == 1 ? eliminate_panels(&f, 1, steps, limit)
+                        : eliminate_panels(&f, 2, steps, limit);
 }
 
 /* To the BLAS, which stores by columns, this is A' -= U' L'. */
@@ -188,18 +188,18 @@ bool firk_front_eliminate(const firk_front *front, int steps)
 {
     int k = 0;
 
-    /* A panel is whole strips, so that its columns are whole lanes. */
-    while (steps - k >= 2 * FIRK_STRIP) {
-        const int depth = steps - k < PANEL ? (steps - k) / FIRK_STRIP * FIRK_STRIP : PANEL;
-        const range panel = {k, k + depth};
-        const double rest = front->size - panel.end;
+    /* A block is whole panels, so that its columns fill whole SIMD vectors. */
+    while (steps - k >= 2 * FIRK_PANEL) {
+        const int depth = steps - k < BLOCK ? (steps - k) / FIRK_PANEL * FIRK_PANEL : BLOCK;
+        const range block = {k, k + depth};
+        const double rest = front->size - block.end;
 
         if (rest * rest * depth < WORTH_THE_BLAS)
             break;
-        if (!eliminate_panel(front, panel, panel.end))
+        if (!eliminate_block(front, block, block.end))
             return false;
-        update_rest(front, panel);
-        k = panel.end;
+        update_rest(front, block);
+        k = block.end;
     }
-    return eliminate_panel(front, (range){k, steps}, front->size);
+    return eliminate_block(front, (range){k, steps}, front->size);
 }

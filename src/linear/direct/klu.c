@@ -22,7 +22,7 @@ typedef struct {
     bool real;
     double rgrowth, rcond; /* of the last factorization that chose pivots */
     double *values;
-    firk_sides sides;
+    firk_triangular triangular;
 } factors;
 
 bool firk_klu_is_reducible(const firk_pattern *pattern)
@@ -116,7 +116,8 @@ static factors *allocate(const firk_pattern *pattern, klu_symbolic *symbolic, bo
 {
     const int n = pattern->n;
     const int parts = real ? 1 : 2;
-    const size_t numbers = firk_sides_size(n) + (size_t)firk_pattern_size(pattern) * parts;
+    const size_t numbers =
+        firk_triangular_work_size(n) + (size_t)firk_pattern_size(pattern) * parts;
     factors *f =
         malloc(sizeof *f + FIRK_ALIGNMENT + numbers * sizeof(double) + (size_t)n * sizeof(int));
 
@@ -129,8 +130,8 @@ static factors *allocate(const firk_pattern *pattern, klu_symbolic *symbolic, bo
     *f = (factors){.pattern = pattern,
                    .lu.symbolic = symbolic,
                    .real = real,
-                   .values = x + firk_sides_size(n),
-                   .sides = {firk_klu_sweep, &f->lu, n, parts, NULL, unknown, x}};
+                   .values = x + firk_triangular_work_size(n),
+                   .triangular = {firk_klu_substitute, &f->lu, n, parts, NULL, unknown, x}};
     klu_defaults(&f->common);
     for (int k = 0; k < n; k++)
         unknown[symbolic->Q[k]] = k;
@@ -184,7 +185,7 @@ static firk_status factor(const firk_plan *plan, void *analysis, void **held,
     firk_shifted_values(plan->pencil, group, f->values);
     if (!f->lu.numeric || !refactor(f))
         FIRK_TRY(choose_pivots(f, column));
-    f->sides.equation = f->lu.numeric->Pinv;
+    f->triangular.equation = f->lu.numeric->Pinv;
     return FIRK_OK;
 }
 
@@ -193,7 +194,7 @@ static void solve_real(void *held, int count, double *r, size_t stride)
     factors *f = held;
 
     if (FIRK_KLU_IS_KNOWN)
-        firk_sides_solve(&f->sides, count, r, stride);
+        firk_triangular_solve(&f->triangular, count, r, stride);
     else
         klu_solve(f->lu.symbolic, f->lu.numeric, (int)stride, count, r, &f->common);
 }
@@ -203,12 +204,12 @@ static void solve_complex(void *held, double *r, size_t stride)
     factors *f = held;
 
     if (FIRK_KLU_IS_KNOWN) {
-        firk_sides_solve(&f->sides, 2, r, stride);
+        firk_triangular_solve(&f->triangular, 2, r, stride);
         return;
     }
-    firk_interleave(f->sides.n, f->sides.x, r, stride);
-    klu_z_solve(f->lu.symbolic, f->lu.numeric, f->sides.n, 1, f->sides.x, &f->common);
-    firk_deinterleave(f->sides.n, f->sides.x, r, stride);
+    firk_interleave(f->triangular.n, f->triangular.x, r, stride);
+    klu_z_solve(f->lu.symbolic, f->lu.numeric, f->triangular.n, 1, f->triangular.x, &f->common);
+    firk_deinterleave(f->triangular.n, f->triangular.x, r, stride);
 }
 
 const firk_backend firk_klu = {1, analyze, factor, solve_complex, solve_real, release, destroy};

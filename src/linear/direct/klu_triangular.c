@@ -84,12 +84,12 @@ FIRK_INLINE void substitute(firk_layout layout, const firk_klu_factors *factors,
 }
 
 FIRK_VECTORIZED
-static void sweep(const firk_klu_factors *factors, firk_layout layout, double *x)
+static void substitute_in_klu(const firk_klu_factors *factors, firk_layout layout, double *x)
 {
     FIRK_WITH_LAYOUT(layout, substitute, factors, x);
 }
 
-void firk_klu_sweep(const void *factors, firk_layout layout, double *x)
+void firk_klu_substitute(const void *factors, firk_layout layout, double *x)
 {
-    sweep(factors, layout, x);
+    substitute_in_klu(factors, layout, x);
 }

@@ -1,4 +1,4 @@
-/* Substitution in KLU's factors for up to eight sides at once, where klu_solve takes four. */
+/* Triangular solves in KLU's factors for eight right-hand sides, where klu_solve takes four. */
 #ifndef FIRK_LINEAR_DIRECT_KLU_TRIANGULAR_H
 #define FIRK_LINEAR_DIRECT_KLU_TRIANGULAR_H
 
@@ -7,7 +7,7 @@
 #include <klu.h>
 
 enum {
-    /* Whether this KLU stores its factors in the way that the sweep reads them. */
+    /* Whether this KLU stores its factors in the way that these solves read them. */
     FIRK_KLU_IS_KNOWN = KLU_MAIN_VERSION <= 2
 };
 
@@ -17,6 +17,6 @@ typedef struct {
 } firk_klu_factors;
 
 /* For firk_klu_factors. Equation i lies in row Pinv[i], and row k ends as unknown Q[k]. */
-firk_sweep_fn firk_klu_sweep;
+firk_substitute_fn firk_klu_substitute;
 
 #endif

@@ -29,8 +29,8 @@ extern band_solve dgbtrs_, zgbtrs_;
 typedef struct {
     bool band;
     int n, lower, upper;
-    int height;      /* of a stored column */
-    int parts, room; /* doubles an entry: in use, and allocated */
+    int height;          /* of a stored column */
+    int parts, capacity; /* doubles an entry: in use, and allocated */
     double *pairs, *row_scale;
     int *pivots;
     double a[];
@@ -113,7 +113,7 @@ static firk_status factor(const firk_plan *plan, bool band, void **held, const f
     factors *f = *held;
     int info = 0;
 
-    if (!f || (!real && f->room < 2)) {
+    if (!f || (!real && f->capacity < 2)) {
         free(f);
         *held = f = allocate(plan, band, real ? 1 : 2);
         if (!f)
@@ -162,7 +162,7 @@ static void substitute(const factors *f, int count, double *r, size_t stride)
     firk_blas_leave();
 }
 
-static void scale_sides(const factors *f, int count, double *r, size_t stride)
+static void scale_right_hand_sides(const factors *f, int count, double *r, size_t stride)
 {
     for (int j = 0; j < count; j++)
         for (int i = 0; i < f->n; i++)
@@ -171,7 +171,7 @@ static void scale_sides(const factors *f, int count, double *r, size_t stride)
 
 static void solve_columns(void *held, int count, double *r, size_t stride)
 {
-    scale_sides(held, count, r, stride);
+    scale_right_hand_sides(held, count, r, stride);
     substitute(held, count, r, stride);
 }
 
@@ -179,7 +179,7 @@ static void solve_complex(void *held, double *r, size_t stride)
 {
     factors *f = held;
 
-    scale_sides(f, 2, r, stride);
+    scale_right_hand_sides(f, 2, r, stride);
     firk_interleave(f->n, f->pairs, r, stride);
     substitute(f, 1, f->pairs, (size_t)f->n);
     firk_deinterleave(f->n, f->pairs, r, stride);

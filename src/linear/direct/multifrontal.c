@@ -1,7 +1,7 @@
 /*
  * Multifrontal LU with pivots on the diagonal (Duff and Reid). Each supernode sums its entries of
  * the matrix and its children's Schur complements in a dense front, eliminates its own steps there,
- * and leaves the rest on a stack for its parent. Factors that fail a test solve are declined.
+ * and leaves the rest on a stack for its parent. Factors that fail a test solve are rejected.
  */
 #include "linear/direct/front.h"
 #include "linear/direct/panels.h"
@@ -24,7 +24,7 @@ typedef struct {
 } analysis;
 
 typedef struct {
-    firk_strips *strips;
+    firk_panels *panels;
     double *front, *stack;
     int *waiting;  /* the supernodes on the stack */
     int *place_of; /* each step's row in the present front */
@@ -76,7 +76,7 @@ static bool list_upper(analysis *self, const firk_plan *plan, int *node_of)
 }
 
 /* Walks the tree as a factorization does, to find the largest front and the depth of the stack. */
-static void rehearse(analysis *self, const firk_tree *tree, int *waiting)
+static void measure_work_space(analysis *self, const firk_tree *tree, int *waiting)
 {
     size_t used = 0;
 
@@ -94,17 +94,17 @@ static void rehearse(analysis *self, const firk_tree *tree, int *waiting)
 
 static size_t work_size(const analysis *self, int parts)
 {
-    return ((size_t)self->most_rows + 2 * (size_t)FIRK_STRIP) * pitch_of(self->most_rows, parts);
+    return ((size_t)self->most_rows + 2 * (size_t)FIRK_PANEL) * pitch_of(self->most_rows, parts);
 }
 
-static void price(const analysis *self, const firk_plan *plan, firk_costs *costs)
+static void estimate_costs(const analysis *self, const firk_plan *plan, firk_costs *costs)
 {
     const firk_tree *tree = &plan->tree;
     double area = 0;
 
     for (int k = 0; k < tree->count; k++)
         area += (double)tree->nodes[k].height * tree->nodes[k].height;
-    firk_strips_price(tree, costs);
+    firk_panels_estimate_costs(tree, costs);
     for (int parts = 1; parts <= 2; parts++) {
         costs->factor[parts - 1] = costs->solve[parts - 1] + 60.0 * tree->count +
                                    4.0 * firk_pattern_size(&plan->pencil->pattern) +
@@ -135,9 +135,9 @@ static firk_status analyze(const firk_plan *plan, void **handle, firk_costs *cos
         free(work);
         return FIRK_ERR_MEMORY;
     }
-    rehearse(self, tree, work);
+    measure_work_space(self, tree, work);
     free(work);
-    price(self, plan, costs);
+    estimate_costs(self, plan, costs);
     *handle = self;
     return FIRK_OK;
 }
@@ -147,7 +147,7 @@ static void release(void *held)
     factors *f = held;
 
     if (f)
-        free(f->strips);
+        free(f->panels);
     free(f);
 }
 
@@ -165,8 +165,8 @@ static factors *allocate(const analysis *self, const firk_tree *tree, int parts)
     f->waiting = (int *)(f->front + numbers);
     f->place_of = f->waiting + tree->count;
     f->places = f->place_of + tree->n;
-    f->strips = firk_strips_create(tree, parts);
-    if (f->strips)
+    f->panels = firk_panels_create(tree, parts);
+    if (f->panels)
         return f;
     free(f);
     return NULL;
@@ -195,7 +195,7 @@ FIRK_INLINE void extend_add(const firk_front *front, int parts, int size, const 
     }
 }
 
-/* Copies in whole lanes, and so up to three numbers too many. */
+/* Copies whole SIMD vectors, and so up to three numbers too many. */
 FIRK_INLINE void copy_lanes(double *to, const double *from, int count)
 {
     for (int j = 0; j < count; j += FIRK_LANES)
@@ -203,12 +203,12 @@ FIRK_INLINE void copy_lanes(double *to, const double *from, int count)
 }
 
 /* Returns the numbers that it added to each array. */
-FIRK_INLINE size_t store_strips(const firk_front *front, int parts, int steps, double *lower,
+FIRK_INLINE size_t store_panels(const firk_front *front, int parts, int steps, double *lower,
                                 double *upper)
 {
     const double *start = lower;
-    for (int k = 0; k < steps; k += FIRK_STRIP) {
-        const int width = steps - k < FIRK_STRIP ? steps - k : FIRK_STRIP;
+    for (int k = 0; k < steps; k += FIRK_PANEL) {
+        const int width = steps - k < FIRK_PANEL ? steps - k : FIRK_PANEL;
         const int length = width * parts;
         const int height = front->size - k;
         const double *corner = front->a + k * front->pitch + k * parts;
@@ -288,8 +288,8 @@ FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, facto
         }
         if (!firk_front_eliminate(&front, node.width))
             return false;
-        stored += store_strips(&front, parts, node.width, f->strips->lower + stored,
-                               f->strips->upper + stored);
+        stored += store_panels(&front, parts, node.width, f->panels->lower + stored,
+                               f->panels->upper + stored);
         for (int i = node.width; i < node.height; i++, top += rest * parts)
             copy_lanes(top, front.a + i * pitch + node.width * parts, rest * parts);
         *waiting++ = k;
@@ -301,8 +301,8 @@ FIRK_VECTORIZED
 static bool factor_fronts(const analysis *self, const firk_plan *plan, factors *f,
                           const firk_shifts *group)
 {
-    return f->strips->sides.parts == 1 ? factor_parts(self, plan, f, 1, group)
-                                       : factor_parts(self, plan, f, 2, group);
+    return f->panels->triangular.parts == 1 ? factor_parts(self, plan, f, 1, group)
+                                            : factor_parts(self, plan, f, 2, group);
 }
 
 static firk_status factor(const firk_plan *plan, void *self, void **held, const firk_shifts *group,
@@ -312,7 +312,7 @@ static firk_status factor(const firk_plan *plan, void *self, void **held, const 
     factors *f = *held;
 
     *column = -1;
-    if (!f || f->strips->sides.parts != parts) {
+    if (!f || f->panels->triangular.parts != parts) {
         release(f);
         *held = f = allocate(self, &plan->tree, parts);
         if (!f)
@@ -323,13 +323,13 @@ static firk_status factor(const firk_plan *plan, void *self, void **held, const 
     const bool factored = factor_fronts(self, plan, f, group);
 
     firk_blas_leave();
-    return factored && firk_strips_verify(f->strips, plan->pencil, group) ? FIRK_OK
+    return factored && firk_panels_verify(f->panels, plan->pencil, group) ? FIRK_OK
                                                                           : FIRK_ERR_SINGULAR;
 }
 
 static void solve_real(void *held, int count, double *r, size_t stride)
 {
-    firk_sides_solve(&((factors *)held)->strips->sides, count, r, stride);
+    firk_triangular_solve(&((factors *)held)->panels->triangular, count, r, stride);
 }
 
 static void solve(void *held, double *r, size_t stride)
@@ -337,4 +337,4 @@ static void solve(void *held, double *r, size_t stride)
     solve_real(held, 2, r, stride);
 }
 
-const firk_backend firk_frontal = {1, analyze, factor, solve, solve_real, release, destroy};
+const firk_backend firk_multifrontal = {1, analyze, factor, solve, solve_real, release, destroy};

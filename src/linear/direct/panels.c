@@ -1,4 +1,4 @@
-/* A complex strip acts as a real one of twice the width on the sides x and i x. */
+/* A complex panel acts as a real one of twice the width on the right-hand sides x and i x. */
 #include "linear/direct/panels.h"
 
 #include "linear/guards.h"
@@ -12,7 +12,6 @@
 static const double most_backward_error = 1e-11;
 
 enum {
-
     /* Numbers this far ahead are fetched while the present ones are used. */
     LOOK_AHEAD = 256
 };
@@ -22,7 +21,7 @@ static size_t entries_of(const firk_supernode *node)
     size_t size = 0;
 
     for (int c = 0; c < node->width; c++)
-        size += (size_t)(node->height - c / FIRK_STRIP * FIRK_STRIP);
+        size += (size_t)(node->height - c / FIRK_PANEL * FIRK_PANEL);
     return size;
 }
 
@@ -35,21 +34,21 @@ static size_t total_entries(const firk_tree *tree)
     return size;
 }
 
-/* The rows of a strip, which start with its own steps. */
+/* The rows of a panel, which start with its own steps. */
 typedef struct {
     const double *a;
     const int *rows;
     int height;
-} strip;
+} panel;
 
-/* Solves for the strip's own steps, and subtracts them from the rows below. */
-FIRK_INLINE void forward(firk_layout layout, int width, strip at, double *x)
+/* Solves for the panel's own steps, and subtracts them from the rows below. */
+FIRK_INLINE void forward(firk_layout layout, int width, panel at, double *x)
 {
     const int parts = firk_parts(layout);
     const int length = width * parts;
     const int first = at.rows[0];
     const double *a = at.a;
-    firk_row known[2 * FIRK_STRIP];
+    firk_row known[2 * FIRK_PANEL];
 
 #pragma GCC unroll 8
     for (int r = 0; r < width; r++, a += length) {
@@ -76,7 +75,7 @@ FIRK_INLINE void forward(firk_layout layout, int width, strip at, double *x)
     }
 }
 
-/* sums -= `length` numbers of a strip times unknown i. */
+/* sums -= `length` numbers of a panel times unknown i. */
 FIRK_INLINE void gather(firk_layout layout, int length, firk_row *sums, const double *a, double *x,
                         int i)
 {
@@ -89,30 +88,30 @@ FIRK_INLINE void gather(firk_layout layout, int length, firk_row *sums, const do
 }
 
 /* Runs from the last row up, so that the whole array is read in one direction. */
-FIRK_INLINE void backward(firk_layout layout, int width, strip at, double *x)
+FIRK_INLINE void backward(firk_layout layout, int width, panel at, double *x)
 {
     const int parts = firk_parts(layout);
     const int length = width * parts;
     const int first = at.rows[0];
-    firk_row sums[2 * FIRK_STRIP];
+    firk_row sums[2 * FIRK_PANEL];
     int r = at.height - 1;
 
 #pragma GCC unroll 8
-    for (int c = 0; c < 2 * FIRK_STRIP; c++)
+    for (int c = 0; c < 2 * FIRK_PANEL; c++)
         if (c < length && c % parts == 0)
             firk_row_load(layout, &sums[c], x, first + c / parts);
         else
             firk_row_zero(layout, &sums[c]);
     /* With few sums, a second set keeps the multipliers busy. */
-    if (layout == FIRK_FOUR_SIDES || layout == FIRK_WIDE_SIDES) {
+    if (layout == FIRK_FOUR_REAL || layout == FIRK_WIDE_REAL) {
         for (; r > width; r -= 2) {
             __builtin_prefetch(at.a + r * length - LOOK_AHEAD);
             gather(layout, length, sums, at.a + r * length, x, at.rows[r]);
-            gather(layout, length, sums + FIRK_STRIP, at.a + (r - 1) * length, x, at.rows[r - 1]);
+            gather(layout, length, sums + FIRK_PANEL, at.a + (r - 1) * length, x, at.rows[r - 1]);
         }
 #pragma GCC unroll 8
         for (int c = 0; c < length; c++)
-            firk_row_subtract(layout, &sums[c], -1, &sums[FIRK_STRIP + c]);
+            firk_row_subtract(layout, &sums[c], -1, &sums[FIRK_PANEL + c]);
     }
     for (; r >= width; r--) {
         __builtin_prefetch(at.a + r * length - LOOK_AHEAD);
@@ -131,97 +130,97 @@ FIRK_INLINE void backward(firk_layout layout, int width, strip at, double *x)
     }
 }
 
-FIRK_INLINE void sweep_strip(firk_layout layout, int width, bool down, strip at, double *x)
+FIRK_INLINE void solve_panel(firk_layout layout, int width, bool lower, panel at, double *x)
 {
-    if (down)
+    if (lower)
         forward(layout, width, at, x);
     else
         backward(layout, width, at, x);
 }
 
-FIRK_INLINE void sweep_any_width(firk_layout layout, int width, bool down, strip at, double *x)
+FIRK_INLINE void solve_any_width(firk_layout layout, int width, bool lower, panel at, double *x)
 {
     if (width == 4)
-        sweep_strip(layout, 4, down, at, x);
+        solve_panel(layout, 4, lower, at, x);
     else if (width == 1)
-        sweep_strip(layout, 1, down, at, x);
+        solve_panel(layout, 1, lower, at, x);
     else if (width == 2)
-        sweep_strip(layout, 2, down, at, x);
+        solve_panel(layout, 2, lower, at, x);
     else
-        sweep_strip(layout, 3, down, at, x);
+        solve_panel(layout, 3, lower, at, x);
 }
 
-FIRK_INLINE void substitute(firk_layout layout, const firk_strips *strips, double *x)
+FIRK_INLINE void substitute(firk_layout layout, const firk_panels *panels, double *x)
 {
     const int parts = firk_parts(layout);
-    const firk_tree tree = *strips->tree;
-    const double *a = strips->lower;
+    const firk_tree tree = *panels->tree;
+    const double *a = panels->lower;
 
     for (int k = 0; k < tree.count; k++) {
         const firk_supernode node = tree.nodes[k];
 
-        for (int c = 0; c < node.width; c += FIRK_STRIP) {
-            const int width = node.width - c < FIRK_STRIP ? node.width - c : FIRK_STRIP;
+        for (int c = 0; c < node.width; c += FIRK_PANEL) {
+            const int width = node.width - c < FIRK_PANEL ? node.width - c : FIRK_PANEL;
 
-            sweep_any_width(layout, width, true,
-                            (strip){a, tree.rows + node.rows + c, node.height - c}, x);
+            solve_any_width(layout, width, true,
+                            (panel){a, tree.rows + node.rows + c, node.height - c}, x);
             a += (node.height - c) * width * parts;
         }
     }
-    a = strips->upper + strips->size * parts;
+    a = panels->upper + panels->size * parts;
     for (int k = tree.count - 1; k >= 0; k--) {
         const firk_supernode node = tree.nodes[k];
 
-        for (int c = (node.width - 1) / FIRK_STRIP * FIRK_STRIP; c >= 0; c -= FIRK_STRIP) {
-            const int width = node.width - c < FIRK_STRIP ? node.width - c : FIRK_STRIP;
+        for (int c = (node.width - 1) / FIRK_PANEL * FIRK_PANEL; c >= 0; c -= FIRK_PANEL) {
+            const int width = node.width - c < FIRK_PANEL ? node.width - c : FIRK_PANEL;
 
             a -= (node.height - c) * width * parts;
-            sweep_any_width(layout, width, false,
-                            (strip){a, tree.rows + node.rows + c, node.height - c}, x);
+            solve_any_width(layout, width, false,
+                            (panel){a, tree.rows + node.rows + c, node.height - c}, x);
         }
     }
 }
 
 FIRK_VECTORIZED
-static void sweep_lanes(const firk_strips *strips, firk_layout layout, double *x)
+static void substitute_in_panels(const firk_panels *panels, firk_layout layout, double *x)
 {
-    FIRK_WITH_LAYOUT(layout, substitute, strips, x);
+    FIRK_WITH_LAYOUT(layout, substitute, panels, x);
 }
 
-static void sweep(const void *strips, firk_layout layout, double *x)
+static void solve_triangular(const void *panels, firk_layout layout, double *x)
 {
-    sweep_lanes(strips, layout, x);
+    substitute_in_panels(panels, layout, x);
 }
 
-firk_strips *firk_strips_create(const firk_tree *tree, int parts)
+firk_panels *firk_panels_create(const firk_tree *tree, int parts)
 {
     const size_t size = total_entries(tree);
-    const size_t numbers = firk_sides_size(tree->n) + 2 * (size * parts + LOOK_AHEAD);
-    firk_strips *strips =
-        firk_allocate_large(sizeof *strips + FIRK_ALIGNMENT + numbers * sizeof(double));
+    const size_t numbers = firk_triangular_work_size(tree->n) + 2 * (size * parts + LOOK_AHEAD);
+    firk_panels *panels =
+        firk_allocate_large(sizeof *panels + FIRK_ALIGNMENT + numbers * sizeof(double));
 
-    if (!strips)
+    if (!panels)
         return NULL;
 
-    double *x = firk_align(strips + 1);
-    double *lower = x + firk_sides_size(tree->n);
+    double *x = firk_align(panels + 1);
+    double *lower = x + firk_triangular_work_size(tree->n);
 
-    *strips = (firk_strips){tree,
+    *panels = (firk_panels){tree,
                             size,
                             lower,
                             lower + size * parts + LOOK_AHEAD,
-                            {sweep, strips, tree->n, parts, tree->rank, tree->rank, x}};
-    return strips;
+                            {solve_triangular, panels, tree->n, parts, tree->rank, tree->rank, x}};
+    return panels;
 }
 
-void firk_strips_price(const firk_tree *tree, firk_costs *costs)
+void firk_panels_estimate_costs(const firk_tree *tree, firk_costs *costs)
 {
     const double entries = 2 * (double)total_entries(tree);
     const double overhead = 2.0 * tree->n + 8.0 * tree->count;
 
     for (int k = 0; k < 2; k++) {
         costs->solve[k] = overhead + (k ? 0.52 : 0.23) * entries;
-        costs->bytes[k] = 8 * ((double)firk_sides_size(tree->n) + (k + 1) * entries);
+        costs->bytes[k] = 8 * ((double)firk_triangular_work_size(tree->n) + (k + 1) * entries);
     }
     costs->column = 0.5 * tree->n;
 }
@@ -230,12 +229,12 @@ void firk_strips_price(const firk_tree *tree, firk_costs *costs)
  * Solves A x = A e for an irregular e, and then looks at A (x - e) beside |A| (|x| + |e|). The
  * second half of the work space holds those two sums for each row.
  */
-bool firk_strips_verify(firk_strips *strips, const firk_pencil *pencil, const firk_shifts *group)
+bool firk_panels_verify(firk_panels *panels, const firk_pencil *pencil, const firk_shifts *group)
 {
     const firk_pattern *pattern = &pencil->pattern;
-    const int *rank = strips->tree->rank;
+    const int *rank = panels->tree->rank;
     const size_t n = (size_t)pattern->n;
-    double(*x)[FIRK_LANES] = (double(*)[FIRK_LANES])strips->sides.x;
+    double(*x)[FIRK_LANES] = (double(*)[FIRK_LANES])panels->triangular.x;
     double(*sums)[FIRK_LANES] = x + n;
 
     memset(x, 0, 2 * n * sizeof *x);
@@ -247,7 +246,8 @@ bool firk_strips_verify(firk_strips *strips, const firk_pencil *pencil, const fi
             x[rank[pattern->row[p]]][1] += group->im[0] * pencil->M[p] * e;
         }
     }
-    sweep(strips, strips->sides.parts == 2 ? FIRK_COMPLEX_SIDE : FIRK_FOUR_SIDES, strips->sides.x);
+    solve_triangular(panels, panels->triangular.parts == 2 ? FIRK_ONE_COMPLEX : FIRK_FOUR_REAL,
+                     panels->triangular.x);
     for (int j = 0; j < pattern->n; j++) {
         const double error[2] = {x[rank[j]][0] - firk_probe_scatter(j), x[rank[j]][1]};
         const double size = fabs(x[rank[j]][0]) + fabs(x[rank[j]][1]) + 1;

@@ -3,21 +3,21 @@
 static firk_layout layout_for(int parts, int count)
 {
     if (count <= FIRK_LANES)
-        return parts == 2 ? FIRK_COMPLEX_SIDE : FIRK_FOUR_SIDES;
+        return parts == 2 ? FIRK_ONE_COMPLEX : FIRK_FOUR_REAL;
 #ifdef FIRK_HAVE_TARGET_CLONES
     if (__builtin_cpu_supports("avx512f"))
-        return FIRK_WIDE_SIDES;
+        return FIRK_WIDE_REAL;
 #endif
-    return FIRK_EIGHT_SIDES;
+    return FIRK_EIGHT_REAL;
 }
 
 /* Between the columns and x, whose spare rows take the columns' padding. */
-FIRK_INLINE void transfer(const firk_sides *sides, bool in, int vectors, const int *column,
-                          double *r, size_t stride)
+FIRK_INLINE void transfer(const firk_triangular *triangular, bool in, int vectors,
+                          const int *column, double *r, size_t stride)
 {
-    const int n = sides->n;
-    const int *place = in ? sides->equation : sides->unknown;
-    firk_lanes *x = (firk_lanes *)sides->x;
+    const int n = triangular->n;
+    const int *place = in ? triangular->equation : triangular->unknown;
+    firk_lanes *x = (firk_lanes *)triangular->x;
 
     for (int i = 0; i < n; i += FIRK_LANES)
         for (int v = 0; v < vectors; v++) {
@@ -40,23 +40,24 @@ FIRK_INLINE void transfer(const firk_sides *sides, bool in, int vectors, const i
 }
 
 FIRK_VECTORIZED
-static void solve_some(const firk_sides *sides, int count, double *r, size_t stride)
+static void solve_some(const firk_triangular *triangular, int count, double *r, size_t stride)
 {
     const firk_lane_map map = firk_map_columns(count);
 
     if (count > FIRK_LANES)
-        transfer(sides, true, 2, map.column, r, stride);
+        transfer(triangular, true, 2, map.column, r, stride);
     else
-        transfer(sides, true, 1, map.column, r, stride);
-    sides->sweep(sides->factors, layout_for(sides->parts, count), sides->x);
+        transfer(triangular, true, 1, map.column, r, stride);
+    triangular->substitute(triangular->factors, layout_for(triangular->parts, count),
+                           triangular->x);
     if (count > FIRK_LANES)
-        transfer(sides, false, 2, map.column, r, stride);
+        transfer(triangular, false, 2, map.column, r, stride);
     else
-        transfer(sides, false, 1, map.column, r, stride);
+        transfer(triangular, false, 1, map.column, r, stride);
 }
 
-void firk_sides_solve(const firk_sides *sides, int count, double *r, size_t stride)
+void firk_triangular_solve(const firk_triangular *triangular, int count, double *r, size_t stride)
 {
-    for (int j = 0; j < count; j += FIRK_SIDES)
-        solve_some(sides, count - j, r + j * stride, stride);
+    for (int j = 0; j < count; j += FIRK_SOLVE_COLUMNS)
+        solve_some(triangular, count - j, r + j * stride, stride);
 }

@@ -1,6 +1,6 @@
 /*
  * The right-hand sides of a sparse solve lie side by side, a row of them for each unknown, so that
- * each entry of the factors is read once for all. A complex side is the lanes (re, im).
+ * each entry of the factors is read once for all. A complex one takes two SIMD lanes: (re, im).
  */
 #ifndef FIRK_LINEAR_DIRECT_RIGHT_HAND_SIDES_H
 #define FIRK_LINEAR_DIRECT_RIGHT_HAND_SIDES_H
@@ -11,10 +11,10 @@ typedef double firk_wide __attribute__((vector_size(64), aligned(8), may_alias))
 
 /* What a kernel is compiled for: a constant at every call. */
 typedef enum {
-    FIRK_COMPLEX_SIDE,
-    FIRK_FOUR_SIDES,
-    FIRK_EIGHT_SIDES,
-    FIRK_WIDE_SIDES /* eight in one register */
+    FIRK_ONE_COMPLEX,
+    FIRK_FOUR_REAL,
+    FIRK_EIGHT_REAL,
+    FIRK_WIDE_REAL /* eight in one register */
 } firk_layout;
 
 /* A row in registers. The members that its layout does not use vanish. */
@@ -25,50 +25,50 @@ typedef struct {
 
 /* Calls kernel(layout, ...) with the layout as a constant. */
 #define FIRK_WITH_LAYOUT(layout, kernel, ...)                                                      \
-    ((layout) == FIRK_COMPLEX_SIDE  ? kernel(FIRK_COMPLEX_SIDE, __VA_ARGS__)                       \
-     : (layout) == FIRK_FOUR_SIDES  ? kernel(FIRK_FOUR_SIDES, __VA_ARGS__)                         \
-     : (layout) == FIRK_EIGHT_SIDES ? kernel(FIRK_EIGHT_SIDES, __VA_ARGS__)                        \
-                                    : kernel(FIRK_WIDE_SIDES, __VA_ARGS__))
+    ((layout) == FIRK_ONE_COMPLEX  ? kernel(FIRK_ONE_COMPLEX, __VA_ARGS__)                         \
+     : (layout) == FIRK_FOUR_REAL  ? kernel(FIRK_FOUR_REAL, __VA_ARGS__)                           \
+     : (layout) == FIRK_EIGHT_REAL ? kernel(FIRK_EIGHT_REAL, __VA_ARGS__)                          \
+                                   : kernel(FIRK_WIDE_REAL, __VA_ARGS__))
 
-/* Overwrites the rows of x with the solution. */
-typedef void firk_sweep_fn(const void *factors, firk_layout layout, double *x);
+/* Forward and back substitution: overwrites the rows of x with the solution. */
+typedef void firk_substitute_fn(const void *factors, firk_layout layout, double *x);
 
-/* Factors that can be swept, and where the unknowns lie for them. */
+/* Triangular factors, with the permutations and the work space that a solve with them needs. */
 typedef struct {
-    firk_sweep_fn *sweep;
+    firk_substitute_fn *substitute;
     const void *factors;
     int n, parts;                  /* parts is 1 for real entries, 2 for pairs (re, im) */
-    const int *equation, *unknown; /* the row of x for each, before and after the sweep */
-    double *x;                     /* firk_sides_size(n) numbers, aligned */
-} firk_sides;
+    const int *equation, *unknown; /* the row of x for each, before and after the solve */
+    double *x;                     /* firk_triangular_work_size(n) numbers, aligned */
+} firk_triangular;
 
-static inline size_t firk_sides_size(int n)
+static inline size_t firk_triangular_work_size(int n)
 {
-    return FIRK_SIDES * ((size_t)n + FIRK_LANES);
+    return FIRK_SOLVE_COLUMNS * ((size_t)n + FIRK_LANES);
 }
 
 /* Overwrites `count` columns with their solutions; two if the factors are complex. */
-void firk_sides_solve(const firk_sides *sides, int count, double *r, size_t stride);
+void firk_triangular_solve(const firk_triangular *triangular, int count, double *r, size_t stride);
 
 FIRK_INLINE int firk_parts(firk_layout layout)
 {
-    return layout == FIRK_COMPLEX_SIDE ? 2 : 1;
+    return layout == FIRK_ONE_COMPLEX ? 2 : 1;
 }
 
 FIRK_INLINE double *firk_row_at(firk_layout layout, double *x, int i)
 {
-    return x + (size_t)i * (layout >= FIRK_EIGHT_SIDES ? FIRK_SIDES : FIRK_LANES);
+    return x + (size_t)i * (layout >= FIRK_EIGHT_REAL ? FIRK_SOLVE_COLUMNS : FIRK_LANES);
 }
 
 FIRK_INLINE void firk_row_load(firk_layout layout, firk_row *row, double *x, int i)
 {
     const double *at = firk_row_at(layout, x, i);
 
-    if (layout == FIRK_WIDE_SIDES)
+    if (layout == FIRK_WIDE_REAL)
         row->whole = *(const firk_wide *)at;
     else
         row->low = *(const firk_lanes *)at;
-    if (layout == FIRK_EIGHT_SIDES)
+    if (layout == FIRK_EIGHT_REAL)
         row->high = *(const firk_lanes *)(at + FIRK_LANES);
 }
 
@@ -76,17 +76,17 @@ FIRK_INLINE void firk_row_store(firk_layout layout, const firk_row *row, double 
 {
     double *at = firk_row_at(layout, x, i);
 
-    if (layout == FIRK_WIDE_SIDES)
+    if (layout == FIRK_WIDE_REAL)
         *(firk_wide *)at = row->whole;
     else
         *(firk_lanes *)at = row->low;
-    if (layout == FIRK_EIGHT_SIDES)
+    if (layout == FIRK_EIGHT_REAL)
         *(firk_lanes *)(at + FIRK_LANES) = row->high;
 }
 
 FIRK_INLINE void firk_row_zero(firk_layout layout, firk_row *row)
 {
-    if (layout == FIRK_WIDE_SIDES)
+    if (layout == FIRK_WIDE_REAL)
         row->whole = (firk_wide){0};
     else
         row->low = row->high = (firk_lanes){0};
@@ -95,24 +95,24 @@ FIRK_INLINE void firk_row_zero(firk_layout layout, firk_row *row)
 /* row -= a x */
 FIRK_INLINE void firk_row_subtract(firk_layout layout, firk_row *row, double a, const firk_row *x)
 {
-    if (layout == FIRK_WIDE_SIDES)
+    if (layout == FIRK_WIDE_REAL)
         row->whole -= a * x->whole;
     else
         row->low -= a * x->low;
-    if (layout == FIRK_EIGHT_SIDES)
+    if (layout == FIRK_EIGHT_REAL)
         row->high -= a * x->high;
 }
 
 /* row *= z, for one entry z of the factors */
 FIRK_INLINE void firk_row_multiply(firk_layout layout, firk_row *row, const double *z)
 {
-    if (layout == FIRK_COMPLEX_SIDE)
+    if (layout == FIRK_ONE_COMPLEX)
         row->low = z[0] * row->low + z[1] * FIRK_TIMES_I(row->low);
-    else if (layout == FIRK_WIDE_SIDES)
+    else if (layout == FIRK_WIDE_REAL)
         row->whole *= z[0];
     else
         row->low *= z[0];
-    if (layout == FIRK_EIGHT_SIDES)
+    if (layout == FIRK_EIGHT_REAL)
         row->high *= z[0];
 }
 

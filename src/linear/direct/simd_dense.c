@@ -1,4 +1,4 @@
-/* Dense LU of a small matrix for four shifts at once, each lane with its own partial pivoting. */
+/* SIMD LU over the shifts for a small dense matrix: four at once, each with its own pivots. */
 #include "linear/direct/simd_shifts.h"
 
 #include <float.h>
@@ -139,7 +139,7 @@ FIRK_INLINE int factor_size(factors *f, int n, const firk_pencil *pencil, const 
 
 /* The smallest sizes are constants to the compiler, which unrolls their loops. */
 FIRK_VECTORIZED
-static int factor_dense_lanes(factors *f, const firk_pencil *pencil, const firk_shifts *group)
+static int factor_dense_simd(factors *f, const firk_pencil *pencil, const firk_shifts *group)
 {
     firk_pair sigma;
 
@@ -165,7 +165,7 @@ static firk_status factor(const firk_plan *plan, void *analysis, void **held,
         *held = allocate((size_t)plan->pencil->pattern.n);
     if (!*held)
         return FIRK_ERR_MEMORY;
-    *column = factor_dense_lanes(*held, plan->pencil, group);
+    *column = factor_dense_simd(*held, plan->pencil, group);
     return *column < 0 ? FIRK_OK : FIRK_ERR_SINGULAR;
 }
 
@@ -173,7 +173,7 @@ static firk_status factor(const firk_plan *plan, void *analysis, void **held,
 FIRK_INLINE void solve_size(const factors *f, int n, const firk_lane_map *map, double *r,
                             size_t stride)
 {
-    firk_pair x[FIRK_SMALL_LIMIT] __attribute__((aligned(FIRK_ALIGNMENT)));
+    firk_pair x[FIRK_SIMD_DENSE_LIMIT] __attribute__((aligned(FIRK_ALIGNMENT)));
     const firk_pair *a = f->a;
 
     firk_pack(n, x, *map, r, stride);
@@ -198,7 +198,7 @@ FIRK_INLINE void solve_size(const factors *f, int n, const firk_lane_map *map, d
 }
 
 FIRK_VECTORIZED
-static void solve_dense_lanes(const factors *f, const firk_lane_map *map, double *r, size_t stride)
+static void solve_dense_simd(const factors *f, const firk_lane_map *map, double *r, size_t stride)
 {
     switch (f->n) {
     case 2:
@@ -225,7 +225,7 @@ static void solve(void *held, double *r, size_t stride)
 {
     const factors *f = held;
 
-    solve_dense_lanes(f, &f->map, r, stride);
+    solve_dense_simd(f, &f->map, r, stride);
 }
 
 static void solve_real(void *held, int count, double *r, size_t stride)
@@ -233,8 +233,8 @@ static void solve_real(void *held, int count, double *r, size_t stride)
     for (int j = 0; j < count; j += 2 * FIRK_LANES) {
         const firk_lane_map map = firk_map_columns(count - j);
 
-        solve_dense_lanes(held, &map, r + j * stride, stride);
+        solve_dense_simd(held, &map, r + j * stride, stride);
     }
 }
 
-const firk_backend firk_small_dense = {FIRK_LANES, analyze, factor, solve, solve_real, free, free};
+const firk_backend firk_simd_dense = {FIRK_LANES, analyze, factor, solve, solve_real, free, free};

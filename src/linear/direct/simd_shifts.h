@@ -1,6 +1,6 @@
 /*
- * Complex arithmetic with one shift in each lane, so that a group of four shifts costs as much as
- * one. A group of one real shift fills all lanes with it, and then solves eight columns at once.
+ * Complex arithmetic with one shift in each SIMD lane, so that a group of four shifts costs as much
+ * as one. A group of one real shift fills all lanes with it, and then solves eight columns at once.
  */
 #ifndef FIRK_LINEAR_DIRECT_SIMD_SHIFTS_H
 #define FIRK_LINEAR_DIRECT_SIMD_SHIFTS_H
@@ -38,7 +38,7 @@ enum {
     FIRK_ALIGNMENT = 64 /* a cache line, and the widest register */
 };
 
-/* Where the lanes may start, in an allocation that has FIRK_ALIGNMENT spare bytes at `address`. */
+/* The first aligned address in an allocation that has FIRK_ALIGNMENT spare bytes at `address`. */
 static inline void *firk_align(void *address)
 {
     return (char *)address + -(uintptr_t)address % FIRK_ALIGNMENT;

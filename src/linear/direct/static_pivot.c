@@ -1,7 +1,7 @@
 /*
- * Sparse LU for four shifts at once, on a pattern of factors that is fixed beforehand. It suits
- * light fill: narrow bands and small networks. Pivots stay on the diagonal, and it declines a
- * matrix whose entries then grow.
+ * Sparse LU with static pivots, for four shifts at once in SIMD lanes. The pivots are the diagonal,
+ * so the pattern of the factors is fixed beforehand. It suits light fill: narrow bands and small
+ * networks. It rejects a matrix whose entries grow during the elimination.
  */
 #include "linear/direct/simd_shifts.h"
 
@@ -24,10 +24,10 @@ typedef struct {
     int *rank;             /* the inverse of order */
     int *start, *diagonal; /* by step */
     int *column, *source;  /* by entry; source is its place in the pencil, or the pencil's size */
-} schedule;
+} symbolic;
 
 typedef struct {
-    const schedule *plan;
+    const symbolic *structure;
     firk_lane_map map;
     firk_pair *a; /* L below the diagonal, inv(D) on it, inv(D) U above it */
     firk_pair *x;
@@ -56,7 +56,7 @@ static void sort_steps(int *steps, int count)
 }
 
 /* Adds the steps of some columns to row k. Its marks are negative, and so unlike any place. */
-static int list_steps(schedule *s, int k, int end, const int *columns, int count, int *seen_in)
+static int list_steps(symbolic *s, int k, int end, const int *columns, int count, int *seen_in)
 {
     for (int q = 0; q < count; q++)
         if (seen_in[columns[q]] != -1 - k) {
@@ -67,7 +67,7 @@ static int list_steps(schedule *s, int k, int end, const int *columns, int count
 }
 
 /* Row k of the factors has its own entries and those of each row of U that it meets. */
-static double fill_row(schedule *s, int k, const firk_pattern *rows, int *seen_in)
+static double fill_row(symbolic *s, int k, const firk_pattern *rows, int *seen_in)
 {
     const int *own = rows->start + s->order[k];
     const int begin = s->start[k];
@@ -95,7 +95,7 @@ static double fill_row(schedule *s, int k, const firk_pattern *rows, int *seen_i
     return updates;
 }
 
-static void find_sources(schedule *s, int k, const firk_pattern *rows, const int *origin,
+static void find_sources(symbolic *s, int k, const firk_pattern *rows, const int *origin,
                          int *place)
 {
     const int i = s->order[k];
@@ -112,8 +112,8 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
 {
     const firk_pattern *pattern = &plan->pencil->pattern;
     const size_t n = (size_t)pattern->n;
-    const size_t room = (size_t)plan->order.fill;
-    schedule *s = malloc(sizeof *s + (3 * n + 1 + 2 * room) * sizeof(int));
+    const size_t capacity = (size_t)plan->order.fill;
+    symbolic *s = malloc(sizeof *s + (3 * n + 1 + 2 * capacity) * sizeof(int));
     int *work = calloc(n + (size_t)firk_pattern_size(pattern), sizeof *work);
     firk_pattern rows = {0};
     firk_error error;
@@ -127,8 +127,8 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
 
     int *ints = (int *)(s + 1);
 
-    *s = (schedule){pattern->n,       plan->order.pivot,      ints, ints + n, ints + 2 * n + 1,
-                    ints + 3 * n + 1, ints + 3 * n + 1 + room};
+    *s = (symbolic){pattern->n,       plan->order.pivot,          ints, ints + n, ints + 2 * n + 1,
+                    ints + 3 * n + 1, ints + 3 * n + 1 + capacity};
     for (int k = 0; k < s->n; k++)
         s->rank[s->order[k]] = k;
     s->start[0] = 0;
@@ -149,7 +149,7 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     return FIRK_OK;
 }
 
-static factors *allocate(const schedule *s)
+static factors *allocate(const symbolic *s)
 {
     const size_t entries = (size_t)s->start[s->n];
     const size_t pairs = entries + (size_t)s->n + FIRK_LANES;
@@ -158,14 +158,14 @@ static factors *allocate(const schedule *s)
 
     if (!f)
         return NULL;
-    f->plan = s;
+    f->structure = s;
     f->a = firk_align(f + 1);
     f->x = f->a + entries;
     f->place = (int *)(f->a + pairs);
     return f;
 }
 
-FIRK_INLINE bool factor_row(const schedule *s, int k, firk_pair *a, int *place,
+FIRK_INLINE bool factor_row(const symbolic *s, int k, firk_pair *a, int *place,
                             const firk_pencil *pencil, const firk_pair *sigma)
 {
     const int begin = s->start[k];
@@ -214,10 +214,10 @@ FIRK_INLINE bool factor_row(const schedule *s, int k, firk_pair *a, int *place,
 }
 
 FIRK_VECTORIZED
-static bool factor_lanes(factors *f, const firk_pencil *pencil, const firk_shifts *group)
+static bool factor_static(factors *f, const firk_pencil *pencil, const firk_shifts *group)
 {
-    /* Copies, which the stores of lanes cannot alias. */
-    const schedule s = *f->plan;
+    /* Copies, which the SIMD stores cannot alias. */
+    const symbolic s = *f->structure;
     const firk_pencil values = *pencil;
     firk_pair *a = f->a;
     int *place = f->place;
@@ -238,13 +238,13 @@ static firk_status factor(const firk_plan *plan, void *analysis, void **held,
         *held = allocate(analysis);
     if (!*held)
         return FIRK_ERR_MEMORY;
-    return factor_lanes(*held, plan->pencil, group) ? FIRK_OK : FIRK_ERR_SINGULAR;
+    return factor_static(*held, plan->pencil, group) ? FIRK_OK : FIRK_ERR_SINGULAR;
 }
 
 FIRK_VECTORIZED
-static void solve_lanes(const factors *f, const firk_lane_map *map, double *r, size_t stride)
+static void solve_static(const factors *f, const firk_lane_map *map, double *r, size_t stride)
 {
-    const schedule s = *f->plan;
+    const symbolic s = *f->structure;
     const firk_pair *a = f->a;
     firk_pair *x = f->x;
 
@@ -275,7 +275,7 @@ static void solve(void *held, double *r, size_t stride)
 {
     const factors *f = held;
 
-    solve_lanes(f, &f->map, r, stride);
+    solve_static(f, &f->map, r, stride);
 }
 
 static void solve_real(void *held, int count, double *r, size_t stride)
@@ -283,8 +283,8 @@ static void solve_real(void *held, int count, double *r, size_t stride)
     for (int j = 0; j < count; j += 2 * FIRK_LANES) {
         const firk_lane_map map = firk_map_columns(count - j);
 
-        solve_lanes(held, &map, r + j * stride, stride);
+        solve_static(held, &map, r + j * stride, stride);
     }
 }
 
-const firk_backend firk_scheduled = {FIRK_LANES, analyze, factor, solve, solve_real, free, free};
+const firk_backend firk_static_pivot = {FIRK_LANES, analyze, factor, solve, solve_real, free, free};

@@ -4,7 +4,8 @@
 
 #include "model/pencil.h"
 
-/* Entries 0, ..., n - 1 are the diagonal. Each triangle follows whole, as a sweep reads one only.
+/* Entries 0, ..., n - 1 are the diagonal. Each triangle follows whole, as a solve reads one at a
+ * time.
  */
 typedef struct {
     const firk_pencil *pencil;

@@ -22,7 +22,7 @@ enum {
     SIZING_ROUNDS = 4
 };
 
-/* A residual this far above its aim still serves Newton's method. */
+/* A residual this far above its target still serves Newton's method. */
 static const double slack = 3;
 
 /* The residual beside b, where nothing tells the error. */
@@ -36,14 +36,14 @@ typedef struct {
     firk_linearization W;
     firk_user_solver user; /* unless there is gmres */
     firk_gmres *gmres;
-    bool preconditioned; /* gmres works on inv(P) W */
-    firk_block product;  /* one column, and another with a mass */
-    firk_block sides;
-    int side_count;
+    bool preconditioned;   /* gmres works on inv(P) W */
+    firk_block product;    /* one column, and another with a mass */
+    firk_block components; /* the principal ones of the right-hand sides */
+    int component_count;
     double delta;      /* the tolerance, as the user's preconditioner gets it */
     double mass_size;  /* the least of M x beside x, which turns an error into a residual */
     double shrinkage;  /* the size of the last solution beside that of its right-hand side */
-    double iterations; /* a running mean for one call, for prices */
+    double iterations; /* a running mean for one call, for the cost estimate */
 } state;
 
 static firk_status apply(void *handle, firk_block out, firk_block in)
@@ -66,7 +66,7 @@ static void reset(void *handle)
     self->iterations = 4;
 }
 
-static firk_status create(void **handle, firk_context *context)
+static firk_status create(void **handle, firk_linear_context *context)
 {
     firk_model *model = context->model;
     const bool own = !model->linear_solver;
@@ -102,7 +102,7 @@ static void destroy(void *handle)
     firk_user_solver_free(&self->user);
     firk_linearization_free(&self->W);
     firk_block_free(&self->product);
-    firk_block_free(&self->sides);
+    firk_block_free(&self->components);
     free(self);
 }
 
@@ -114,23 +114,23 @@ static bool iterates(const state *self)
 }
 
 /* What a user's code costs is a guess: a set-up is worth a few dozen solves. */
-static void price(const void *handle, int columns, firk_linear_costs *prices)
+static void estimate_costs(const void *handle, int columns, firk_linear_costs *costs)
 {
     const state *self = handle;
     const double n = (double)self->model->space.n;
-    const double iteration = 6 * prices->rhs + (self->gmres ? 3 : 12) * n;
+    const double iteration = 6 * costs->rhs + (self->gmres ? 3 : 12) * n;
 
     if (iterates(self)) {
-        prices->factor = self->W.use_ilu           ? 2 * iteration
-                         : self->model->prec_setup ? 10 * iteration
-                                                   : 0;
-        prices->solve = (self->iterations + 0.3 * columns) * iteration + n * columns;
+        costs->factor = self->W.use_ilu           ? 2 * iteration
+                        : self->model->prec_setup ? 10 * iteration
+                                                  : 0;
+        costs->solve = (self->iterations + 0.3 * columns) * iteration + n * columns;
     } else {
-        prices->factor = self->user.matrix ? 30 * iteration : 0;
-        prices->solve = columns * iteration;
+        costs->factor = self->user.matrix ? 30 * iteration : 0;
+        costs->solve = columns * iteration;
     }
     if (self->user.matrix)
-        prices->factor = fmax(prices->factor, 30 * iteration);
+        costs->factor = fmax(costs->factor, 30 * iteration);
 }
 
 /*
@@ -187,12 +187,13 @@ static firk_status follow(void *handle, double sigma, const firk_point *point)
     return FIRK_OK;
 }
 
-/* Solves to a weighted error of about `aim`. */
-static firk_status iterate(state *self, firk_block x, firk_block b, firk_block weights, double aim)
+/* Solves to a weighted error of about `target`. */
+static firk_status iterate(state *self, firk_block x, firk_block b, firk_block weights,
+                           double target)
 {
     firk_model *model = self->model;
     const bool sees_error = self->preconditioned || self->user.from_the_left;
-    const double tolerance = sees_error ? aim : aim * self->mass_size;
+    const double tolerance = sees_error ? target : target * self->mass_size;
     firk_gmres_report report = {0};
 
     self->delta = tolerance * sqrt((double)model->space.n);
@@ -216,7 +217,7 @@ static firk_status iterate(state *self, firk_block x, firk_block b, firk_block w
 }
 
 /* A column's share of the error, if the whole solution has the size `size`. */
-static double aim_for(const firk_accuracy *share, double size)
+static double target_for(const firk_accuracy *share, double size)
 {
     return fmax(share->absolute, fmax(share->relative, DBL_EPSILON) * size);
 }
@@ -234,7 +235,7 @@ static firk_status solve_preconditioned(state *self, firk_block b, firk_block x,
 {
     const firk_space *space = &self->model->space;
 
-    self->delta = aim_for(share, raw_size / self->mass_size) * sqrt((double)space->n);
+    self->delta = target_for(share, raw_size / self->mass_size) * sqrt((double)space->n);
     FIRK_TRY(firk_linearization_precondition(&self->W, x, b, self->delta));
 
     const double guess = firk_norm(space, 1, x, share->weights);
@@ -244,21 +245,21 @@ static firk_status solve_preconditioned(state *self, firk_block b, firk_block x,
         return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
                           "the preconditioner overflowed at t = %.17g", self->W.point.t);
     }
-    if (guess <= aim_for(share, *size)) {
+    if (guess <= target_for(share, *size)) {
         firk_copy(space, 1, b, x);
         return FIRK_OK;
     }
-    FIRK_TRY(iterate(self, b, x, share->weights, aim_for(share, hypot(*size, guess))));
+    FIRK_TRY(iterate(self, b, x, share->weights, target_for(share, hypot(*size, guess))));
 
     *size = hypot(*size, firk_norm(space, 1, b, share->weights));
     return FIRK_OK;
 }
 
 /* Solves for b into x, and returns the size of x in *found. */
-static firk_status try_aim(state *self, firk_block x, firk_block b, firk_block weights, double aim,
-                           double *found)
+static firk_status solve_to_target(state *self, firk_block x, firk_block b, firk_block weights,
+                                   double target, double *found)
 {
-    FIRK_TRY(iterate(self, x, b, weights, aim));
+    FIRK_TRY(iterate(self, x, b, weights, target));
     *found = firk_norm(&self->model->space, 1, x, weights);
     if (isfinite(*found))
         return FIRK_OK;
@@ -268,8 +269,8 @@ static firk_status try_aim(state *self, firk_block x, firk_block b, firk_block w
 }
 
 /* A stiff W makes the solution far smaller than b, by a factor that only a solve shows. */
-static firk_status solve_blind(state *self, firk_block b, firk_block x, double raw_size,
-                               const firk_accuracy *share, double *size)
+static firk_status solve_unpreconditioned(state *self, firk_block b, firk_block x, double raw_size,
+                                          const firk_accuracy *share, double *size)
 {
     const double bound = raw_size / self->mass_size;
     const bool first = *size == 0;
@@ -277,12 +278,12 @@ static firk_status solve_blind(state *self, firk_block b, firk_block x, double r
     double found = 0;
 
     for (int round = 0; round < SIZING_ROUNDS; round++) {
-        const double aim = aim_for(share, hypot(*size, guess));
+        const double target = target_for(share, hypot(*size, guess));
 
-        FIRK_TRY(try_aim(self, x, b, share->weights, aim, &found));
-        if (aim <= slack * aim_for(share, hypot(*size, found)))
+        FIRK_TRY(solve_to_target(self, x, b, share->weights, target, &found));
+        if (target <= slack * target_for(share, hypot(*size, found)))
             break;
-        guess = found > 0 ? found : share->relative * aim;
+        guess = found > 0 ? found : share->relative * target;
     }
     if (first && found > 0)
         self->shrinkage = fmin(found / bound, slack * self->shrinkage);
@@ -297,8 +298,8 @@ static firk_status solve_tightly(state *self, firk_block b, firk_block x, double
 {
     double found = 0;
 
-    FIRK_TRY(
-        try_aim(self, x, b, share->weights, tight_residual * raw_size / self->mass_size, &found));
+    FIRK_TRY(solve_to_target(self, x, b, share->weights,
+                             tight_residual * raw_size / self->mass_size, &found));
     *size = hypot(*size, found);
     firk_copy(&self->model->space, 1, b, x);
     return FIRK_OK;
@@ -312,34 +313,34 @@ static firk_status solve_components(state *self, int count, firk_block r,
     const bool algebraic = self->model->mass && self->model->mass->singular;
     column_solver *const solve_column = self->preconditioned ? solve_preconditioned
                                         : algebraic          ? solve_tightly
-                                                             : solve_blind;
+                                                             : solve_unpreconditioned;
     /* Seldom do more than two components use up their share. */
     const double part = count > 1 ? sqrt(0.5) : 1;
     const firk_accuracy share = {accuracy->weights, part * accuracy->relative,
                                  part * sqrt(count) * accuracy->absolute};
     const double gamma = self->W.gamma;
-    double C[FIRK_MAX_SIDES * FIRK_MAX_SIDES];
+    double C[FIRK_MAX_COMPONENTS * FIRK_MAX_COMPONENTS];
     firk_principal principal;
     double size = 0;
     int kept = 0;
 
-    if (!firk_principal_find(&principal, space, count, r, accuracy->weights, self->sides))
+    if (!firk_principal_find(&principal, space, count, r, accuracy->weights, self->components))
         return FIRK_OK; /* the caller finds the NaN, and knows where it came from */
     for (int k = 0; k < count * count; k++)
         C[k] = gamma * principal.to[k];
-    firk_combine(space, self->sides, (firk_coefficients){count, count, C}, r);
+    firk_combine(space, self->components, (firk_coefficients){count, count, C}, r);
     for (; kept < count; kept++) {
         const double raw_size = fabs(gamma) * principal.size[kept];
 
-        if (raw_size <= (algebraic ? 0 : self->mass_size * aim_for(&share, size)))
+        if (raw_size <= (algebraic ? 0 : self->mass_size * target_for(&share, size)))
             break;
-        FIRK_TRY(
-            solve_column(self, firk_column(space, self->sides, kept), r, raw_size, &share, &size));
+        FIRK_TRY(solve_column(self, firk_column(space, self->components, kept), r, raw_size, &share,
+                              &size));
     }
     for (int k = 0; k < count * kept; k++)
         C[k] = principal.to[k % kept * count + k / kept];
     if (kept > 0)
-        firk_combine(space, r, (firk_coefficients){count, kept, C}, self->sides);
+        firk_combine(space, r, (firk_coefficients){count, kept, C}, self->components);
     else
         firk_zero(space, count, r);
     return FIRK_OK;
@@ -353,13 +354,13 @@ static firk_status solve_each(state *self, int count, firk_block r, const firk_a
     firk_scale(space, count, r, self->W.gamma, r);
 
     const double before = firk_norm(space, count, r, accuracy->weights);
-    const double aim = direct ? 0 : fmax(accuracy->absolute, default_relative * before);
+    const double target = direct ? 0 : fmax(accuracy->absolute, default_relative * before);
 
     if (!isfinite(before))
         return FIRK_OK;
     for (int j = 0; j < count; j++)
         FIRK_TRY(iterate(self, firk_column(space, r, j), firk_column(space, r, j),
-                         accuracy->weights, aim));
+                         accuracy->weights, target));
     if (isnan(firk_norm(space, count, r, accuracy->weights)))
         return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SOLVE,
                           "the linear solver gave NaN at t = %.17g", self->W.point.t);
@@ -381,11 +382,11 @@ static firk_status solve(void *handle, int count, firk_block r, const firk_accur
 
     if (!iterates(self))
         return solve_each(self, count, r, accuracy);
-    if (count > self->side_count) {
-        firk_block_free(&self->sides);
-        self->side_count = 0;
-        FIRK_TRY(firk_block_alloc(&model->space, count, &self->sides, &model->error));
-        self->side_count = count;
+    if (count > self->component_count) {
+        firk_block_free(&self->components);
+        self->component_count = 0;
+        FIRK_TRY(firk_block_alloc(&model->space, count, &self->components, &model->error));
+        self->component_count = count;
     }
     FIRK_TRY(solve_components(self, count, r, accuracy));
     self->iterations +=
@@ -411,5 +412,5 @@ static bool get_point(void *handle, double *t, N_Vector *y, N_Vector *fy, double
     return true;
 }
 
-const firk_route firk_route_sundials = {create, destroy, reset, price,    update,
-                                        factor, follow,  solve, get_point};
+const firk_linear_ops firk_iterative_solver_ops = {create, destroy, reset, estimate_costs, update,
+                                                   factor, follow,  solve, get_point};

@@ -8,17 +8,17 @@
 #include <math.h>
 
 extern void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
-                   double *values, double *work, const int *room, int *info, size_t job_length,
+                   double *values, double *work, const int *capacity, int *info, size_t job_length,
                    size_t triangle_length);
 
 /* Where `count` is a constant the sums stay in registers, and each column is read once. */
 FIRK_INLINE void sum_products(int count, size_t stride, const double *x, const double *weights,
                               double *gram)
 {
-    firk_lanes sums[FIRK_MAX_SIDES][FIRK_MAX_SIDES] = {{{0}}};
+    firk_lanes sums[FIRK_MAX_COMPONENTS][FIRK_MAX_COMPONENTS] = {{{0}}};
 
     for (size_t k = 0; k < stride; k += FIRK_LANES) {
-        firk_lanes v[FIRK_MAX_SIDES];
+        firk_lanes v[FIRK_MAX_COMPONENTS];
 
         for (int i = 0; i < count; i++) {
             v[i] = *(const firk_lanes *)(weights + k) * *(const firk_lanes *)(x + i * stride + k);
@@ -60,10 +60,10 @@ static void gram_of_vectors(const firk_space *space, int count, N_Vector *x, dou
 bool firk_principal_find(firk_principal *found, const firk_space *space, int count, firk_block x,
                          firk_block weights, firk_block scratch)
 {
-    double gram[FIRK_MAX_SIDES * FIRK_MAX_SIDES] = {0};
-    double values[FIRK_MAX_SIDES];
-    double work[3 * FIRK_MAX_SIDES];
-    const int room = 3 * FIRK_MAX_SIDES;
+    double gram[FIRK_MAX_COMPONENTS * FIRK_MAX_COMPONENTS] = {0};
+    double values[FIRK_MAX_COMPONENTS];
+    double work[3 * FIRK_MAX_COMPONENTS];
+    const int capacity = 3 * FIRK_MAX_COMPONENTS;
     int info = 0;
 
     /* The lower triangle of the weighted <x_i, x_j>, by columns. */
@@ -77,7 +77,7 @@ bool firk_principal_find(firk_principal *found, const firk_space *space, int cou
         if (!isfinite(gram[j * count + j]))
             return false;
     firk_blas_enter();
-    dsyev_("V", "L", &count, gram, &count, values, work, &room, &info, 1, 1);
+    dsyev_("V", "L", &count, gram, &count, values, work, &capacity, &info, 1, 1);
     firk_blas_leave();
     for (int i = 0; i < count; i++) {
         const int k = count - 1 - i;

@@ -5,14 +5,14 @@
 #include "base/space.h"
 
 enum {
-    FIRK_MAX_SIDES = 9
+    FIRK_MAX_COMPONENTS = 9
 };
 
 /* Component i is sum_j to[i count + j] x_j, and that matrix is orthogonal. */
 typedef struct {
-    double to[FIRK_MAX_SIDES * FIRK_MAX_SIDES];
+    double to[FIRK_MAX_COMPONENTS * FIRK_MAX_COMPONENTS];
 
-    double size[FIRK_MAX_SIDES]; /* the weighted root mean square of each, largest first */
+    double size[FIRK_MAX_COMPONENTS]; /* the weighted root mean square of each, largest first */
 } firk_principal;
 
 /* May overwrite `count` columns of scratch. False if x is not finite. One global reduction. */
