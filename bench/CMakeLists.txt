@@ -20,6 +20,7 @@ add_executable(firk_command
 firk_compiler_settings(firk_command)
 target_link_libraries(firk_command PRIVATE firk_cli ${CMAKE_DL_LIBS})
 include(Peers.cmake)
+include(stress/Stress.cmake)
 
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(firk_command PROPERTIES

@@ -1,5 +1,6 @@
 /* firk bench: work-precision sweeps against other solvers. */
 #include "cli/plot.h"
+#include "stress/stress.h"
 #include "subcommands.h"
 #include "sweep/sweep.h"
 
@@ -24,6 +25,11 @@ static const flag flags[] = {
     {"repeats", "N", "time every run N times (default: 3, and fewer for slow runs)"},
     {"time-limit", "SECONDS", "stop a run after this long and report it as failed (default 300)"},
     {"clock", "wall|cpu", "cpu suits a busy machine, and adds up the time of all threads"},
+    {"seeds", "N", "stress: draw the cases of seeds 0 to N - 1 (default 300)"},
+    {"seed", "N", "stress: run this seed alone, and list its runs"},
+    {"part", "all|tuning|held-out", "stress: tuning is the even seeds of all but three families"},
+    {"max-steps", "N", "stress: a run that needs more has failed (default 20000)"},
+    {"verbose", NULL, "stress: list each wrong or failed run"},
     {"read", "FILE", "measure nothing, and report a stored JSON result"},
     {"save", "FILE", "also write the result as JSON"},
     {"csv", "FILE", "write one row for each run; - prints them in place of the tables"},
@@ -48,11 +54,15 @@ static const char notes[] =
     "  scaling    time for a step, and memory, at ten times the size\n"
     "  dae        mass matrices, against RADAU5 and IDA\n"
     "  others     further problems of the same kinds\n"
+    "  stress     wrong successes and failures on sharp nonlinearities, against CVODE\n"
+    "             and IDA. It runs alone; its problems are families of seeded cases,\n"
+    "             and --rtol gives the range of their tolerances (default 1e-10,1e-5)\n"
     "\n"
     "For example:\n"
     "  firk bench hires --peers radau5,cvode,arkode\n"
     "  firk bench bruss2d:32 --solvers firk,dropin --peers cvode:klu --digits 6.5\n"
-    "  firk bench --suite targets --save results.json --plots diagrams\n";
+    "  firk bench --suite targets --save results.json --plots diagrams\n"
+    "  firk bench --suite stress rectifier uptake --methods radau --verbose\n";
 
 static const char *const clock_names[] = {"wall", "cpu", NULL};
 
@@ -216,12 +226,37 @@ static int report(const arguments *args, json_t *results)
     return good && solvers_succeeded(results) ? EXIT_OK : EXIT_FAILED;
 }
 
+/* Wrong and failed runs are this suite's finding, and leave the exit code alone. */
+static int stress(const arguments *args)
+{
+    stress_plan plan;
+
+    if (!read_stress_plan(args, &plan) || check_outputs(args) != EXIT_OK)
+        return EXIT_USAGE;
+
+    json_t *results = run_stress_plan(&plan);
+
+    if (!results)
+        return report_failure(args, FIRK_ERR_MEMORY, "out of memory");
+    if (args->json)
+        write_json(results, stdout);
+    else if (!goes_to_stdout(args, "save"))
+        print_stress_report(results);
+
+    const bool saved = write_file(args, "save", results, write_json);
+
+    json_decref(results);
+    return saved ? EXIT_OK : EXIT_FAILED;
+}
+
 static int bench(const arguments *args)
 {
     const bool stored = flag_text(args, "read");
     sweep_rules rules;
 
-    if (!read_rules(args, &rules))
+    if (stress_is_chosen(args))
+        return stress(args);
+    if (!lacks_stress_flags(args) || !read_rules(args, &rules))
         return EXIT_USAGE;
 
     json_t *results = stored ? stored_results(args) : plan_results(args, rules);

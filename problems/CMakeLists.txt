@@ -9,3 +9,5 @@ firk_compiler_settings(firk_problems)
 target_include_directories(firk_problems INTERFACE "${PROJECT_SOURCE_DIR}")
 target_compile_options(firk_problems PRIVATE -fno-math-errno)
 target_link_libraries(firk_problems PUBLIC firk::firk)
+
+add_subdirectory(stress)
