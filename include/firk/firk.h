@@ -15,7 +15,8 @@
  * monitor may change any setting. Other calls from a callback fail with FIRK_ERR_ARGUMENT, except
  * firk_destroy, which must not be made.
  *
- * One solver serves one thread at a time, and calls back on that thread. Solvers share nothing.
+ * One solver serves one thread at a time, and calls back on that thread. Solvers on different
+ * threads are independent, but for locks around the process-wide state of OpenBLAS and METIS.
  */
 #ifndef FIRK_FIRK_H
 #define FIRK_FIRK_H

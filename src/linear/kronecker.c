@@ -19,6 +19,7 @@ struct firk_kronecker {
     const double *A;
     firk_jacobian *jacobian;
     int revision;
+    bool recheck;
     firk_pattern pattern; /* a copy of the Jacobian's */
     double *stages;       /* J_i on it: entry p is stages[p s + i] */
     firk_pencil whole;
@@ -57,6 +58,7 @@ firk_status firk_kronecker_create(firk_kronecker **kronecker, firk_model *model,
     if (!self)
         return firk_no_memory(&model->error, "the coupled system");
     *self = (firk_kronecker){.model = model, .settings = *settings, .s = s, .A = A};
+    self->settings.reserved_bytes = model->mass_factor_bytes;
 
     const firk_status status = start(self);
 
@@ -141,12 +143,18 @@ static firk_status build_whole(firk_kronecker *self)
     return status == FIRK_TOO_LARGE ? FIRK_ERR_MEMORY : status;
 }
 
+void firk_kronecker_recheck(firk_kronecker *kronecker)
+{
+    kronecker->recheck = true;
+}
+
 firk_status firk_kronecker_update(firk_kronecker *kronecker, int stage, const firk_point *point)
 {
     const int s = kronecker->s;
     const firk_pencil *pencil = firk_jacobian_pencil(kronecker->jacobian);
 
-    FIRK_TRY(firk_jacobian_update(kronecker->jacobian, point, false));
+    FIRK_TRY(firk_jacobian_update(kronecker->jacobian, point, kronecker->recheck));
+    kronecker->recheck = false;
 
     const int size = firk_pattern_size(&pencil->pattern);
 

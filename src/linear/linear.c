@@ -141,8 +141,10 @@ void firk_linear_reset(firk_linear *linear)
 {
     if (linear->context.jacobian)
         firk_jacobian_reset(linear->context.jacobian);
-    if (linear->direct)
+    if (linear->direct) {
         firk_direct_reset(linear->direct);
+        linear->context.traits.name = firk_direct_name(linear->direct);
+    }
     if (linear->ops && linear->ops->reset)
         linear->ops->reset(linear->state);
 }
@@ -167,6 +169,7 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
         firk_direct_estimate_costs(linear->direct, stages, split, &costs);
     else if (linear->ops)
         linear->ops->estimate_costs(linear->state, stages, &costs);
+    costs.bytes += model->mass_factor_bytes;
     return costs;
 }
 
@@ -183,6 +186,8 @@ static firk_status renew_direct(firk_linear *self)
     firk_linear_context *context = &self->context;
     firk_error *error = &context->model->error;
     const firk_error before = *error;
+
+    context->settings.reserved_bytes = context->model->mass_factor_bytes;
 
     const firk_status status =
         firk_direct_create(&self->direct, firk_jacobian_pencil(context->jacobian),
@@ -246,7 +251,11 @@ firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts)
     if (linear->ops)
         return linear->ops->factor(linear->state, shifts->re[0]);
     model->counts[FIRK_FACTORIZATIONS] += shifts->count;
-    return firk_direct_factor(linear->direct, shifts);
+
+    const firk_status status = firk_direct_factor(linear->direct, shifts);
+
+    linear->context.traits.name = firk_direct_name(linear->direct);
+    return status;
 }
 
 firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point)

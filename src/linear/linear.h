@@ -19,8 +19,9 @@ typedef enum {
 
 typedef struct {
     firk_linear_kind kind;
-    bool detect_pattern; /* find the pattern from f if the user gave none */
-    double max_bytes;    /* cap on the memory of all factors; 0 for the machine's own */
+    bool detect_pattern;   /* find the pattern from f if the user gave none */
+    double max_bytes;      /* cap on the memory of all factors; 0 for the machine's own */
+    double reserved_bytes; /* the part of it that is taken already; callers above leave it 0 */
 } firk_linear_settings;
 
 enum {
@@ -45,7 +46,7 @@ typedef struct {
 
 /* What the reuse policy needs to know. Complete after the first firk_linear_update. */
 typedef struct {
-    const char *name;      /* the value of the option `linear`, or "user" */
+    const char *name;      /* a value of the option `linear`, "static-pivot" or "user" */
     bool complex_shifts;   /* takes any firk_shifts; otherwise one real shift */
     bool iterative;        /* follows the shift for free, so its factors only precondition */
     bool unpreconditioned; /* iterates with no preconditioner at all */
@@ -57,7 +58,7 @@ typedef struct {
     double jacobian; /* one firk_linear_update */
     double factor;   /* one firk_linear_factor */
     double solve;    /* one firk_linear_solve or firk_linear_solve_real */
-    double bytes;    /* the memory of the factors */
+    double bytes;    /* the memory of the factors, with those of M */
 } firk_linear_costs;
 
 typedef struct firk_linear firk_linear;

@@ -32,6 +32,7 @@ static const double most_factor_cost = 2000;
 
 struct firk_mass_solver {
     firk_model *model;
+    double max_bytes, bytes; /* the cap on all factors, and the memory of these */
     bool singular, diagonal;
     firk_block work; /* the columns below */
     firk_pencil scaled;
@@ -147,10 +148,13 @@ static firk_status iterate(firk_mass_solver *self, firk_block r, bool *converged
     return FIRK_OK;
 }
 
-/* Leaves self->direct NULL if the factors are not worth having. */
+/*
+ * Leaves self->direct NULL if the factors are not worth having. Those of the Newton matrix are at
+ * least as large and matter more, so these get half of the cap at most.
+ */
 static firk_status factor(firk_mass_solver *self)
 {
-    const firk_linear_settings settings = {FIRK_LINEAR_AUTO, false, 0};
+    const firk_linear_settings settings = {.max_bytes = self->max_bytes / 2};
     const firk_shifts one = {.count = 1, .re = {1}};
     firk_error error = {0};
     firk_linear_costs costs = {0};
@@ -163,8 +167,11 @@ static firk_status factor(firk_mass_solver *self)
                      ? FIRK_TOO_LARGE
                      : firk_direct_factor(self->direct, &one);
     }
-    if (status == FIRK_OK)
+    if (status == FIRK_OK) {
+        self->bytes = costs.bytes;
+        self->model->mass_factor_bytes += self->bytes;
         return FIRK_OK;
+    }
     firk_direct_destroy(self->direct);
     self->direct = NULL;
     self->singular = status == FIRK_RETRY;
@@ -216,7 +223,7 @@ static firk_status start(firk_mass_solver *self)
     return self->singular || !self->scaled.M ? FIRK_OK : test_condition(self);
 }
 
-firk_status firk_mass_solver_create(firk_mass_solver **solver, firk_model *model)
+firk_status firk_mass_solver_create(firk_mass_solver **solver, firk_model *model, double max_bytes)
 {
     firk_mass_solver *self = calloc(1, sizeof *self);
 
@@ -224,6 +231,7 @@ firk_status firk_mass_solver_create(firk_mass_solver **solver, firk_model *model
     if (!self)
         return firk_no_memory(&model->error, "the mass matrix");
     self->model = model;
+    self->max_bytes = max_bytes;
 
     const firk_status status = start(self);
 
@@ -240,6 +248,7 @@ void firk_mass_solver_destroy(firk_mass_solver *solver)
 {
     if (!solver)
         return;
+    solver->model->mass_factor_bytes -= solver->bytes;
     firk_gmres_destroy(solver->gmres);
     firk_direct_destroy(solver->direct);
     firk_pencil_free(&solver->scaled);
@@ -277,9 +286,32 @@ static bool could_be_definite(const firk_mass *mass, double *root)
 }
 
 /* A symmetric matrix is definite if elimination along its diagonal meets only positive pivots. */
-static firk_status has_positive_pivots(firk_model *model, bool *positive)
+static firk_status eliminate(const firk_mass_solver *self, klu_symbolic *symbolic,
+                             klu_common *common, bool *positive)
 {
+    firk_model *model = self->model;
     const firk_pattern *pattern = &model->mass->pattern;
+    const double bytes = (symbolic->lnz + symbolic->unz) * (sizeof(double) + sizeof(int));
+
+    FIRK_TRY(firk_check_memory(bytes, self->max_bytes,
+                               "the factors that show whether the mass matrix is definite",
+                               &model->error));
+
+    klu_numeric *numeric =
+        klu_factor(pattern->start, pattern->row, model->mass->values, symbolic, common);
+
+    if (!numeric && common->status != KLU_SINGULAR)
+        return firk_no_memory(&model->error, "the factors of the mass matrix");
+    *positive = numeric != NULL;
+    for (int k = 0; *positive && k < pattern->n; k++)
+        *positive = numeric->Pnum[k] == symbolic->Q[k] && ((double *)numeric->Udiag)[k] > 0;
+    klu_free_numeric(&numeric, common);
+    return FIRK_OK;
+}
+
+static firk_status has_positive_pivots(const firk_mass_solver *self, bool *positive)
+{
+    const firk_pattern *pattern = &self->model->mass->pattern;
     klu_common common;
 
     klu_defaults(&common);
@@ -287,17 +319,14 @@ static firk_status has_positive_pivots(firk_model *model, bool *positive)
     common.tol = DBL_MIN;
 
     klu_symbolic *symbolic = klu_analyze(pattern->n, pattern->start, pattern->row, &common);
-    klu_numeric *numeric =
-        symbolic ? klu_factor(pattern->start, pattern->row, model->mass->values, symbolic, &common)
-                 : NULL;
-    const bool answered = numeric || common.status == KLU_SINGULAR;
 
-    *positive = numeric != NULL;
-    for (int k = 0; *positive && k < pattern->n; k++)
-        *positive = numeric->Pnum[k] == symbolic->Q[k] && ((double *)numeric->Udiag)[k] > 0;
-    klu_free_numeric(&numeric, &common);
+    if (!symbolic)
+        return firk_no_memory(&self->model->error, "the factors of the mass matrix");
+
+    const firk_status status = eliminate(self, symbolic, &common, positive);
+
     klu_free_symbolic(&symbolic, &common);
-    return answered ? FIRK_OK : firk_no_memory(&model->error, "the factors of the mass matrix");
+    return status;
 }
 
 firk_status firk_mass_is_definite(firk_mass_solver *solver, bool *definite)
@@ -306,7 +335,7 @@ firk_status firk_mass_is_definite(firk_mass_solver *solver, bool *definite)
 
     *definite =
         !solver->singular && mass->values && could_be_definite(mass, array(solver, SCRATCH));
-    return *definite && !solver->diagonal ? has_positive_pivots(solver->model, definite) : FIRK_OK;
+    return *definite && !solver->diagonal ? has_positive_pivots(solver, definite) : FIRK_OK;
 }
 
 firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)

@@ -24,7 +24,7 @@ static firk_status create(void **handle, firk_linear_context *context)
     context->traits.iterative = true;
     if (!model->mass)
         return FIRK_OK;
-    FIRK_TRY(firk_mass_solver_create(&self->mass, model));
+    FIRK_TRY(firk_mass_solver_create(&self->mass, model, context->settings.max_bytes));
     if (firk_mass_is_singular(self->mass))
         return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,
                          "linear=none cannot solve the algebraic equations of a singular mass "

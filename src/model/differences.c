@@ -89,10 +89,12 @@ firk_status firk_differences_agree(firk_differences *at, const firk_pencil *penc
     const firk_probe probe = probe_at_point(at);
     const firk_pattern *pattern = &pencil->pattern;
     double *allowed = work_column(at, 3);
+    /* One direction may hide an entry by chance, so each Jacobian gets another. */
+    const int salt = (int)(at->model->counts[FIRK_JACOBIANS] % probe.n);
 
     choose_steps(at, work_column(at, 0));
     for (int j = 0; j < probe.n; j++)
-        probe.moved[j] = probe.x[j] + firk_probe_scatter(j) * probe.step[j];
+        probe.moved[j] = probe.x[j] + firk_probe_scatter(j - salt) * probe.step[j];
     FIRK_TRY(evaluate(at, probe.moved, probe.result));
     for (int i = 0; i < probe.n; i++) {
         probe.result[i] -= probe.value[i];

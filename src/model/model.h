@@ -33,7 +33,8 @@ typedef struct {
     firk_prec_setup_fn prec_setup;
     firk_prec_solve_fn prec_solve;
 
-    firk_mass *mass; /* NULL for the identity */
+    firk_mass *mass;          /* NULL for the identity */
+    double mass_factor_bytes; /* what its factors take of the cap on memory */
 } firk_model;
 
 /* Where a Jacobian is taken. */

@@ -35,7 +35,7 @@ firk_status firk_stage_init(firk_stage *stage, firk_model *model,
     *stage = (firk_stage){.system = {.model = model, .settings = settings, .capacity = capacity}};
     FIRK_TRY(create_linear(&stage->system, builtin));
     if (model->mass)
-        FIRK_TRY(firk_mass_solver_create(&stage->mass_solver, model));
+        FIRK_TRY(firk_mass_solver_create(&stage->mass_solver, model, settings->linear.max_bytes));
 
     FIRK_TRY(firk_block_alloc(space, 3 * capacity + 2 + work + residual, &stage->x, &model->error));
     stage->Y = firk_column(space, stage->x, capacity);

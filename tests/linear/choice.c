@@ -33,8 +33,8 @@ static matrix upwind(int points, uint64_t *seed)
 
 START_TEST(the_pattern_decides)
 {
-    static const char *const names[] = {"dense", "dense", "band",       "band",
-                                        "klu",   "klu",   "supernodal", "supernodal"};
+    static const char *const names[] = {"dense",        "dense", "band",       "band",
+                                        "static-pivot", "klu",   "supernodal", "supernodal"};
     uint64_t seed = 1;
     fixture f;
 
@@ -260,6 +260,29 @@ START_TEST(dissection_leaves_the_users_random_numbers_alone)
 }
 END_TEST
 
+/* With J_ii = sigma, no pivot on the diagonal will do. */
+START_TEST(the_name_follows_the_back_end_that_takes_over)
+{
+    const firk_shifts shift = real_shift(2);
+    const char *first = _i ? "supernodal" : "static-pivot";
+    uint64_t seed = 1;
+    fixture f;
+
+    open_fixture(&f, _i ? grid_matrix(40, 2, 1, &seed) : ring(300, &seed));
+    for (entry *e = f.J.at; e < f.J.at + f.J.count; e++)
+        e->value = e->row == e->column ? 2 : e->value;
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start(&f, _i < 2 ? FIRK_LINEAR_AUTO : FIRK_LINEAR_SUPERNODAL));
+    ck_assert_str_eq(name(&f), first);
+    for (int k = 0; k < 3; k++)
+        assert_ok(&f, firk_linear_factor(f.linear, &shift));
+    ck_assert_str_eq(name(&f), _i < 2 ? "klu" : first);
+    firk_linear_reset(f.linear);
+    ck_assert_str_eq(name(&f), first);
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_pattern_decides, 0, 8);
@@ -272,4 +295,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_reset_gives_the_bits_of_a_fresh_solver, 0, 4);
     tcase_add_loop_test(tests, an_unknown_that_couples_to_all_brings_no_fill, 0, 8);
     tcase_add_test(tests, dissection_leaves_the_users_random_numbers_alone);
+    tcase_add_loop_test(tests, the_name_follows_the_back_end_that_takes_over, 0, 3);
 }

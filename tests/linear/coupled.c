@@ -89,8 +89,36 @@ START_TEST(it_says_what_it_cannot_do)
 }
 END_TEST
 
+/* Some of the new entries hide behind others of their colour, and only a recheck finds those. */
+START_TEST(a_recheck_finds_an_entry_outside_the_given_pattern)
+{
+    const firk_linear_settings settings = {0};
+    firk_kronecker *kronecker = NULL;
+    uint64_t seed = 1;
+    fixture f;
+
+    open_fixture(&f, grid_matrix(10, 2, 1, &seed));
+    give_mass(&f, mass_like(&f.J), BY_ROWS);
+    give_jacobian(&f, BY_COLUMNS, false);
+    put(&f.J, 34, 60 + _i, 1);
+    multiply(&f.J, column(&f, f.point.f, 0), column(&f, f.point.y, 0));
+    assert_ok(&f, firk_kronecker_create(&kronecker, &f.model, &settings, STAGES, A));
+    for (int k = 0; k < 2; k++) {
+        firk_kronecker_recheck(kronecker);
+        assert_ok(&f, firk_kronecker_update(kronecker, -1, &f.point));
+    }
+    assert_ok(&f, firk_kronecker_factor(kronecker, 0.7));
+    firk_copy(&f.model.space, STAGES, f.x, f.b);
+    assert_ok(&f, firk_kronecker_solve(kronecker, f.x));
+    ck_assert_double_le(residual(&f, (matrix[]){f.J, f.J, f.J}, 0.7), 1e-5);
+    firk_kronecker_destroy(kronecker);
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, it_solves_with_one_jacobian_for_each_stage, 0, 10);
     tcase_add_test(tests, it_says_what_it_cannot_do);
+    tcase_add_loop_test(tests, a_recheck_finds_an_entry_outside_the_given_pattern, 0, 10);
 }

@@ -178,7 +178,8 @@ START_TEST(an_entry_outside_the_given_pattern_is_noticed)
     const int entries = firk_pattern_size(&firk_jacobian_pencil(jacobian)->pattern);
 
     put(&f.J, 34, 60 + _i, 1);
-    assert_ok(&f, take(&f, jacobian, true));
+    for (int k = 0; k < 2; k++) /* one direction may miss it by chance */
+        assert_ok(&f, take(&f, jacobian, true));
     ck_assert_double_le(entry_error(&f, jacobian), 1e-5);
     f.J.count--;
     firk_jacobian_reset(jacobian);

@@ -2,7 +2,9 @@
 #include "callbacks.h"
 
 #include "base/vector.h"
+
 #include "linear/mass_solver.h"
+#include <float.h>
 
 /* What the model is given, as bits. */
 enum {
@@ -146,7 +148,7 @@ START_TEST(algebraic_equations_are_solved_too)
     if (_i)
         give_preconditioner(&f);
     give_mass(&f, singular_mass(12, 3), BAND);
-    assert_ok(&f, firk_mass_solver_create(&solver, &f.model));
+    assert_ok(&f, firk_mass_solver_create(&solver, &f.model, 0));
     assert_ok(&f, start(&f, FIRK_LINEAR_KRYLOV));
     for (int j = 0; j < COLUMNS; j++)
         for (int i = 0; i < f.J.n; i++)
@@ -216,6 +218,32 @@ START_TEST(a_callback_that_goes_wrong_is_named)
 }
 END_TEST
 
+/* Of any size, and nearly dependent: a solve succeeds only if it has solved. */
+START_TEST(no_right_hand_side_is_returned_unsolved)
+{
+    static const double sizes[] = {1e-100, 1, 1e100, 1e160};
+    const firk_shifts shift = real_shift(1);
+    uint64_t seed = 1;
+    fixture f;
+
+    open_krylov(&f, grid_matrix(9, 2, 1, &seed), MATRIX);
+    for (int j = COLUMNS - 1; j >= 0; j--) {
+        const firk_block b = firk_column(&f.model.space, f.b, j);
+
+        firk_sum(&f.model.space, 1, b, sizes[_i] * pow(0.03, j), b, sizes[_i], f.b);
+    }
+    assert_ok(&f, firk_linear_factor(f.linear, &shift));
+    if (sizes[_i] > sqrt(DBL_MAX)) {
+        ck_assert_int_eq(solve_columns(&f, COLUMNS, NULL), FIRK_RETRY);
+        assert_says(&f, "overflowed");
+    } else {
+        assert_ok(&f, solve_columns(&f, COLUMNS, NULL));
+        ck_assert_double_le(forward_error(&f, 1, COLUMNS), 1e-7);
+    }
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_error_follows_the_accuracy_asked, 0, OPAQUE + MATRIX);
@@ -227,4 +255,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_mass_that_mixes_unlike_weights_tightens_the_residual);
     tcase_add_loop_test(tests, a_stall_asks_for_a_retry, 0, 2);
     tcase_add_loop_test(tests, a_callback_that_goes_wrong_is_named, 0, 2 * FAULTS);
+    tcase_add_loop_test(tests, no_right_hand_side_is_returned_unsolved, 0, 4);
 }

@@ -50,7 +50,7 @@ START_TEST(a_regular_mass_is_inverted_to_rounding)
     fixture f;
 
     open_with_mass(&f, J, mass_like(&J), shape < 2 ? _i % WAYS : BY_ROWS);
-    assert_ok(&f, firk_mass_solver_create(&solver, &f.model));
+    assert_ok(&f, firk_mass_solver_create(&solver, &f.model, 0));
     ck_assert(!firk_mass_is_singular(solver));
     ck_assert_double_le(inversion_error(&f, solver), 1e-13);
     if (shape < 2) {
@@ -82,7 +82,7 @@ START_TEST(the_kind_of_a_mass_does_not_depend_on_its_units)
     for (int k = 0; k < 4; k++)
         put(&M, k / 2, k % 2, cases[_i / 2].at[k] * unit[k / 2] * unit[k % 2]);
     open_with_mass(&f, band_matrix(2, 1, 1, &seed), M, _i % FORMATS);
-    assert_ok(&f, firk_mass_solver_create(&solver, &f.model));
+    assert_ok(&f, firk_mass_solver_create(&solver, &f.model, 0));
     assert_ok(&f, firk_mass_is_definite(solver, &definite));
     ck_assert_int_eq(firk_mass_is_singular(solver), cases[_i / 2].singular);
     ck_assert_int_eq(definite, cases[_i / 2].definite);
@@ -98,7 +98,7 @@ START_TEST(an_operator_that_hides_its_singularity_is_reported)
     fixture f;
 
     open_with_mass(&f, band_matrix(6, 1, 1, &seed), singular_mass(6, 3), OPAQUE_OPERATOR);
-    assert_ok(&f, firk_mass_solver_create(&solver, &f.model));
+    assert_ok(&f, firk_mass_solver_create(&solver, &f.model, 0));
     ck_assert_int_eq(firk_mass_solve(solver, 1, f.b), FIRK_ERR_MASS);
     assert_says(&f, "must be declared");
     firk_mass_solver_destroy(solver);
@@ -160,6 +160,38 @@ START_TEST(without_a_jacobian_the_newton_matrix_is_the_mass)
 }
 END_TEST
 
+/* M and the Newton matrix have one pattern, and so factors of one size. */
+START_TEST(the_factors_of_the_mass_count_toward_the_cap)
+{
+    uint64_t seed = 1;
+    const matrix J = grid_matrix(20, 2, 1, &seed);
+    firk_mass_solver *solver = NULL;
+    bool definite = false;
+    fixture f;
+
+    open_with_mass(&f, J, mass_like(&J), BY_ROWS);
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start(&f, FIRK_LINEAR_AUTO));
+
+    const double bytes = firk_linear_get_costs(f.linear, 1, false).bytes;
+    const double cap = (_i == 0 ? 2.1 : _i == 1 ? 1.5 : 0.1) * bytes;
+
+    assert_ok(&f, firk_mass_solver_create(&solver, &f.model, cap));
+    ck_assert_double_le(inversion_error(&f, solver), 1e-13);
+    assert_ok(&f, start_with(&f, (firk_linear_settings){.max_bytes = cap}));
+    ck_assert_double_eq(firk_linear_get_costs(f.linear, 1, false).bytes, (2 - _i) * bytes);
+    ck_assert_int_eq(firk_mass_is_definite(solver, &definite), _i < 2 ? FIRK_OK : FIRK_ERR_MEMORY);
+    if (_i == 0) {
+        const firk_shifts pair = stage_shifts(2, 1);
+
+        ck_assert_int_eq(firk_linear_factor(f.linear, &pair), FIRK_ERR_MEMORY);
+    }
+    firk_mass_solver_destroy(solver);
+    ck_assert_double_eq(f.model.mass_factor_bytes, 0);
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_regular_mass_is_inverted_to_rounding, 0, 2 * WAYS + 1);
@@ -168,4 +200,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_factors_take_a_mass_given_in_any_way, 0, OPAQUE_OPERATOR);
     tcase_add_loop_test(tests, a_mass_that_is_not_finite_is_refused, 0, FORMATS);
     tcase_add_loop_test(tests, without_a_jacobian_the_newton_matrix_is_the_mass, 0, 3);
+    tcase_add_loop_test(tests, the_factors_of_the_mass_count_toward_the_cap, 0, 3);
 }

@@ -38,7 +38,19 @@ const char *firk_linear_kind_name(firk_linear_kind kind)
 static firk_status choose(firk_choice *choice, firk_linear_kind kind, const firk_backend *first,
                           const firk_backend *second)
 {
-    *choice = (firk_choice){firk_linear_kind_name(kind), {first, second}};
+    const char *name = firk_linear_kind_name(kind);
+
+    *choice = (firk_choice){{name, name}, {first, second}};
+    return FIRK_OK;
+}
+
+/* A sparse solver with diagonal pivots, for which KLU takes over. The user's own word stands. */
+static firk_status choose_before_klu(firk_choice *choice, firk_linear_kind asked, const char *name,
+                                     const firk_backend *first)
+{
+    const char *later = asked == FIRK_LINEAR_AUTO ? firk_linear_kind_name(FIRK_LINEAR_KLU) : name;
+
+    *choice = (firk_choice){{name, later}, {first, &firk_klu}};
     return FIRK_OK;
 }
 
@@ -114,11 +126,12 @@ static firk_status choose_sparse(firk_choice *choice, firk_plan *plan, firk_line
     if (kind == FIRK_LINEAR_AUTO && order->flops <= light_flops * pattern->n &&
         (order->fill <= CACHED_ENTRIES || order->fill <= (double)NARROW_BAND * pattern->n) &&
         order->fill <= FIRK_MAX_ENTRIES)
-        return choose(choice, FIRK_LINEAR_KLU, &firk_static_pivot, &firk_klu);
+        return choose_before_klu(choice, kind, "static-pivot", &firk_static_pivot);
     if (kind == FIRK_LINEAR_AUTO && symmetry < least_symmetry && firk_klu_is_reducible(pattern))
         return choose(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
     FIRK_TRY(build_tree(plan, order->flops > dissection_flops * firk_pattern_size(pattern), error));
-    return choose(choice, FIRK_LINEAR_SUPERNODAL, &firk_multifrontal, &firk_klu);
+    return choose_before_klu(choice, kind, firk_linear_kind_name(FIRK_LINEAR_SUPERNODAL),
+                             &firk_multifrontal);
 }
 
 static firk_linear_kind recognise(const firk_plan *plan)

@@ -6,7 +6,7 @@
 
 /* The first keeps to diagonal pivots if there is a second, which takes over where they fail. */
 typedef struct {
-    const char *name;
+    const char *name[2]; /* what to report while each serves */
     const firk_backend *backend[2];
 } firk_choice;
 

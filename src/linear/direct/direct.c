@@ -31,7 +31,7 @@ typedef struct {
 struct firk_direct {
     const firk_space *space;
     firk_error *error;
-    double max_bytes;
+    firk_linear_settings settings;
     firk_plan plan;
     firk_choice choice;
     void *analysis[2];
@@ -61,8 +61,8 @@ static firk_status analyze(firk_direct *self, int which)
 
 static firk_status check_memory(const firk_direct *self, double bytes)
 {
-    return firk_check_memory(bytes, self->max_bytes, "the factors of the Newton matrix",
-                             self->error);
+    return firk_check_memory(bytes + self->settings.reserved_bytes, self->settings.max_bytes,
+                             "the factors of the Newton matrix", self->error);
 }
 
 firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
@@ -76,7 +76,7 @@ firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
         return firk_no_memory(error, "the linear solver");
     self->space = space;
     self->error = error;
-    self->max_bytes = settings->max_bytes;
+    self->settings = *settings;
 
     firk_status status = firk_choose(&self->choice, &self->plan, pencil, settings->kind, error);
 
@@ -119,14 +119,14 @@ void firk_direct_destroy(firk_direct *direct)
     free(direct);
 }
 
-const char *firk_direct_name(const firk_direct *direct)
-{
-    return direct->choice.name;
-}
-
 static int first_to_try(const firk_direct *self)
 {
     return self->rejections >= MOST_REJECTIONS;
+}
+
+const char *firk_direct_name(const firk_direct *direct)
+{
+    return direct->choice.name[first_to_try(direct)];
 }
 
 /* The threads that `groups` jobs of this cost can use. */
@@ -288,7 +288,7 @@ static firk_status factor_with(firk_direct *self, const firk_shifts *shifts, int
     const int real = firk_shifts_are_real(&set->groups[0].shifts);
 
     FIRK_TRY(check_memory(self, real * costs->bytes[0] + (set->count - real) * costs->bytes[1]));
-    if (self->max_bytes > 0 || self->rejections == MOST_REJECTIONS)
+    if (self->settings.max_bytes > 0 || self->rejections == MOST_REJECTIONS)
         release_unused(self, which);
     *failed = factor_groups(self, which);
     return FIRK_OK;

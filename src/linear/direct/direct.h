@@ -23,6 +23,7 @@ void firk_direct_destroy(firk_direct *direct);
 firk_status firk_direct_check_size(double n, const firk_linear_settings *settings,
                                    firk_error *error);
 
+/* Changes when the back end that pivots takes over for good. */
 const char *firk_direct_name(const firk_direct *direct);
 
 /* Fills in the estimates of factor, solve and bytes. */

@@ -305,6 +305,20 @@ static firk_status solve_tightly(state *self, firk_block b, firk_block x, double
     return FIRK_OK;
 }
 
+/* For columns without a finite norm. The caller finds a NaN, and knows where it came from. */
+static firk_status leave_unsolved(state *self, int count, firk_block r)
+{
+    const firk_space *space = &self->model->space;
+    sunindextype where = 0;
+
+    for (int j = 0; j < count; j++)
+        if (!firk_is_finite(space, firk_column(space, r, j), &where))
+            return FIRK_OK;
+    return firk_retry(&self->model->error, FIRK_ERR_CONVERGENCE,
+                      "the residual of Newton's iteration overflowed at t = %.17g",
+                      self->W.point.t);
+}
+
 /* For a dissipative problem the solution is no larger than inv(M) b, if there is such a thing. */
 static firk_status solve_components(state *self, int count, firk_block r,
                                     const firk_accuracy *accuracy)
@@ -325,7 +339,7 @@ static firk_status solve_components(state *self, int count, firk_block r,
     int kept = 0;
 
     if (!firk_principal_find(&principal, space, count, r, accuracy->weights, self->components))
-        return FIRK_OK; /* the caller finds the NaN, and knows where it came from */
+        return leave_unsolved(self, count, r);
     for (int k = 0; k < count * count; k++)
         C[k] = gamma * principal.to[k];
     firk_combine(space, self->components, (firk_coefficients){count, count, C}, r);
@@ -357,7 +371,7 @@ static firk_status solve_each(state *self, int count, firk_block r, const firk_a
     const double target = direct ? 0 : fmax(accuracy->absolute, default_relative * before);
 
     if (!isfinite(before))
-        return FIRK_OK;
+        return leave_unsolved(self, count, r);
     for (int j = 0; j < count; j++)
         FIRK_TRY(iterate(self, firk_column(space, r, j), firk_column(space, r, j),
                          accuracy->weights, target));

@@ -2,14 +2,14 @@
 
 #include "base/simd.h"
 #include "base/vector.h"
-#include "linear/guards.h"
 
 #include <float.h>
 #include <math.h>
 
-extern void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
-                   double *values, double *work, const int *capacity, int *info, size_t job_length,
-                   size_t triangle_length);
+enum {
+    /* Jacobi's method converges quadratically, and needs about six. */
+    MOST_SWEEPS = 12
+};
 
 /* Where `count` is a constant the sums stay in registers, and each column is read once. */
 FIRK_INLINE void sum_products(int count, size_t stride, const double *x, const double *weights,
@@ -57,36 +57,90 @@ static void gram_of_vectors(const firk_space *space, int count, N_Vector *x, dou
         N_VDotProdMultiAllReduce(count * count, space->like, gram);
 }
 
+/* Turns two rows (step 1) or columns (step count) of a square matrix by an angle. */
+static void rotate(int count, double *x, double *y, int step, double cosine, double sine)
+{
+    for (int k = 0; k < count * step; k += step) {
+        const double old = x[k];
+
+        x[k] = cosine * old - sine * y[k];
+        y[k] = sine * old + cosine * y[k];
+    }
+}
+
+/* One Jacobi rotation, which removes entry (i, j) of G. False if that is at rounding already. */
+static bool annihilate(int count, double *G, double *Q, int i, int j, double rounding)
+{
+    const double entry = G[i * count + j];
+
+    if (fabs(entry) <= rounding)
+        return false;
+
+    const double cotangent = (G[j * count + j] - G[i * count + i]) / (2 * entry); /* of twice it */
+    const double tangent =
+        copysign(1, cotangent) / (fabs(cotangent) + sqrt(1 + cotangent * cotangent));
+    const double cosine = 1 / sqrt(1 + tangent * tangent);
+
+    rotate(count, &G[i * count], &G[j * count], 1, cosine, tangent * cosine);
+    rotate(count, &G[i], &G[j], count, cosine, tangent * cosine);
+    rotate(count, &Q[i * count], &Q[j * count], 1, cosine, tangent * cosine);
+    return true;
+}
+
+/*
+ * Overwrites G with Q G Q', which is diagonal, by the cyclic Jacobi method. Wherever that stops, Q
+ * is orthogonal and the diagonal holds the squared sizes of its components: it cannot fail.
+ */
+static void diagonalize(int count, double *G, double *Q, double rounding)
+{
+    bool changed = true;
+
+    for (int i = 0; i < count; i++)
+        for (int j = 0; j < count; j++)
+            Q[i * count + j] = i == j;
+    for (int sweep = 0; changed && sweep < MOST_SWEEPS; sweep++) {
+        changed = false;
+        for (int i = 0; i < count; i++)
+            for (int j = i + 1; j < count; j++)
+                changed |= annihilate(count, G, Q, i, j, rounding);
+    }
+}
+
 bool firk_principal_find(firk_principal *found, const firk_space *space, int count, firk_block x,
                          firk_block weights, firk_block scratch)
 {
     double gram[FIRK_MAX_COMPONENTS * FIRK_MAX_COMPONENTS] = {0};
-    double values[FIRK_MAX_COMPONENTS];
-    double work[3 * FIRK_MAX_COMPONENTS];
-    const int capacity = 3 * FIRK_MAX_COMPONENTS;
-    int info = 0;
+    double Q[FIRK_MAX_COMPONENTS * FIRK_MAX_COMPONENTS];
+    double trace = 0;
 
-    /* The lower triangle of the weighted <x_i, x_j>, by columns. */
+    /* The upper triangle of the weighted <x_i, x_j>. */
     if (space->contiguous) {
         gram_of_arrays(count, space->stride, x.data, weights.data, gram);
     } else {
         firk_multiply(space, count, scratch, weights, x);
         gram_of_vectors(space, count, scratch.vectors, gram);
     }
-    for (int j = 0; j < count; j++)
-        if (!isfinite(gram[j * count + j]))
-            return false;
-    firk_blas_enter();
-    dsyev_("V", "L", &count, gram, &count, values, work, &capacity, &info, 1, 1);
-    firk_blas_leave();
     for (int i = 0; i < count; i++) {
-        const int k = count - 1 - i;
-        /* Squaring has lost what lies below this. */
-        const double lost = count * DBL_EPSILON * values[count - 1];
-
-        found->size[i] = sqrt(fmax(values[k], lost) / (double)space->n);
-        for (int j = 0; j < count; j++)
-            found->to[i * count + j] = gram[k * count + j];
+        trace += gram[i * count + i];
+        for (int j = 0; j < i; j++)
+            gram[i * count + j] = gram[j * count + i];
     }
-    return info == 0;
+    if (!isfinite(2 * trace))
+        return false;
+
+    /* Squaring has lost what lies below this. */
+    const double rounding = DBL_EPSILON * trace;
+
+    diagonalize(count, gram, Q, rounding);
+    for (int i = 0; i < count; i++) {
+        int k = 0;
+
+        for (int j = 1; j < count; j++)
+            k = gram[j * count + j] > gram[k * count + k] ? j : k;
+        found->size[i] = sqrt(fmax(gram[k * count + k], count * rounding) / (double)space->n);
+        gram[k * count + k] = -INFINITY;
+        for (int j = 0; j < count; j++)
+            found->to[i * count + j] = Q[k * count + j];
+    }
+    return true;
 }
