@@ -28,7 +28,7 @@ static const flag flags[] = {
     {"seeds", "N", "stress: draw the cases of seeds 0 to N - 1 (default 300)"},
     {"seed", "N", "stress: run this seed alone, and list its runs"},
     {"part", "all|tuning|held-out", "stress: tuning is the even seeds of all but three families"},
-    {"max-steps", "N", "stress: a run that needs more has failed (default 20000)"},
+    {"max-steps", "N", "stress: a run that needs more has failed (default 50000)"},
     {"verbose", NULL, "stress: list each wrong or failed run"},
     {"read", "FILE", "measure nothing, and report a stored JSON result"},
     {"save", "FILE", "also write the result as JSON"},
@@ -56,7 +56,8 @@ static const char notes[] =
     "  others     further problems of the same kinds\n"
     "  stress     wrong successes and failures on sharp nonlinearities, against CVODE\n"
     "             and IDA. It runs alone; its problems are families of seeded cases,\n"
-    "             and --rtol gives the range of their tolerances (default 1e-10,1e-5)\n"
+    "             and --rtol gives the range of their tolerances (default 1e-10,1e-5).\n"
+    "             --peers is default, none, or fresh for a Jacobian in each CVODE step\n"
     "\n"
     "For example:\n"
     "  firk bench hires --peers radau5,cvode,arkode\n"

@@ -19,7 +19,7 @@ bool take_output(attempt *a)
         a->value = y[component];
         a->component = component;
     }
-    return ++a->outputs < a->c->outputs;
+    return ++a->outputs < a->c->outputs && error <= STRESS_WRONG;
 }
 
 long steps_left(const attempt *a)

@@ -17,7 +17,8 @@
     X(CVodeCreate) X(CVodeInit) X(CVodeFree) X(CVode) X(CVodeGetReturnFlagName)                    \
     X(CVodeSStolerances) X(CVodeSetUserData) X(CVodeSetMaxNumSteps) X(CVodeSetMaxHnilWarns)        \
     X(CVodeSetMaxErrTestFails) X(CVodeSetStopTime) X(CVodeSetLinearSolver) X(CVodeSetJacFn)        \
-    X(CVodeGetNumSteps) X(CVodeGetNumRhsEvals) X(CVodeGetNumLinRhsEvals) OLD_FUNCTIONS(X)
+    X(CVodeGetNumSteps) X(CVodeGetNumRhsEvals) X(CVodeGetNumLinRhsEvals)                         \
+    X(CVodeSetMaxConvFails) X(CVodeSetJacEvalFrequency) X(CVodeSetLSetupFrequency) OLD_FUNCTIONS(X)
 // clang-format on
 
 #define DECLARE(name) __typeof__(name) *(name);
@@ -58,9 +59,12 @@ static int set_up(void *memory, attempt *a, const linear_solver *linear)
     code = code ? code : api.CVodeSetUserData(memory, t);
     code = code ? code : api.CVodeSStolerances(memory, t->rtol, t->atol);
     code = code ? code : api.CVodeSetMaxErrTestFails(memory, MAX_ERROR_FAILURES);
+    code = code ? code : api.CVodeSetMaxConvFails(memory, MAX_ERROR_FAILURES);
     code = code ? code : api.CVodeSetMaxHnilWarns(memory, -1);
     code = code ? code : api.CVodeSetStopTime(memory, t->p.kind->t_end);
     code = code ? code : api.CVodeSetLinearSolver(memory, linear->solver, linear->A);
+    code = code || !a->fresh_jacobians ? code : api.CVodeSetJacEvalFrequency(memory, 1);
+    code = code || !a->fresh_jacobians ? code : api.CVodeSetLSetupFrequency(memory, 1);
     return code || !a->c->analytic_jacobian ? code : api.CVodeSetJacFn(memory, problem_jacobian);
 }
 

@@ -77,6 +77,7 @@ static int set_up(void *memory, attempt *a, const linear_solver *linear, N_Vecto
     code = code ? code : IDASetUserData(memory, a);
     code = code ? code : IDASStolerances(memory, t->rtol, t->atol);
     code = code ? code : IDASetMaxErrTestFails(memory, MAX_ERROR_FAILURES);
+    code = code ? code : IDASetMaxConvFails(memory, MAX_ERROR_FAILURES);
     code = code ? code : IDASetStopTime(memory, t->p.kind->t_end);
     code = code ? code : IDASetLinearSolver(memory, linear->solver, linear->A);
     code = code || !t->p.kind->index ? code : suppress_higher_index(memory, a);

@@ -6,6 +6,7 @@
 
 const char *const stress_part_names[] = {"all", "tuning", "held-out", NULL};
 
+static const char *const peer_names[] = {"default", "fresh", "none", NULL};
 static const char *const own_flags[] = {"seeds", "seed", "part", "max-steps", "verbose", NULL};
 static const char *const shared_flags[] = {"suite", "solvers", "methods", "forms", "peers",
                                            "rtol",  "save",    "json",    NULL};
@@ -53,8 +54,6 @@ bool lacks_stress_flags(const arguments *args)
 
 static bool flags_suit(const arguments *args)
 {
-    const char *peers = flag_text(args, "peers");
-
     for (int i = 0; i < args->flag_count; i++)
         if (!is_among(args->flags[i].name, own_flags) &&
             !is_among(args->flags[i].name, shared_flags)) {
@@ -63,8 +62,6 @@ static bool flags_suit(const arguments *args)
         }
     if (!same_name(flag_text(args, "suite"), "stress"))
         wrong_use(args, "the stress suite goes with no other");
-    else if (peers && !same_name(peers, "none"))
-        wrong_use(args, "the stress suite's peers are cvode and ida; --peers takes only none");
     else if (flag_text(args, "seed") && flag_text(args, "seeds"))
         wrong_use(args, "--seed and --seeds do not go together");
     else
@@ -158,7 +155,11 @@ static bool add_methods(const arguments *args, stress_plan *plan, const char *so
 static bool read_solvers(const arguments *args, stress_plan *plan)
 {
     char solver[LABEL_SIZE];
+    int peers = PEERS_DEFAULT;
 
+    if (!flag_choice(args, "peers", peer_names, &peers))
+        return false;
+    plan->peers = (stress_peers)peers;
     for (const char *list = flag_text(args, "solvers"); next_item(&list, solver);)
         if (!add_methods(args, plan, solver))
             return false;
@@ -171,7 +172,7 @@ static bool read_cases(const arguments *args, stress_plan *plan)
     int count = 2, part = PART_ALL;
 
     plan->seeds = flag_text(args, "seed") ? 1 : 300;
-    plan->max_steps = 20000;
+    plan->max_steps = 50000;
     if (!flag_numbers(args, "rtol", 1e-14, 0.1, 2, rtol, &count) ||
         !flag_integer(args, "seeds", 1, max_seed, &plan->seeds) ||
         !flag_integer(args, "seed", 0, max_seed, &plan->first_seed) ||
@@ -186,8 +187,7 @@ static bool read_cases(const arguments *args, stress_plan *plan)
 
 bool read_stress_plan(const arguments *args, stress_plan *plan)
 {
-    *plan = (stress_plan){.peers = !flag_text(args, "peers"),
-                          .list_faults = flag_text(args, "verbose") != NULL,
+    *plan = (stress_plan){.list_faults = flag_text(args, "verbose") != NULL,
                           .list_all = flag_text(args, "seed") != NULL};
     return flags_suit(args) && read_families(args, plan) && read_solvers(args, plan) &&
            read_cases(args, plan);

@@ -16,6 +16,12 @@ typedef enum {
     PART_HELD_OUT
 } stress_part;
 
+typedef enum {
+    PEERS_DEFAULT,
+    PEERS_FRESH, /* CVODE takes a new Jacobian in every step */
+    PEERS_NONE
+} stress_peers;
+
 extern const char *const stress_part_names[];
 
 typedef struct {
@@ -29,7 +35,7 @@ typedef struct {
     int family_count;
     stress_solver solvers[MAX_STRESS_SOLVERS];
     int solver_count;
-    bool peers;
+    stress_peers peers;
     stress_part part;
     long first_seed, seeds;
     double tightest, loosest; /* rtol */

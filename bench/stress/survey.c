@@ -100,7 +100,10 @@ static void run_solver(survey *s, const stress_family *family, const stress_solv
     stress_case c;
 
     for (long seed = plan->first_seed; seed < plan->first_seed + plan->seeds; seed++) {
-        attempt a = {.trial.spec = &spec, .c = &c, .max_steps = plan->max_steps};
+        attempt a = {.trial.spec = &spec,
+                     .c = &c,
+                     .max_steps = plan->max_steps,
+                     .fresh_jacobians = plan->peers == PEERS_FRESH};
 
         if (!is_in_part(plan, family, seed))
             continue;
@@ -129,8 +132,10 @@ static void run_peer(survey *s, const stress_family *family, json_t *rows)
     const char *absence = solver_missing(&peer.spec);
 
     append_text(peer.label, sizeof peer.label, "%s", peer.spec.kind->name);
+    if (s->plan->peers == PEERS_FRESH && !family->algebraic)
+        append_text(peer.label, sizeof peer.label, ":fresh");
     if (absence)
-        put_text(s->missing, peer.label, absence);
+        put_text(s->missing, peer.spec.kind->name, absence);
     else
         run_solver(s, family, &peer, rows);
 }
@@ -142,7 +147,7 @@ static void run_family(survey *s, const stress_family *family, json_t *families)
     for (int i = 0; i < s->plan->solver_count; i++)
         if (!family->algebraic || !s->plan->solvers[i].needs_regular_mass)
             run_solver(s, family, &s->plan->solvers[i], rows);
-    if (s->plan->peers)
+    if (s->plan->peers != PEERS_NONE)
         run_peer(s, family, rows);
     if (json_array_size(rows) > 0)
         json_array_append_new(families,

@@ -8,11 +8,9 @@ static void follow_path(const stress_case *c, double t, stress_truth *truth)
     stress_row g, slope;
 
     c->family->path(c, t, g, slope);
-    for (int i = 0; i < c->n; i++) {
-        /* No solver holds a variable of higher index to the tolerance. */
-        truth[i].value = c->index[i] > 1 ? NAN : g[i];
-        truth[i].amplitude = c->amplitude;
-    }
+    for (int i = 0; i < c->n; i++)
+        if (c->index[i] == 1) /* no solver holds the others to the tolerance */
+            truth[i].value = g[i];
 }
 
 void stress_find_truth(const stress_case *c, double t, stress_truth *truth)

@@ -73,7 +73,6 @@ struct stress_case {
     int band; /* the Jacobian's half-bandwidth; 0 means dense */
     double t_end;
     double y0[STRESS_MAX_UNKNOWNS];
-    double amplitude;                    /* of a path that crosses zero */
     bool algebraic[STRESS_MAX_UNKNOWNS]; /* M is diagonal, with 0 here and 1 elsewhere */
     int index[STRESS_MAX_UNKNOWNS];      /* arrives as 1 */
 };
