@@ -15,6 +15,7 @@ target_link_libraries(firk_cli PUBLIC firk_problems "${JANSSON_LIBRARY}")
 add_executable(firk_command
   main.c analyze.c bench.c chosen_method.c list.c perturb.c run.c steady.c
   solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
+  solvers/sundials_build.c
   sweep/compare.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
   sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c)
 firk_compiler_settings(firk_command)
@@ -22,9 +23,23 @@ target_link_libraries(firk_command PRIVATE firk_cli ${CMAKE_DL_LIBS})
 include(Peers.cmake)
 include(stress/Stress.cmake)
 
+# A prefix may hold GNU libiconv, whose header then hides the C library's. FindIconv misses that,
+# because it tries the header without the dependencies' include folders.
+include(CMakePushCheckState)
+cmake_push_check_state(RESET)
+set(CMAKE_REQUIRED_INCLUDES "${JANSSON_INCLUDE_DIR}")
+set(CMAKE_REQUIRED_LIBRARIES SUNDIALS::nvecserial)
+check_c_source_compiles("#include <iconv.h>
+  int main(void) { return iconv_close(iconv_open(\"\", \"\")); }" FIRK_ICONV_IS_IN_LIBC)
+cmake_pop_check_state()
+if(NOT FIRK_ICONV_IS_IN_LIBC)
+  find_library(ICONV_LIBRARY iconv REQUIRED)
+  target_link_libraries(firk_command PRIVATE "${ICONV_LIBRARY}")
+endif()
+
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(firk_command PROPERTIES
   OUTPUT_NAME firk
-  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}"
-  INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+firk_set_run_path(firk_command "$ORIGIN/${bin_to_lib}")
 install(TARGETS firk_command)

@@ -3,6 +3,17 @@
 # RADAU5 is loaded at run time, and has to find the command's Rprintf.
 set_target_properties(firk_command PROPERTIES ENABLE_EXPORTS ON)
 
+# The report says how SUNDIALS was built.
+set(library SUNDIALS::nvecserial_shared)
+if(NOT TARGET ${library})
+  set(library SUNDIALS::nvecserial_static)
+endif()
+get_target_property(build_types ${library} IMPORTED_CONFIGURATIONS)
+list(GET build_types 0 build_type)
+string(TOLOWER "${build_type}" build_type)
+set_property(SOURCE solvers/sundials_build.c APPEND PROPERTY
+  COMPILE_DEFINITIONS FIRK_SUNDIALS_BUILD_TYPE="${build_type}")
+
 option(FIRK_PEERS "Build the benchmark's adapters for CVODE, ARKODE and IDA" ON)
 if(NOT FIRK_PEERS OR NOT TARGET SUNDIALS::sunlinsolklu)
   return()

@@ -1,5 +1,6 @@
 /* firk bench: work-precision sweeps against other solvers. */
 #include "cli/plot.h"
+#include "solvers/sundials_build.h"
 #include "stress/stress.h"
 #include "subcommands.h"
 #include "sweep/sweep.h"
@@ -112,6 +113,8 @@ static json_t *plan_results(const arguments *args, sweep_rules rules)
         json_pack("{s:s, s:i, s:o, s:s}", "format", "firk-bench", "format_version", FORMAT_VERSION,
                   "machine", describe_machine(), "clock", clock_names[rules.timing.cpu_clock]);
 
+    put_text(results, "sundials_build", sundials_build());
+    put_boolean(results, "sundials_optimised", sundials_is_optimised());
     json_object_update_new(results, plan);
     return results;
 }

@@ -202,8 +202,8 @@ static bool draw(const chosen_method *method, const series *lines, int count, co
     char title[MESSAGE_SIZE] = "";
 
     for (int k = 0; k < count; k++)
-        curves[k] = (plot_curve){lines[k].form, lines[k].count, lines[k].stiffness,
-                                 lines[k].measured, false};
+        curves[k] =
+            (plot_curve){lines[k].form, lines[k].count, lines[k].stiffness, lines[k].measured};
     append_text(title, sizeof title, "What a unit residual does to one step: %s, %d stages",
                 method->name, method->stages);
 

@@ -1,5 +1,7 @@
 # What the core needs: SUNDIALS, KLU and LAPACK. OpenMP is optional.
 
+# A prefix with its own libgomp, as conda's have, supplies it at run time, so it is linked too.
+find_library(OpenMP_gomp_LIBRARY gomp NO_CMAKE_SYSTEM_PATH NO_SYSTEM_ENVIRONMENT_PATH)
 find_package(OpenMP COMPONENTS C)
 # Without this target SUNDIALS's package file would insist on OpenMP, for a module that is optional.
 if(NOT TARGET OpenMP::OpenMP_C)

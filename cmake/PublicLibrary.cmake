@@ -1,4 +1,5 @@
 # How firk's two libraries are named, versioned, sealed and installed.
+include(LinkFlags)
 
 # Shared unless static ones are asked for, without deciding that for an enclosing project.
 if(DEFINED BUILD_SHARED_LIBS AND NOT BUILD_SHARED_LIBS)
@@ -16,7 +17,8 @@ function(firk_public_library target name)
   endif()
   set_target_properties(${target} PROPERTIES
     EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
-    POSITION_INDEPENDENT_CODE ON INSTALL_RPATH "$ORIGIN")
+    POSITION_INDEPENDENT_CODE ON)
+  firk_set_run_path(${target} "$ORIGIN")
 
   if(FIRK_LIBRARY_TYPE STREQUAL SHARED AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
     set(script "${CMAKE_CURRENT_BINARY_DIR}/${target}.map")

@@ -112,7 +112,7 @@ problem *problem_create(const problem_kind *kind, long grid, char *message, size
 
     if (p) {
         *p = (problem){.kind = kind,
-                       .grid = grid ? grid : kind->grid,
+                       .grid = (sunindextype)(grid ? grid : kind->grid),
                        .n = (sunindextype)problem_size(kind, grid),
                        .switch_time = kind->jump,
                        .stride = 1};

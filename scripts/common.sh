@@ -1,9 +1,10 @@
 # shellcheck shell=bash disable=SC2034 # the variables are for the scripts that source this
-# What scripts/run, scripts/test and .ci/run share. Progress goes to standard error.
+# What the scripts here and in .ci share. Progress goes to standard error.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${FIRK_BUILD_DIR:-$root/build}
 jobs=${FIRK_JOBS:-$(getconf _NPROCESSORS_ONLN)}
+newest_sundials=7.9.0
 
 # packages GROUP...: the lines of packages.txt in those groups.
 packages() {
@@ -52,4 +53,19 @@ configure() {
         generator=(-G Ninja)
     fi
     cmake -S "$root" -B "$directory" "${generator[@]}" --log-level=WARNING "$@"
+} >&2
+
+# conda_prefix DIRECTORY PACKAGE...: installs conda-forge's packages there, unless that is done.
+conda_prefix() {
+    local prefix=$1 record=$1/firk-packages.txt
+
+    shift
+    [[ ! -f $record || $(<"$record") != "$*" ]] || return 0
+    if ! command -v micromamba >/dev/null; then
+        echo "micromamba is needed to install $* from conda-forge, and is not on the PATH."
+        return 1
+    fi
+    echo "Installing $* from conda-forge"
+    micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "$@"
+    echo "$*" >"$record"
 } >&2

@@ -80,17 +80,15 @@ static void write_frame(FILE *script, const plot *diagram)
 /* Returns the number of curves that have something to show. */
 static int write_curves(FILE *script, const plot *diagram)
 {
-    int shown = 0, solid = 0;
+    int shown = 0;
 
     for (int k = 0; k < diagram->curve_count; k++) {
         const plot_curve *curve = &diagram->curves[k];
 
-        solid += k == 0 || !curve->dashed;
         if (!visible_points(diagram, curve))
             continue;
-        fprintf(script, "%s '-' with %s linewidth 2 linecolor '%s' title ", shown++ ? "," : "plot",
-                curve->dashed ? "lines dashtype 2" : "linespoints pointsize 0.7",
-                colours[(solid - 1) % (sizeof colours / sizeof colours[0])]);
+        fprintf(script, "%s '-' with linespoints pointsize 0.7 linewidth 2 linecolor '%s' title ",
+                shown++ ? "," : "plot", colours[k % (sizeof colours / sizeof colours[0])]);
         write_quoted(script, curve->label);
     }
     fputc('\n', script);

@@ -9,7 +9,6 @@ typedef struct {
     const char *label;
     long count;
     const double *x, *y; /* points that the axes cannot show are left out */
-    bool dashed;         /* a bound on the curve before it: in its colour, and without marks */
 } plot_curve;
 
 /* All text is drawn as it stands. Any of it may be NULL. */

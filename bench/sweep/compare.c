@@ -176,7 +176,7 @@ static void compare(const json_t *results, json_t *comparison)
 
     put_text(comparison, "note",
              kind_of(comparison) <= AT_TOLERANCE && has_sundials_peer(results, comparison)
-                 ? sundials_note
+                 ? sundials_warning(results)
                  : NULL);
     json_object_set_new(comparison, "rows", json_array());
     json_object_set_new(comparison, "means", json_array());

@@ -65,11 +65,10 @@ void write_csv(const json_t *results, FILE *file)
 
 typedef struct {
     double digits[MAX_RUNS], seconds[MAX_RUNS];
-    char label[LABEL_SIZE];
 } trace;
 
 /* The successful runs, from the loosest tolerance to the tightest. */
-static plot_curve make_curve(const json_t *solver, bool core, trace *points)
+static plot_curve make_curve(const json_t *solver, trace *points)
 {
     double rtols[MAX_RUNS];
     int count = 0;
@@ -82,11 +81,9 @@ static plot_curve make_curve(const json_t *solver, bool core, trace *points)
         const json_t *run = run_at(solver, rtols[count - 1 - i]);
 
         points->digits[i] = number_of(run, "digits");
-        points->seconds[i] = typical(run, core ? "core_seconds" : "seconds");
+        points->seconds[i] = typical(run, "seconds");
     }
-    snprintf(points->label, sizeof points->label, "%s%s", text_of(solver, "label"),
-             core ? ", core" : "");
-    return (plot_curve){points->label, count, points->digits, points->seconds, core};
+    return (plot_curve){text_of(solver, "label"), count, points->digits, points->seconds};
 }
 
 /* A stored label is the user's text, and may not choose the folder. */
@@ -102,49 +99,40 @@ static bool diagram_path(char *path, const char *folder, const char *label)
     return true;
 }
 
-static bool draw_problem(const json_t *entry, const char *path, trace *traces, char *message,
-                         size_t size)
+static bool draw_problem(const json_t *entry, const char *warning, const char *path, trace *traces,
+                         char *message, size_t size)
 {
-    /* On a small problem the core is a sliver of the time, and its curve would only squash the
-     * rest. */
-    const bool with_core = number_of(entry, "unknowns") >= 1000;
-    plot_curve curves[2 * MAX_LIST];
-    char title[MESSAGE_SIZE], note[MESSAGE_SIZE];
+    plot_curve curves[MAX_LIST];
+    char title[MESSAGE_SIZE];
     plot diagram = {.title = title,
                     .x_label = "correct digits",
                     .y_label = "seconds",
                     .log_y = true,
+                    .curve_count = count_of(entry, "solvers"),
                     .curves = curves};
     long points = 0;
 
     snprintf(title, sizeof title, "%s, %.0f unknowns", text_of(entry, "label"),
              number_of(entry, "unknowns"));
-    snprintf(note, sizeof note, "%s%s", sundials_note,
-             with_core ? " Core: its time in f, the Jacobian, KLU and the preconditioner alone."
-                       : "");
     FOR_EACH (solver, entry, "solvers") {
-        const bool sundials = truth_of(solver, "sundials");
-
-        for (int core = 0; core <= (sundials && with_core); core++, diagram.curve_count++) {
-            curves[diagram.curve_count] = make_curve(solver, core, &traces[diagram.curve_count]);
-            points += curves[diagram.curve_count].count;
-        }
-        if (sundials)
-            diagram.note = note;
+        curves[solver_index] = make_curve(solver, &traces[solver_index]);
+        points += curves[solver_index].count;
+        if (truth_of(solver, "sundials"))
+            diagram.note = warning;
     }
     return points == 0 || draw_plot(&diagram, path, message, size);
 }
 
 bool draw_diagrams(const json_t *results, const char *folder, char *message, size_t size)
 {
-    trace *traces = calloc(2 * (size_t)MAX_LIST, sizeof *traces);
+    trace *traces = calloc(MAX_LIST, sizeof *traces);
     bool drawn = traces != NULL;
     char path[PATH_MAX];
 
     snprintf(message, size, "%s", traces ? "the path of a diagram is too long" : "out of memory");
     FOR_EACH (entry, results, "problems")
         drawn = drawn && diagram_path(path, folder, text_of(entry, "label")) &&
-                draw_problem(entry, path, traces, message, size);
+                draw_problem(entry, sundials_warning(results), path, traces, message, size);
     free(traces);
     return drawn;
 }

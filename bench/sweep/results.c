@@ -9,7 +9,14 @@ const char *const outcome_names[] = {"ok", "failed", "timeout"};
 const char *const work_names[] = {"steps",     "rejections",     "iterations",       "rhs_evals",
                                   "jacobians", "factorizations", "krylov_iterations"};
 
-const char sundials_note[] = "Debian builds SUNDIALS without optimisation, which flatters firk.";
+const char *sundials_warning(const json_t *results)
+{
+    if (!json_object_get(results, "sundials_optimised")) /* as firk 1.0 wrote them */
+        return "Debian builds SUNDIALS without optimisation, which flatters firk.";
+    return truth_of(results, "sundials_optimised")
+               ? NULL
+               : "This SUNDIALS was built without optimisation, which flatters firk.";
+}
 
 double number_of(const json_t *object, const char *key)
 {

@@ -40,8 +40,8 @@ extern const char *const comparison_names[COMPARISON_KINDS];
 extern const char *const outcome_names[OUTCOMES];
 extern const char *const work_names[WORK_KINDS];
 
-/* Goes with every time that is taken of CVODE, ARKODE or IDA. */
-extern const char sundials_note[];
+/* What goes with every time that was taken of CVODE, ARKODE or IDA; NULL for an optimised build. */
+const char *sundials_warning(const json_t *results);
 
 /* Loops over the array under a key, with a counter and an element that last for the loop. */
 #define FOR_EACH(item, object, key)                                                                \

@@ -178,6 +178,11 @@ static const char *find_fault(const json_t *results)
 
     check_text(results, "clock", &fault);
     check_text(results, "machine", &fault);
+    if (json_object_get(results, "sundials_build")) {
+        check_text(results, "sundials_build", &fault);
+        require(json_is_boolean(json_object_get(results, "sundials_optimised")),
+                "sundials_optimised", &fault);
+    }
     check_texts(results, "missing", MAX_LIST, &fault);
     check_list(results, "problems", MAX_LIST, &fault);
     check_list(results, "comparisons", MAX_LIST, &fault);

@@ -120,8 +120,6 @@ static void format_cell(char *text, const json_t *comparison, const json_t *cell
              truth_of(cell, "rough") ? "*" : "");
     if (number_of(cell, "spread") >= 0)
         append_text(text, CELL_SIZE, " +-%.0f%%", 100 * number_of(cell, "spread"));
-    if (number_of(cell, "core_ratio") > 0)
-        append_text(text, CELL_SIZE, " [%.2f]", number_of(cell, "core_ratio"));
     if (json_object_get(cell, "problems")) {
         if (number_of(cell, "problems") < count_of(comparison, "rows"))
             append_text(text, CELL_SIZE, " of %.0f", number_of(cell, "problems"));
@@ -202,17 +200,18 @@ static void print_comparison(const json_t *comparison)
     if (marked)
         puts("  * One side has fewer than three runs, or only runs with more digits than these.");
     if (*text_of(comparison, "note"))
-        printf("  %s\n  In brackets is the ratio against the peer's time in f, the Jacobian, KLU "
-               "and the "
-               "preconditioner alone.\n",
-               text_of(comparison, "note"));
+        printf("  %s\n", text_of(comparison, "note"));
     putchar('\n');
 }
 
 void print_tables(const json_t *results)
 {
-    printf("Timed by the %s clock on %s\n\n", text_of(results, "clock"),
-           text_of(results, "machine"));
+    printf("Timed by the %s clock on %s\n", text_of(results, "clock"), text_of(results, "machine"));
+    if (*text_of(results, "sundials_build"))
+        printf("SUNDIALS is %s (%s)\n",
+               truth_of(results, "sundials_optimised") ? "optimised" : "not optimised",
+               text_of(results, "sundials_build"));
+    putchar('\n');
     FOR_EACH (entry, results, "problems")
         print_work(entry);
     FOR_EACH (comparison, results, "comparisons")

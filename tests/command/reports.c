@@ -87,10 +87,27 @@ START_TEST(ratios_follow_the_law_in_spite_of_a_disturbed_run)
 
     command_result table = run_firk("bench --read law.json");
 
-    ck_assert_ptr_nonnull(strstr(table.out, " 8.34 +-0% [2.08] peer"));
+    ck_assert_ptr_nonnull(strstr(table.out, " 8.34 +-0% peer"));
     ck_assert_ptr_nonnull(strstr(table.out, " 3.99*"));
     ck_assert_ptr_nonnull(strstr(table.out, "peer fell short"));
     ck_assert_ptr_nonnull(strstr(table.out, "without optimisation"));
+    release_result(&table);
+}
+END_TEST
+
+START_TEST(only_an_unoptimised_sundials_gets_a_warning)
+{
+    json_t *stored = make_results("first", "firk");
+
+    json_object_set_new(stored, "sundials_build", json_string("a build"));
+    json_object_set_new(stored, "sundials_optimised", json_boolean(_i));
+    store(stored);
+
+    command_result table = run_firk("bench --read law.json");
+
+    ck_assert_ptr_nonnull(strstr(table.out, _i ? "SUNDIALS is optimised (a build)"
+                                               : "SUNDIALS is not optimised (a build)"));
+    ck_assert_int_eq(strstr(table.out, "flatters firk") == NULL, _i);
     release_result(&table);
 }
 END_TEST
@@ -159,6 +176,8 @@ START_TEST(a_result_of_format_version_1_opens)
         2 * number_at(cell, "seconds"),
         json_real_value(at(own, "seconds/0")) + json_real_value(at(own, "seconds/1")), 1e-15);
     ck_assert_double_gt(number_at(at(results, "comparisons/0/means/0"), "ratio"), 0);
+    ck_assert_str_eq(text_at(at(results, "comparisons/0"), "note"),
+                     "Debian builds SUNDIALS without optimisation, which flatters firk.");
     ck_assert_mem_eq(csv.out, "format_version,problem,", 23);
     ck_assert_ptr_nonnull(
         strstr(csv.out, "\n1,\"vdpol\",2,\"radau5\",1e-15,1e-15,\"failed\",,,0,"));
@@ -241,6 +260,8 @@ static const struct {
               {"", "format_version", "2", "format_version 2"},
               {"", "format_version", "\"1\"", "not a number"},
               {"problems/1/solvers/2/runs/3", "status", "\"OK\"", "\"status\""},
+              {"", "sundials_build", "7", "\"sundials_build\""},
+              {"", "sundials_build", "\"a build\"", "\"sundials_optimised\""},
               {"", "problems", "{}", "\"problems\""},
               {"comparisons/0", "kind", "\"speed\"", "\"kind\""},
               {"comparisons/0", "peers", "[1]", "\"peers\""},
@@ -272,6 +293,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, no_time_is_extrapolated);
     tcase_add_test(tests, a_solver_gains_nothing_by_failing);
     tcase_add_test(tests, digits_near_the_accuracy_of_the_reference_are_not_compared);
+    tcase_add_loop_test(tests, only_an_unoptimised_sundials_gets_a_warning, 0, 2);
     tcase_add_test(tests, a_result_of_format_version_1_opens);
     tcase_add_test(tests, the_spread_shows_unequal_repeats);
     tcase_add_test(tests, labels_stay_text_in_csv_and_diagrams);
