@@ -7,10 +7,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#ifndef SUN_COMM_NULL /* SUNDIALS 6 */
-#define SUN_COMM_NULL NULL
-#endif
-
 /* Ends the program if a call on `solver` fails. Otherwise gives the call's status. */
 #define CHECK(solver, call) exit_on_failure(&(solver), call)
 

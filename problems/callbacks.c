@@ -1,6 +1,8 @@
 /* The callbacks use content macros alone, since a distribution's SUNDIALS may be unoptimised. */
 #include "callbacks.h"
 
+#include <firk/callbacks.h>
+
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
 #include <sunmatrix/sunmatrix_sparse.h>
@@ -11,11 +13,7 @@ SUNContext problem_context(void)
 {
     SUNContext context = NULL;
 
-#if SUNDIALS_VERSION_MAJOR >= 7
     return SUNContext_Create(SUN_COMM_NULL, &context) == 0 ? context : NULL;
-#else
-    return SUNContext_Create(NULL, &context) == 0 ? context : NULL;
-#endif
 }
 
 N_Vector problem_vector(const problem *p, SUNContext context)

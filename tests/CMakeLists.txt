@@ -14,6 +14,8 @@ target_link_options(firk_test_allocator INTERFACE
 
 add_custom_target(threaded_tests)
 
+string(REGEX REPLACE "/lib(64|/[^/]+)?/cmake/sundials$" "" FIRK_SUNDIALS_PREFIX "${SUNDIALS_DIR}")
+
 # For Open MPI: any user, more ranks than cores, and nothing but shared memory and loopback.
 set(FIRK_MPI_ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1

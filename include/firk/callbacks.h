@@ -9,6 +9,11 @@
 #include <sundials/sundials_matrix.h>
 #include <sundials/sundials_nvector.h>
 
+/* SUNDIALS 7's name for "no communicator" in SUNContext_Create, so that one source serves 6 too. */
+#if SUNDIALS_VERSION_MAJOR < 7 && !defined(SUN_COMM_NULL)
+#define SUN_COMM_NULL NULL
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif

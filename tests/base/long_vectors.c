@@ -1,5 +1,6 @@
 /* Loops that are long enough to be shared among threads. */
 #include "base/vector.h"
+#include "support/context.h"
 #include "support/testing.h"
 
 #include <math.h>
@@ -16,7 +17,7 @@ static double harmonic_norm(int threads)
     firk_space space;
     firk_block x;
 
-    ck_assert_int_eq(SUNContext_Create(0, &context), 0);
+    ck_assert_int_eq(SUNContext_Create(SUN_COMM_NULL, &context), 0);
     N_Vector like = N_VNew_Serial(LENGTH, context);
     ck_assert_int_eq(firk_space_init(&space, like, &error), FIRK_OK);
     ck_assert_int_eq(firk_block_alloc(&space, 4, &x, &error), FIRK_OK);

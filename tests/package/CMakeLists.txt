@@ -5,7 +5,8 @@ endif()
 
 set(environment
   "SOURCE=${PROJECT_SOURCE_DIR}" "BUILD=${PROJECT_BINARY_DIR}" "LIBDIR=${CMAKE_INSTALL_LIBDIR}"
-  "CC=${CMAKE_C_COMPILER}" "CMAKE=${CMAKE_COMMAND}" "WERROR=${FIRK_WERROR}")
+  "CC=${CMAKE_C_COMPILER}" "CMAKE=${CMAKE_COMMAND}" "WERROR=${FIRK_WERROR}"
+  "SUNDIALS=${FIRK_SUNDIALS_PREFIX}")
 
 foreach(name abi deb fetched headers installed links manual minimal)
   add_test(NAME package_${name} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh")

@@ -1,6 +1,10 @@
 # shellcheck shell=bash
-# What the package tests share. CTest sets SOURCE, BUILD, LIBDIR, CC and CMAKE.
+# What the package tests share. CTest sets SOURCE, BUILD, LIBDIR, CC, CMAKE, and SUNDIALS to
+# the prefix of that library.
 set -euo pipefail
+
+# An installed firk has to find its dependencies without these.
+unset LD_LIBRARY_PATH CMAKE_PREFIX_PATH
 
 # Outside the checkout, so that nothing in it can be found by accident.
 work=$(mktemp -d)

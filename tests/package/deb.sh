@@ -4,6 +4,10 @@
 source "$SOURCE/tests/package/common.sh"
 
 require dpkg-deb dpkg-shlibdeps file
+if [[ $SUNDIALS != /usr ]]; then
+    echo "skipped: a .deb cannot depend on the SUNDIALS in $SUNDIALS"
+    exit 77
+fi
 quietly "${CMAKE%cmake}cpack" --config "$BUILD/CPackConfig.cmake" -B "$work/packages"
 depends=$(dpkg-deb --field packages/firk_*.deb Depends)
 [[ $depends == *libklu* && $depends == *libsundials-dev* ]] || fail "Depends: $depends"

@@ -12,7 +12,7 @@ quietly git -C repository -c user.name=test -c user.email=test@example.invalid \
     -c commit.gpgsign=false commit --message=Snapshot
 
 copy_programs
-use_cmake -DREPOSITORY="file://$work/repository"
+use_cmake -DREPOSITORY="file://$work/repository" -DCMAKE_PREFIX_PATH="$SUNDIALS"
 
 for folder in tests examples bench problems; do
     [[ ! -e user/build/_deps/firk-build/$folder ]] || fail "$folder was configured"

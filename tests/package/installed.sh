@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# A moved installation serves find_package and pkg-config, and its command runs.
+# A moved installation serves find_package and pkg-config, and its command runs, all without
+# being told where SUNDIALS is.
 # shellcheck source=tests/package/common.sh
 source "$SOURCE/tests/package/common.sh"
 
@@ -8,8 +9,10 @@ copy_programs
 use_cmake -DCMAKE_PREFIX_PATH="$work/prefix"
 use_pkg_config "$work/prefix"
 
-if grep -rlF -e "$SOURCE" -e "$BUILD" -e "$work" "prefix/$LIBDIR"/{cmake,pkgconfig}; then
-    fail "these package files hold a path that does not move with them"
+# SUNDIALS's own prefix may lie inside the build directory.
+if grep -rh '' "prefix/$LIBDIR"/{cmake,pkgconfig} | sed -E "s:$SUNDIALS/(lib|include)::g" |
+    grep -F -e "$SOURCE" -e "$BUILD" -e "$work"; then
+    fail "these lines of the package files hold a path that does not move with them"
 fi
 if [[ -x $BUILD/firk ]]; then
     quietly prefix/bin/firk run rober

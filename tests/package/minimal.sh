@@ -8,7 +8,8 @@ for package in OpenMP METIS MPI HYPRE; do
     absent+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
 quietly "$CMAKE" -S "$SOURCE" -B build -DCMAKE_BUILD_TYPE=None -DCMAKE_INSTALL_LIBDIR="$LIBDIR" \
-    -DBUILD_SHARED_LIBS=OFF -DBUILD_TESTING=OFF -DFIRK_WERROR="$WERROR" "${absent[@]}"
+    -DBUILD_SHARED_LIBS=OFF -DBUILD_TESTING=OFF -DFIRK_WERROR="$WERROR" "${absent[@]}" \
+    -DCMAKE_PREFIX_PATH="$SUNDIALS"
 quietly "$CMAKE" --build build --parallel 2
 [[ ! -e build/tests ]] || fail "the tests were configured"
 

@@ -198,11 +198,7 @@ run *prepare(problem p)
     run *r = allocate(1, sizeof *r);
 
     *r = (run){.problem = p, .rtol = 1e-6, .atol = 1e-9, .a = 1, .b = 1, .t = p.t0};
-#if SUNDIALS_VERSION_MAJOR >= 7
     SUNContext_Create(SUN_COMM_NULL, &r->context);
-#else
-    SUNContext_Create(NULL, &r->context);
-#endif
     r->v = allocate(3 * (size_t)p.n, sizeof(double));
     r->in = r->v + p.n;
     r->out = r->in + p.n;

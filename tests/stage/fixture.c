@@ -17,7 +17,7 @@ run run_start(firk_rhs_fn rhs, void *data, int n, const double *y0, double toler
     va_start(arguments, format);
     (void)vsnprintf(options, sizeof options, format, arguments);
     va_end(arguments);
-    ck_assert_int_eq(SUNContext_Create(0, &r.context), 0);
+    ck_assert_int_eq(SUNContext_Create(SUN_COMM_NULL, &r.context), 0);
     r.vector = N_VNew_Serial(n, r.context);
     r.y = N_VGetArrayPointer(r.vector);
     memcpy(r.y, y0, n * sizeof *y0);

@@ -7,6 +7,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#ifndef SUN_COMM_NULL /* SUNDIALS 6 */
+#define SUN_COMM_NULL NULL
+#endif
+
 static int decay(double t, N_Vector y, N_Vector ydot, void *user_data)
 {
     (void)t, (void)user_data;
@@ -21,7 +25,7 @@ int main(void)
 
     /* Real CVODE needs several times as many at this tolerance. */
     const long few_steps = 20;
-    if (setenv("FIRK_OPTIONS", "stages=5", 1) || SUNContext_Create(0, &context))
+    if (setenv("FIRK_OPTIONS", "stages=5", 1) || SUNContext_Create(SUN_COMM_NULL, &context))
         return EXIT_FAILURE;
     N_Vector y = N_VNew_Serial(1, context);
     SUNMatrix A = SUNDenseMatrix(1, 1, context);
