@@ -37,6 +37,6 @@ function(firk_add_test name)
   endif()
 endfunction()
 
-foreach(folder base method analysis linear stage solver steady cvode command examples mpi package)
+foreach(folder base method analysis linear stage solver steady cvode command stress examples mpi package)
   add_subdirectory(${folder})
 endforeach()

@@ -214,8 +214,8 @@ static bool suites_are_known(const planner *plan)
         append_text(valid, sizeof valid, "%s%s", name_index ? ", " : "", json_string_value(name));
     FOR_EACH (name, plan->lists, "suites")
         if (!holds(plan->lists, "known", name)) {
-            wrong_use(plan->args, "unknown suite '%s'; the suites are %s", json_string_value(name),
-                      valid);
+            wrong_use(plan->args, "unknown suite '%s'; besides stress, the suites are %s",
+                      json_string_value(name), valid);
             return false;
         }
     return true;
