@@ -256,6 +256,14 @@ START_TEST(errors_are_counted_in_tolerances)
 }
 END_TEST
 
+START_TEST(no_family_is_listed_twice)
+{
+    for (int i = 0; stress_families[i]; i++)
+        for (int k = 0; k < i; k++)
+            ck_assert_str_ne(stress_families[i]->name, stress_families[k]->name);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     int families = 0;
@@ -266,6 +274,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, jacobians_agree_with_differences, 0, families);
     tcase_add_loop_test(tests, a_case_follows_from_its_seed_and_keeps_to_its_ranges, 0, families);
     tcase_add_loop_test(tests, the_judge_finds_a_planted_error, 0, families);
+    tcase_add_test(tests, no_family_is_listed_twice);
     tcase_add_test(tests, the_draws_are_pinned);
     tcase_add_test(tests, errors_are_counted_in_tolerances);
 }
