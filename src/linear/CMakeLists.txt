@@ -1,9 +1,10 @@
 target_sources(firk_objects PRIVATE
   guards.c kronecker.c linear.c mass_solver.c none.c direct/backend.c direct/choice.c
   direct/direct.c direct/elimination_tree.c direct/front.c direct/klu.c direct/klu_triangular.c
-  direct/lapack.c direct/multifrontal.c direct/ordering.c direct/panels.c direct/right_hand_sides.c
-  direct/simd_dense.c direct/static_pivot.c iterative/gmres.c iterative/ilu.c iterative/iterative.c
-  iterative/linearization.c iterative/principal.c iterative/user_solver.c)
+  direct/lapack.c direct/multifrontal.c direct/ordering.c direct/panels.c direct/regularity.c
+  direct/right_hand_sides.c direct/simd_dense.c direct/static_pivot.c iterative/gmres.c
+  iterative/ilu.c iterative/iterative.c iterative/linearization.c iterative/principal.c
+  iterative/user_solver.c)
 
 # KLU's own ordering libraries, which firk also calls directly.
 find_library(AMD_LIBRARY amd REQUIRED)

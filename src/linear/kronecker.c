@@ -6,7 +6,7 @@
 
 #include "base/simd.h"
 #include "linear/direct/choice.h"
-#include "linear/direct/direct.h"
+#include "linear/direct/regularity.h"
 #include "model/jacobian.h"
 
 #include <stdlib.h>
@@ -24,6 +24,7 @@ struct firk_kronecker {
     double *stages;       /* J_i on it: entry p is stages[p s + i] */
     firk_pencil whole;
     firk_direct *direct;
+    firk_regularity regularity;
     double *work;
 };
 
@@ -77,6 +78,7 @@ void firk_kronecker_destroy(firk_kronecker *kronecker)
     firk_pencil_free(&kronecker->whole);
     firk_pattern_free(&kronecker->pattern);
     firk_jacobian_destroy(kronecker->jacobian);
+    firk_regularity_free(&kronecker->regularity);
     free(kronecker->stages);
     free(kronecker->work);
     free(kronecker);
@@ -146,6 +148,7 @@ static firk_status build_whole(firk_kronecker *self)
 void firk_kronecker_recheck(firk_kronecker *kronecker)
 {
     kronecker->recheck = true;
+    kronecker->regularity.next_test = 0;
 }
 
 firk_status firk_kronecker_update(firk_kronecker *kronecker, int stage, const firk_point *point)
@@ -204,7 +207,8 @@ firk_status firk_kronecker_factor(firk_kronecker *kronecker, double h)
     model->counts[FIRK_FACTORIZATIONS]++;
     assemble(kronecker, h);
 
-    const firk_status status = firk_direct_factor(kronecker->direct, &one);
+    const firk_status status = firk_factor_regular(&kronecker->regularity, model, kronecker->direct,
+                                                   &kronecker->whole, &one);
 
     if (status == FIRK_RETRY)
         return firk_retry(&model->error, FIRK_ERR_SINGULAR,

@@ -14,7 +14,7 @@ void firk_kronecker_destroy(firk_kronecker *kronecker);
 /* The name of the back end, once there has been an update. */
 const char *firk_kronecker_name(const firk_kronecker *kronecker);
 
-/* Makes the next update recheck the pattern, as firk_linear_update does when asked. */
+/* Makes the next update recheck the matrix, as firk_linear_update does when asked. */
 void firk_kronecker_recheck(firk_kronecker *kronecker);
 
 /* Takes J_stage at the point; a negative stage means all of them. */

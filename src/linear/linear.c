@@ -1,7 +1,7 @@
 #include "linear/linear.h"
 
 #include "linear/direct/choice.h"
-#include "linear/direct/direct.h"
+#include "linear/direct/regularity.h"
 #include "linear/operations.h"
 
 #include <math.h>
@@ -11,6 +11,7 @@
 struct firk_linear {
     firk_linear_context context;
     firk_direct *direct;
+    firk_regularity regularity;
     int revision; /* of the pattern that it was made for */
     const firk_linear_ops *ops;
     void *state;
@@ -133,12 +134,14 @@ void firk_linear_destroy(firk_linear *linear)
     if (linear->ops)
         linear->ops->destroy(linear->state);
     firk_direct_destroy(linear->direct);
+    firk_regularity_free(&linear->regularity);
     firk_jacobian_destroy(linear->context.jacobian);
     free(linear);
 }
 
 void firk_linear_reset(firk_linear *linear)
 {
+    linear->regularity.next_test = 0;
     if (linear->context.jacobian)
         firk_jacobian_reset(linear->context.jacobian);
     if (linear->direct) {
@@ -236,6 +239,8 @@ firk_status firk_linear_update(firk_linear *linear, const firk_point *point, boo
                                bool *factors_lost)
 {
     *factors_lost = false;
+    if (recheck)
+        linear->regularity.next_test = 0;
     if (linear->context.jacobian)
         FIRK_TRY(update_pencil(linear, point, recheck, factors_lost));
     if (linear->ops && linear->ops->update)
@@ -252,7 +257,9 @@ firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts)
         return linear->ops->factor(linear->state, shifts->re[0]);
     model->counts[FIRK_FACTORIZATIONS] += shifts->count;
 
-    const firk_status status = firk_direct_factor(linear->direct, shifts);
+    const firk_status status =
+        firk_factor_regular(&linear->regularity, model, linear->direct,
+                            firk_jacobian_pencil(linear->context.jacobian), shifts);
 
     linear->context.traits.name = firk_direct_name(linear->direct);
     return status;

@@ -79,7 +79,8 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
 /*
  * Takes J at the point, which it copies if it needs it later. Factors made earlier stay usable,
  * unless the pattern has changed: *factors_lost says so. `recheck` asks to look for entries that a
- * pattern used for differences lacks, as is wise when Newton's method fails with a fresh Jacobian.
+ * pattern used for differences lacks, and for a singular pencil, as is wise when Newton's method
+ * fails with a fresh Jacobian.
  */
 firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool recheck,
                                bool *factors_lost);

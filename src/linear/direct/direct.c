@@ -340,3 +340,8 @@ void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t st
 
     direct->choice.backend[g->backend]->solve_real(g->factors[g->backend], count, r, stride);
 }
+
+void firk_direct_solve_first(firk_direct *direct, double *r, size_t stride)
+{
+    solve_group(&(job){direct, direct->set.groups->backend, r, stride}, 0);
+}

@@ -37,4 +37,7 @@ firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts);
 int firk_direct_solve(firk_direct *direct, firk_block r);
 void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t stride);
 
+/* Solves for the first shift, and for those in its group: r needs 2 FIRK_LANES columns. */
+void firk_direct_solve_first(firk_direct *direct, double *r, size_t stride);
+
 #endif
