@@ -6,36 +6,21 @@
 /* In tolerances, or in what one tolerance of a large variable makes of a small one. */
 static const double acceptable = 10;
 
-static firk_status judge(const firk_initialisation *p, double size, double response,
-                         const char *advice)
+static firk_status check_state(firk_initialisation *p)
 {
     char place[FIRK_PLACE_SIZE];
+    double size = 0, response = 0;
 
+    FIRK_TRY(firk_initialisation_measure(p, &size, &response));
     if (size <= acceptable * fmax(response, 1))
-        return FIRK_OK;
+        return firk_initialisation_move(p);
     return firk_fail(&p->model->error, FIRK_ERR_INCONSISTENT,
                      "the state at t = %.17g misses the algebraic equations by %.3g tolerances, "
                      "most of all in %s; %s",
                      p->solver->trajectory.t, size, firk_place(place, firk_initialisation_worst(p)),
-                     advice);
-}
-
-static firk_status check_index_one(firk_initialisation *p)
-{
-    double size = 0, response = 0;
-
-    FIRK_TRY(firk_initialisation_measure(p, &size, &response));
-    FIRK_TRY(judge(p, size, response, "firk_make_consistent can correct it"));
-    return firk_initialisation_move(p);
-}
-
-static firk_status check_higher_index(firk_initialisation *p)
-{
-    double size = 0, response = 0;
-
-    FIRK_TRY(firk_initialisation_measure_constraints(p, &size, &response));
-    return judge(p, size, response,
-                 "for index 2 and 3 the initial values must meet the constraints");
+                     p->higher_index
+                         ? "for index 2 and 3 the initial values must meet the constraints"
+                         : "firk_make_consistent can correct it");
 }
 
 static firk_status correct_state(firk_initialisation *p)
@@ -68,12 +53,7 @@ static firk_status run(firk_solver *solver, firk_status (*job)(firk_initialisati
 
 firk_status firk_settle_state(firk_solver *solver, bool after_jump)
 {
-    firk_status status = FIRK_OK;
-
-    if (!firk_block_exists(solver->settings.method.index))
-        status = run(solver, after_jump ? correct_state : check_index_one);
-    else if (!after_jump)
-        status = run(solver, check_higher_index);
+    const firk_status status = run(solver, after_jump ? correct_state : check_state);
 
     /* What cannot be decided here is left to the step, which has its own remedies and reasons. */
     if (status != FIRK_RETRY)

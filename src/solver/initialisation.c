@@ -6,6 +6,10 @@
  * that null space and scales the mode of each finite eigenvalue lambda by lambda / (lambda -
  * sigma). So once sigma is above all of those, a few products leave only the correction. No basis
  * of the null space is needed, so M may be sparse, not diagonal, or only an operator.
+ *
+ * With a declared higher index, all of this is restricted to the variables of index 1. In them R f
+ * tends, as sigma grows, to a move onto the constraints that f states, in the direction of the
+ * constraint forces. The other variables have no such limit, and stay as given.
  */
 #include "solver/initialisation.h"
 
@@ -13,7 +17,9 @@
 #include <math.h>
 
 /* A correction of this many tolerances is not worth making. */
-static const double negligible = 1e-3;
+static const double negligible_share = 1e-3;
+/* But a step divides the miss of a constraint by h or h^2, so that must be this few roundings. */
+static const double negligible_roundings = 4;
 
 /* The first shift over the guess |J| / |M|, and the factor by which a shift is changed. */
 static const double first_margin = 100, shift_ratio = 1e3;
@@ -27,8 +33,6 @@ static const double direct_noise = 1e-10, iterative_noise = 1e-6;
 static const double lasting_drift = 1e-3;
 /* The factor by which the increments of a difference Jacobian grow while it comes out singular. */
 static const double widening = 1e4;
-/* Corrections of higher index that agree so well for two shifts have reached their limit. */
-static const double agreement = 0.1;
 
 enum {
     MOST_SHIFTS = 6,
@@ -49,6 +53,7 @@ enum {
     TRIAL_CORRECTION,
     RESPONSE, /* of f to one tolerance in y */
     DRIFT,
+    MASK, /* for a higher index: 1 for the variables of index 1, and 0 for the others */
     COLUMNS
 };
 _Static_assert((int)COLUMNS == (int)FIRK_INITIALISATION_COLUMNS, "the header reserves them");
@@ -84,6 +89,8 @@ static firk_status solve(firk_initialisation *p, int column)
     const firk_accuracy accuracy = {.weights = p->at[WEIGHTS], .relative = iterative_noise / 100};
 
     FIRK_TRY(firk_linear_solve_real(p->linear, 1, p->at[column], &accuracy));
+    if (p->higher_index)
+        firk_multiply(p->space, 1, p->at[column], p->at[MASK], p->at[column]);
     if (isfinite(size_of(p, column)))
         return FIRK_OK;
     return firk_retry(&p->model->error, FIRK_ERR_SINGULAR,
@@ -157,7 +164,7 @@ static firk_status separate(firk_initialisation *p, int column)
 
     FIRK_TRY(solve(p, column));
     double size = size_of(p, column);
-    for (int k = 0; k < MOST_PRODUCTS && size > negligible && drift > DBL_EPSILON * size; k++) {
+    for (int k = 0; k < MOST_PRODUCTS && size > p->negligible && drift > DBL_EPSILON * size; k++) {
         const double earlier = drift;
 
         FIRK_TRY(firk_mass_apply(p->model, 1, p->at[DRIFT], p->at[column]));
@@ -168,7 +175,7 @@ static firk_status separate(firk_initialisation *p, int column)
         if (drift > slow_decay * earlier)
             break;
     }
-    p->drift = size <= negligible ? 0 : drift / size;
+    p->drift = size <= p->negligible ? 0 : drift / size;
     return FIRK_OK;
 }
 
@@ -196,7 +203,7 @@ static firk_status separate_fully(firk_initialisation *p, int source, int column
 static firk_status find_correction(firk_initialisation *p)
 {
     FIRK_TRY(linearize(p));
-    return separate_fully(p, RHS, CORRECTION, direct_noise);
+    return separate_fully(p, RHS, CORRECTION, p->higher_index ? lasting_drift : direct_noise);
 }
 
 firk_status firk_initialisation_measure(firk_initialisation *p, double *size, double *response)
@@ -204,7 +211,7 @@ firk_status firk_initialisation_measure(firk_initialisation *p, double *size, do
     FIRK_TRY(find_correction(p));
     *size = size_of(p, CORRECTION);
     *response = 0;
-    if (*size <= negligible)
+    if (*size <= p->negligible)
         return FIRK_OK;
 
     /* This also shows a higher index, for which f alone may give a correction that looks sound. */
@@ -216,7 +223,7 @@ firk_status firk_initialisation_measure(firk_initialisation *p, double *size, do
 /* Moves by as much of the correction as makes the next one, with the same factors, smaller. */
 static firk_status damped_move(firk_initialisation *p, double size)
 {
-    for (int k = 0; ldexp(size, -k) > negligible / 2; k++) {
+    for (int k = 0; ldexp(size, -k) > p->negligible / 2; k++) {
         const double share = ldexp(1, -k);
 
         firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[ITERATE], share, p->at[CORRECTION]);
@@ -240,12 +247,14 @@ static firk_status converge(firk_initialisation *p)
 {
     double size = size_of(p, CORRECTION);
 
-    for (int k = 0; k < MOST_ITERATIONS && size > negligible; k++) {
+    for (int k = 0; k < MOST_ITERATIONS && size > p->negligible; k++) {
         const firk_status status = damped_move(p, size);
 
         if (status == FIRK_RETRY)
             break;
         FIRK_TRY(status);
+        if (size_of(p, TRIAL_CORRECTION) <= p->negligible)
+            return FIRK_OK;
         FIRK_TRY(find_correction(p));
         size = size_of(p, CORRECTION);
     }
@@ -261,7 +270,7 @@ firk_status firk_initialisation_move(firk_initialisation *p)
 {
     firk_trajectory *trajectory = &p->solver->trajectory;
 
-    if (size_of(p, CORRECTION) <= negligible)
+    if (size_of(p, CORRECTION) <= p->negligible)
         return FIRK_OK;
     FIRK_TRY(converge(p));
     firk_clip(p->solver, p->at[ITERATE]);
@@ -271,55 +280,37 @@ firk_status firk_initialisation_move(firk_initialisation *p)
     return firk_update_weights(p->solver);
 }
 
-/*
- * As sigma grows, R f tends in the variables of index 1 to a move onto the constraints that f
- * states. The other variables, and so the hidden constraints, have no such limit and go unchecked.
- */
-firk_status firk_initialisation_measure_constraints(firk_initialisation *p, double *size,
-                                                    double *response)
-{
-    double earlier = 0;
-
-    *size = *response = 0;
-    FIRK_TRY(linearize(p));
-    N_Vector mask = firk_view(p->space, p->at[DRIFT], FIRK_SHELL_A);
-    N_VCompare(2, firk_view(p->space, p->solver->settings.method.index, FIRK_SHELL_B), mask);
-    N_VScale(-1, mask, mask);
-    N_VAddConst(mask, 1, mask);
-    const int shifts =
-        firk_linear_get_traits(p->linear)->iterative ? MOST_ITERATIVE_SHIFTS : MOST_SHIFTS / 2 + 1;
-    for (int k = 0; k < shifts; k++) {
-        if (k > 0)
-            FIRK_TRY(factor(p, p->sigma * shift_ratio));
-        firk_copy(p->space, 1, p->at[CORRECTION], p->at[RHS]);
-        FIRK_TRY(solve(p, CORRECTION));
-        firk_multiply(p->space, 1, p->at[CORRECTION], p->at[DRIFT], p->at[CORRECTION]);
-        earlier = *size;
-        *size = size_of(p, CORRECTION);
-        if (*size <= 1)
-            return FIRK_OK;
-    }
-    FIRK_TRY(solve(p, RESPONSE));
-    firk_multiply(p->space, 1, p->at[RESPONSE], p->at[DRIFT], p->at[RESPONSE]);
-    *response = fabs(*size - earlier) > agreement * *size ? INFINITY : size_of(p, RESPONSE);
-    return FIRK_OK;
-}
-
 sunindextype firk_initialisation_worst(const firk_initialisation *p)
 {
     return firk_largest(p->space, p->at[CORRECTION], p->at[WEIGHTS]);
 }
 
+static void restrict_to_index_one(firk_initialisation *p)
+{
+    N_Vector mask = firk_view(p->space, p->at[MASK], FIRK_SHELL_A);
+    const double rounding = DBL_EPSILON * (1 + size_of(p, ITERATE));
+
+    p->higher_index = true;
+    N_VCompare(2, firk_view(p->space, p->solver->settings.method.index, FIRK_SHELL_B), mask);
+    N_VScale(-1, mask, mask);
+    N_VAddConst(mask, 1, mask);
+    if (!firk_linear_get_traits(p->linear)->iterative)
+        p->negligible = fmin(p->negligible, negligible_roundings * rounding);
+}
+
 firk_status firk_initialisation_begin(firk_initialisation *p, firk_solver *solver,
                                       firk_linear *linear)
 {
-    *p = (firk_initialisation){solver, &solver->model, &solver->model.space, .linear = linear};
+    *p = (firk_initialisation){solver, &solver->model, &solver->model.space, .linear = linear,
+                               .negligible = negligible_share};
     if (!firk_block_exists(solver->algebraic))
         FIRK_TRY(firk_block_alloc(p->space, COLUMNS, &solver->algebraic, &p->model->error));
     for (int j = 0; j < COLUMNS; j++)
         p->at[j] = firk_column(p->space, solver->algebraic, j);
     firk_copy(p->space, 1, p->at[ITERATE], solver->trajectory.u);
     firk_copy(p->space, 1, p->at[WEIGHTS], solver->trajectory.weights);
+    if (firk_block_exists(solver->settings.method.index))
+        restrict_to_index_one(p);
     FIRK_TRY(evaluate(p, ITERATE, RHS));
     return choose_shift(p);
 }

@@ -8,7 +8,7 @@
 #include "solver/solver.h"
 
 enum {
-    FIRK_INITIALISATION_COLUMNS = 8
+    FIRK_INITIALISATION_COLUMNS = 9
 };
 
 typedef struct {
@@ -18,7 +18,9 @@ typedef struct {
     firk_linear *linear;
     firk_block at[FIRK_INITIALISATION_COLUMNS];
     double sigma;
-    double drift;  /* the differential part left in the last correction, relative to that */
+    double drift;      /* the differential part left in the last correction, relative to that */
+    double negligible; /* a correction that is not worth making */
+    bool higher_index; /* one is declared, so only the variables of index 1 are corrected */
     bool searches; /* the caller sets this if the state may be far off, and f called far from it */
 } firk_initialisation;
 
@@ -26,15 +28,10 @@ typedef struct {
 firk_status firk_initialisation_begin(firk_initialisation *p, firk_solver *solver,
                                       firk_linear *linear);
 
-/* For index 1: the size of Newton's correction, and of one that a tolerance in y would cause. */
+/* The size of Newton's correction, and of one that a tolerance in y would cause. */
 firk_status firk_initialisation_measure(firk_initialisation *p, double *size, double *response);
 
-/* The same for the constraints of a declared higher index. *response is infinite if that is
- * uncertain. */
-firk_status firk_initialisation_measure_constraints(firk_initialisation *p, double *size,
-                                                    double *response);
-
-/* After either: the component with the largest correction, or -1 if that is unknown. */
+/* After that: the component with the largest correction, or -1 if that is unknown. */
 sunindextype firk_initialisation_worst(const firk_initialisation *p);
 
 /* After firk_initialisation_measure: iterates, and makes the solution the solver's state. */

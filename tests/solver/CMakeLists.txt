@@ -15,6 +15,7 @@ foreach(topic bounds callback_failures dae lifetime linear_solvers mass non_fini
 endforeach()
 target_compile_definitions(test_solver_options PRIVATE MANUAL="${PROJECT_SOURCE_DIR}/docs"
   PROJECT_VERSION="${PROJECT_VERSION}")
+firk_add_test(solver_inconsistent SOURCES inconsistent.c LIBRARIES firk_solver_fixture firk)
 firk_add_test(solver_singular SOURCES singular.c LIBRARIES firk_solver_fixture firk)
 
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)

@@ -137,7 +137,7 @@ START_TEST(a_free_pressure_is_reported_or_stays_bounded)
         run *r = start_flow(families[_i % STIFFLY_ACCURATE], back_ends[_i / STIFFLY_ACCURATE],
                             &kind, variant % 3 == 0, pow(10, -3 - k));
 
-        ok(r, firk_set_options(r->solver, "max_solve_failures=3"));
+        ok(r, firk_set_options(r->solver, "max_solve_failures=2"));
 
         const firk_status status = advance(r, 2);
 
