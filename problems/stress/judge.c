@@ -15,7 +15,7 @@ static void follow_path(const stress_case *c, double t, stress_truth *truth)
 
 void stress_find_truth(const stress_case *c, double t, stress_truth *truth)
 {
-    for (int i = 0; i < c->n; i++)
+    for (int i = 0; i < STRESS_MAX_UNKNOWNS; i++)
         truth[i] = (stress_truth){.value = NAN, .low = -INFINITY, .high = INFINITY};
     if (c->family->path)
         follow_path(c, t / c->time_unit, truth);

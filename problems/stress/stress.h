@@ -90,7 +90,7 @@ void stress_draw_case(stress_case *c, const stress_family *family, long seed, do
 /* The time of output k, from 1 to c->outputs. */
 double stress_output_time(const stress_case *c, int k);
 
-/* What is known of each component at t, in the case's units. */
+/* What is known of each component at t, in the case's units. `truth` has room for any case. */
 void stress_find_truth(const stress_case *c, double t, stress_truth *truth);
 
 /* How many tolerances the worst component of y is off; infinite for one that is not finite. */
