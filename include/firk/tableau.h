@@ -39,8 +39,10 @@ FIRK_API firk_status firk_tableau_create(firk_tableau **tableau, int stages, con
                                          size_t size);
 
 /*
- * Reads a text file of at most 1 MB, with rows "c | A" and a last row "| b" within the same limits.
- * An unreadable file is FIRK_ERR_ARGUMENT too. A fault in the text is named by line and column.
+ * Reads a text file of at most 1 MB, within the same limits: rows "c | A" and a last row "| b", or
+ * CSV, Markdown, a LaTeX array, or MATLAB's or Python's assignments to A, b and c. An unreadable
+ * file is FIRK_ERR_ARGUMENT too. The first line of the message names a fault in the text by line
+ * and column, and further lines show the layout.
  */
 FIRK_API firk_status firk_tableau_read(firk_tableau **tableau, const char *path, char *message,
                                        size_t size);

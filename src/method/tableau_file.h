@@ -1,4 +1,4 @@
-/* Tableaux typed as text: rows "c | A", an optional rule, and a last row "| b". */
+/* Tableaux as text: a table, a LaTeX array, or assignments in MATLAB or Python. */
 #ifndef FIRK_METHOD_TABLEAU_FILE_H
 #define FIRK_METHOD_TABLEAU_FILE_H
 

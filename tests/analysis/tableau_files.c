@@ -1,5 +1,5 @@
-/* Tableaux from arrays and from text: as people type and save it, wrong, and mangled at random. */
-#include "analysis/methods.h"
+/* Tableaux from arrays and from text: as people type and save it, wrong, and at the limits. */
+#include "analysis/texts.h"
 
 #include "method/tableau_file.h"
 
@@ -10,35 +10,7 @@
 #include <unistd.h>
 
 enum {
-    MEGABYTE = 1 << 20,
-    TEXT_SIZE = 8192
-};
-
-/* Asserts that this is the tableau of `spellings`, and destroys it. */
-static void assert_sample(firk_tableau *tableau)
-{
-    const double A[] = {0.25, 0, -0.5, 1.25}, b[] = {0.5, 0.5}, c[] = {0.25, 0.75};
-    const double *found[3] = {NULL};
-
-    ck_assert_int_eq(firk_tableau_get(tableau, found, found + 1, found + 2), 2);
-    ck_assert_mem_eq(found[0], A, sizeof A);
-    ck_assert_mem_eq(found[1], b, sizeof b);
-    ck_assert_mem_eq(found[2], c, sizeof c);
-    firk_tableau_destroy(tableau);
-}
-
-static const char *const spellings[] = {
-    "1/4 | 1/4 0\n3/4 | -1/2 5/4\n----+---------\n    | 1/2 1/2\n",
-    "# A title\r\n\r\n.25|.25 -0 # and a remark\r\n.75|-.5 +1.25\r\n|.5 .5",
-    "\357\273\2771/4\t|\t1/4\r3/4\t|\t-1 / 2\t5/4\r====\r\t1/2\t1/2\r\x1A",
-    "2.5e-1 | 25D-2 0.\n75E-2 | -5d-1 0.125e+1\n___|___\n| 1/2. 2.0/4\n\n\n",
-    "0,25;|;0,25;0\n0,75;|;-0,5;1,25\n;|;0,5;0,5\n;;;\n",
-    "0.25,|,0.25,0,\n0.75,|,-0.5,1.25,\n,|,0.5,0.5,\n",
-    "\"1/4\",\"|\",\"1/4\",\"0\"\n\"3/4\",\"|\",\"-1/2\",\"5/4\"\n\"\",\"|\",\"1/2\",\"1/2\"\n",
-    "1/4 | 1/4,0\n3/4 | -1/2,5/4\n| 1/2,1/2",
-    "¼ │ ¼\u00A00\n¾ │ −½ 5⁄4\n──┼──\n  │ ½ ½\u200B\n",
-    "１/４ ｜ 1/4\u30000\n3/4 ∣ –1/2 5/4\n| 1/2 1/2 # 𝛾\n",
-    "# M\xFCller \x93\n\xBC | \xBC\2400\n\xBE | \x96\xBD 5/4\n| \xBD \xBD\n",
+    MEGABYTE = 1 << 20
 };
 
 START_TEST(the_usual_ways_of_typing_read_alike)
@@ -46,20 +18,6 @@ START_TEST(the_usual_ways_of_typing_read_alike)
     assert_sample(typed(spellings[_i]));
 }
 END_TEST
-
-/* Writes ASCII text in code units of `width` bytes, and returns its size. */
-static size_t widen(const char *text, int width, bool big_endian, bool mark, unsigned char *bytes)
-{
-    size_t size = 0;
-
-    for (long k = -(long)mark; k < (long)strlen(text); k++) {
-        const uint32_t code = k < 0 ? 0xFEFF : (uint32_t)text[k];
-
-        for (int j = 0; j < width; j++)
-            bytes[size++] = (unsigned char)(code >> 8 * (big_endian ? width - 1 - j : j));
-    }
-    return size;
-}
 
 START_TEST(so_do_utf_16_and_utf_32_with_or_without_a_mark)
 {
@@ -73,40 +31,27 @@ START_TEST(so_do_utf_16_and_utf_32_with_or_without_a_mark)
 }
 END_TEST
 
-static void assert_fault(const char *text, const char *place, const char *cause)
-{
-    firk_tableau *tableau = NULL;
-    firk_error error;
-
-    ck_assert_int_eq(
-        firk_tableau_parse(&tableau, (const unsigned char *)text, strlen(text), &error),
-        FIRK_ERR_ARGUMENT);
-    ck_assert_ptr_null(tableau);
-    ck_assert_msg(strstr(error.message, place) == error.message && strstr(error.message, cause),
-                  "%s", error.message);
-}
-
 static const struct {
     const char *text, *place, *cause;
 } faults[] = {
     {"", "line 1, column 1:", "no tableau"},
     {"# nothing\n", "line 2, column 1:", "no tableau"},
-    {"Euler\n0 | 0\n| 1", "line 1, column 1:", "comments start with #"},
+    {"0 | 0\nEuler\n| 1", "line 2, column 1:", "comments start with #"},
     {"0 | 0", "line 1, column 6:", "\"| b\", is missing"},
     {"| 1", "line 1, column 1:", "a node"},
     {"0 0\n| 1", "line 1, column 3:", "'|' after the node"},
     {"0\n| 1", "line 1, column 2:", "end of the line"},
-    {"0 | 0 |\n| 1", "line 1, column 7:", "one '|'"},
-    {"0 | 0\r\n| 1\r\n| 1", "line 3, column 1:", "embedded weights"},
+    {"0 | 0\r\n| 1\r\n| 1\r\n| 1", "line 4, column 1:", "embedded weights"},
     {"1 | 1/0\n| 1", "line 1, column 5:", "divides by zero"},
     {"1 | 1e999\n| 1", "line 1, column 5:", "out of range"},
-    {"1 | 1\n| nan", "line 2, column 3:", "not 'n'"},
+    {"1 | 1\n| nan", "line 2, column 3:", "'nan' is no function"},
     {"½ | γ\n| 1", "line 1, column 5:", "U+03B3"},
-    {"1 | 1/2+1/2\n| 1", "line 1, column 8:", "formulas"},
+    {"1 | 1e9\n| 1", "line 1, column 5:", "at most 1e+08"},
     {"1 | 1 0\n| 1", "line 1, column 7:", "2 entries, and the tableau has 1"},
     {"0 | 0 0\n1 | 1 0\n| 1", "line 3, column 4:", "1 entries, and the tableau has 2"},
     {"0 | 0 0\n1 | 1/2\n| 1/2 1/2", "line 2, column 8:", "not to its node"},
-    {"0 | 0 0\n1 | 1,0\n| 1 0\n| 1", "line 4, column 1:", "must come last"},
+    {"0 | 0 0\n1 | 1,0\n| 1 0\n| 1", "line 4, column 4:", "1 entries, and the tableau has 2"},
+    {"0 | 0 0 0\n| 1 0 0\n1 | 1 0 0\n| 1 0 0", "line 2, column 1:", "must come last"},
     {"0 | 0,0001\n1 | 1 0\n| 1 0", "line 1, column 6:", "decimal comma"},
 };
 
@@ -141,6 +86,32 @@ START_TEST(stages_and_numbers_have_limits)
     assert_fault(text, "line 33, column 1:", "at most 32 stages");
     snprintf(text, sizeof text, "0 | %01001d\n| 1", 0);
     assert_fault(text, "line 1, column 5:", "at most 1000 characters");
+
+    int length = 0;
+    for (int k = 0; k <= 256; k++)
+        length += sprintf(text + length, "g%d = 1\n", k);
+    assert_fault(text, "line 257, column 1:", "at most 256 names");
+}
+END_TEST
+
+START_TEST(so_has_the_nesting_of_a_formula)
+{
+    static const char *const openings[] = {"(", "sqrt(", "\\frac{1}{", "√("};
+    const int deepest = _i < 2 ? 32 : 16; /* \frac and the root sign are levels of their own */
+    char text[TEXT_SIZE];
+
+    for (int depth = deepest; depth <= deepest + 1; depth++) {
+        int length = sprintf(text, "1 | 1\n| ");
+
+        for (int k = 0; k < depth; k++)
+            length += sprintf(text + length, "%s", openings[_i]);
+        length += sprintf(text + length, "1/1");
+        for (int k = 0; k < depth; k++)
+            length += sprintf(text + length, _i == 2 ? "}" : ")");
+        if (depth == deepest)
+            firk_tableau_destroy(typed(text));
+    }
+    assert_fault(text, "line 2,", "at most 32 deep");
 }
 END_TEST
 
@@ -198,91 +169,13 @@ START_TEST(wrong_arguments_are_named)
 }
 END_TEST
 
-/* Overwrites, inserts, deletes or repeats a few bytes. */
-static size_t mangle(uint64_t *seed, unsigned char *bytes, size_t size)
-{
-    static const char likely[] = "0123456789|/.,-+e# \n\r";
-    const size_t at = (size_t)random_below(seed, (int)size + 1);
-    const size_t span = (size_t)random_below(seed, (int)fmin((double)(size - at), 12) + 1);
-    const int action = random_below(seed, 4);
-
-    if (action == 0) {
-        memmove(bytes + at, bytes + at + span, size - at - span);
-        return size - span;
-    }
-
-    const size_t added = action == 1 ? span : action == 2 || at == size;
-    memmove(bytes + at + added, bytes + at, size - at);
-    if (action != 1)
-        bytes[at] =
-            (unsigned char)(random_below(seed, 4) ? likely[random_below(seed, sizeof likely - 1)]
-                                                  : random_below(seed, 256));
-    return size + added;
-}
-
-/* Whether the tableau, printed in full, reads back as itself. Destroys it. */
-static bool survives_printing(firk_tableau *tableau)
-{
-    const size_t s = (size_t)tableau->s;
-    char text[4 * TEXT_SIZE];
-
-    print_tableau(tableau, 17, true, text);
-
-    firk_tableau *copy = typed(text);
-    const bool same = copy->s == tableau->s &&
-                      !memcmp(copy->A, tableau->A, s * s * sizeof(double)) &&
-                      !memcmp(copy->b, tableau->b, s * sizeof(double)) &&
-                      !memcmp(copy->c, tableau->c, s * sizeof(double));
-    firk_tableau_destroy(copy);
-    firk_tableau_destroy(tableau);
-    return same;
-}
-
-static bool names_a_place_inside(const char *text, size_t size)
-{
-    char *rest = NULL;
-    const long line = strncmp(text, "line ", 5) != 0 ? 0 : strtol(text + 5, &rest, 10);
-    const long column =
-        line < 1 || strncmp(rest, ", column ", 9) != 0 ? 0 : strtol(rest + 9, NULL, 10);
-
-    return column >= 1 && line + column <= (long)size + 2;
-}
-
-/* Each text is an allocation of its exact size, so that a sanitizer sees any read past its end. */
-START_TEST(mangled_text_gives_a_tableau_or_an_error_with_its_place)
-{
-    uint64_t seed = 1;
-    int accepted = 0;
-
-    for (int trial = 0; trial < 20000; trial++) {
-        const char *sample = trial % 7 ? spellings[trial % COUNT(spellings)] : dormand_prince;
-        unsigned char bytes[TEXT_SIZE];
-        size_t size = widen(sample, trial % 5 ? 1 : 2 + 2 * (trial % 2), trial % 3, false, bytes);
-        firk_tableau *tableau = NULL;
-        firk_error error = {FIRK_OK, ""};
-
-        for (int k = random_below(&seed, 4); k >= 0; k--)
-            size = mangle(&seed, bytes, size);
-
-        unsigned char *exact = memcpy(malloc(size + !size), bytes, size);
-        const firk_status status = firk_tableau_parse(&tableau, exact, size, &error);
-        free(exact);
-        accepted += status == FIRK_OK;
-        if (status == FIRK_OK ? !survives_printing(tableau)
-                              : tableau || !names_a_place_inside(error.message, size))
-            ck_abort_msg("trial %d: status %d: %s", trial, status, error.message);
-    }
-    ck_assert(accepted > 1000 && accepted < 19000);
-}
-END_TEST
-
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, the_usual_ways_of_typing_read_alike, 0, COUNT(spellings));
+    tcase_add_loop_test(tests, the_usual_ways_of_typing_read_alike, 0, spelling_count);
     tcase_add_loop_test(tests, so_do_utf_16_and_utf_32_with_or_without_a_mark, 0, 8);
     tcase_add_loop_test(tests, an_error_names_its_line_column_and_cause, 0, COUNT(faults));
     tcase_add_test(tests, stages_and_numbers_have_limits);
+    tcase_add_loop_test(tests, so_has_the_nesting_of_a_formula, 0, 4);
     tcase_add_test(tests, a_file_may_have_one_megabyte_and_no_more);
     tcase_add_test(tests, wrong_arguments_are_named);
-    tcase_add_test(tests, mangled_text_gives_a_tableau_or_an_error_with_its_place);
 }

@@ -1,4 +1,4 @@
-#include "method/text.h"
+#include "method/reader/text.h"
 
 #include <stdbool.h>
 #include <string.h>
@@ -73,7 +73,7 @@ static uint32_t plain(uint32_t code)
     static const struct {
         uint32_t first, last, plain;
     } kin[] = {
-        {0x09, 0x09, ' '},          {0x0B, 0x0C, ' '},          {0x0D, 0x0D, '\n'},
+        {0x00, 0x00, 0xFFFD},       {0x0B, 0x0C, ' '},          {0x0D, 0x0D, '\n'},
         {0x1A, 0x1A, NO_WIDTH},     {0x85, 0x85, '\n'},         {0xA0, 0xA0, ' '},
         {0xA6, 0xA6, '|'},          {0xAD, 0xAD, '-'},          {0xAF, 0xAF, '_'},
         {0x2000, 0x200A, ' '},      {0x200B, 0x200F, NO_WIDTH}, {0x2010, 0x2015, '-'},
@@ -83,6 +83,8 @@ static uint32_t plain(uint32_t code)
         {0x2223, 0x2223, '|'},      {0x2502, 0x2503, '|'},      {0x2506, 0x2507, '|'},
         {0x250A, 0x250B, '|'},      {0x2551, 0x2551, '|'},      {0x2500, 0x257F, '='},
         {0x3000, 0x3000, ' '},      {0xFE63, 0xFE63, '-'},      {0xFEFF, 0xFEFF, NO_WIDTH},
+        {0xB7, 0xB7, '*'},          {0xD7, 0xD7, '*'},          {0x2217, 0x2217, '*'},
+        {0x22C5, 0x22C5, '*'},      {0x2019, 0x2019, '\''},
     };
 
     if (code >= ' ' && code <= '~')
@@ -95,7 +97,7 @@ static uint32_t plain(uint32_t code)
     return code == NO_WIDTH ? 0xFFFD : code;
 }
 
-size_t firk_plain_text(const unsigned char *bytes, size_t size, uint32_t *text)
+void firk_plain_text(const unsigned char *bytes, size_t size, uint32_t *text)
 {
     reader in = detect_encoding(bytes, size);
     uint32_t previous = 0;
@@ -109,5 +111,5 @@ size_t firk_plain_text(const unsigned char *bytes, size_t size, uint32_t *text)
         previous = code;
     }
     text[length++] = '\n';
-    return length;
+    text[length] = 0;
 }
