@@ -52,10 +52,11 @@ firk_place firk_end_of_group(firk_place at)
 /* The end of the command at `at` with its arguments, if it only typesets; or else NULL. */
 static firk_place end_of_typesetting(firk_place at)
 {
-    static const char *const by_arguments[] = {
+    static const char bare[] =
         "\\left \\right \\big \\Big \\bigl \\bigr \\Bigl \\Bigr \\displaystyle \\textstyle \\quad "
-        "\\qquad \\hline \\toprule \\midrule \\bottomrule \\strut \\mathstrut \\vline",
-        "\\phantom \\hphantom \\vphantom \\hspace \\cline \\noalign", "\\rule"};
+        "\\qquad \\hline \\toprule \\midrule \\bottomrule \\strut \\mathstrut \\vline";
+    static const char *const by_arguments[] = {
+        bare, "\\phantom \\hphantom \\vphantom \\hspace \\cline \\noalign", "\\rule"};
 
     if (firk_is_one_of(at[1], ",;:! ()[]|"))
         return at + 2;
