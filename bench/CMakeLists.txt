@@ -16,7 +16,7 @@ add_executable(firk_command
   main.c analyze.c bench.c chosen_method.c list.c perturb.c run.c steady.c
   solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
   solvers/sundials_build.c
-  sweep/compare.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
+  sweep/compare.c sweep/diagrams.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
   sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c)
 firk_compiler_settings(firk_command)
 target_link_libraries(firk_command PRIVATE firk_cli ${CMAKE_DL_LIBS})

@@ -201,9 +201,11 @@ static bool draw(const chosen_method *method, const series *lines, int count, co
     plot_curve curves[NAMED_FORMS];
     char title[MESSAGE_SIZE] = "";
 
-    for (int k = 0; k < count; k++)
-        curves[k] =
-            (plot_curve){lines[k].form, lines[k].count, lines[k].stiffness, lines[k].measured};
+    for (int k = 0; k < count; k++) {
+        const plot_points points = {lines[k].count, lines[k].stiffness, lines[k].measured};
+
+        curves[k] = (plot_curve){lines[k].form, points, points, .colour = k};
+    }
     append_text(title, sizeof title, "What a unit residual does to one step: %s, %d stages",
                 method->name, method->stages);
 

@@ -16,6 +16,15 @@ extern char **environ;
 static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                       "#e69f00", "#56b4e9", "#000000"};
 
+/* Gnuplot's disc, square, triangles and diamond. The number before each is its outline. */
+static const int shapes[] = {7, 5, 9, 11, 13};
+
+enum {
+    COLOURS = sizeof colours / sizeof colours[0],
+    SHAPES = sizeof shapes / sizeof shapes[0],
+    DASHES = 5
+};
+
 /*
  * Gnuplot substitutes nothing between single quotes. What might end the string or the line there
  * is not written at all: a quote becomes a typographic one and a control character a space.
@@ -42,19 +51,18 @@ static void set_text(FILE *script, const char *what, const char *text, const cha
     fprintf(script, " noenhanced %s\n", rest);
 }
 
-static bool is_visible(const plot *diagram, const plot_curve *curve, int i)
+static bool is_visible(const plot *diagram, const plot_points *points, int i)
 {
-    return isfinite(curve->x[i]) && isfinite(curve->y[i]) && (!diagram->log_x || curve->x[i] > 0) &&
-           (!diagram->log_y || curve->y[i] > 0);
+    return isfinite(points->x[i]) && isfinite(points->y[i]) &&
+           (!diagram->log_x || points->x[i] > 0) && (!diagram->log_y || points->y[i] > 0);
 }
 
-static int visible_points(const plot *diagram, const plot_curve *curve)
+static bool any_visible(const plot *diagram, const plot_points *points)
 {
-    int count = 0;
-
-    for (int i = 0; i < curve->count; i++)
-        count += is_visible(diagram, curve, i);
-    return count;
+    for (int i = 0; i < points->count; i++)
+        if (is_visible(diagram, points, i))
+            return true;
+    return false;
 }
 
 static void write_frame(FILE *script, const plot *diagram)
@@ -77,30 +85,51 @@ static void write_frame(FILE *script, const plot *diagram)
         fputs("set logscale y\nset format y '10^{%L}'\n", script);
 }
 
+static void write_style(FILE *script, const char *style, const plot_curve *curve)
+{
+    fprintf(script, " with %s linecolor '%s'", style, colours[curve->colour % COLOURS]);
+    if (strstr(style, "lines"))
+        fprintf(script, " linewidth 2 dashtype %d", 1 + curve->variant % DASHES);
+    if (strstr(style, "points"))
+        fprintf(script, " pointsize 0.7 pointtype %d",
+                shapes[(curve->colour + curve->variant) % SHAPES] - (curve->variant > 0));
+}
+
+static void write_points(FILE *script, const plot *diagram, const plot_points *points)
+{
+    for (int i = 0; i < points->count; i++)
+        if (is_visible(diagram, points, i))
+            fprintf(script, "%.9g %.9g\n", points->x[i], points->y[i]);
+    if (any_visible(diagram, points))
+        fputs("e\n", script);
+}
+
 /* Returns the number of curves that have something to show. */
 static int write_curves(FILE *script, const plot *diagram)
 {
+    const plot_curve *end = diagram->curves + diagram->curve_count;
     int shown = 0;
 
-    for (int k = 0; k < diagram->curve_count; k++) {
-        const plot_curve *curve = &diagram->curves[k];
-
-        if (!visible_points(diagram, curve))
+    for (const plot_curve *curve = diagram->curves; curve < end; curve++) {
+        if (!any_visible(diagram, &curve->marks))
             continue;
-        fprintf(script, "%s '-' with linespoints pointsize 0.7 linewidth 2 linecolor '%s' title ",
-                shown++ ? "," : "plot", colours[k % (sizeof colours / sizeof colours[0])]);
+        fputs(shown++ ? ", '-'" : "plot '-'", script);
+        write_style(script, "points", curve);
+        if (any_visible(diagram, &curve->line)) {
+            fputs(" notitle, '-'", script);
+            write_style(script, "lines", curve);
+            fputs(" notitle, keyentry", script);
+            write_style(script, "linespoints", curve);
+        }
+        fputs(" title ", script);
         write_quoted(script, curve->label);
     }
     fputc('\n', script);
-    for (int k = 0; k < diagram->curve_count; k++) {
-        const plot_curve *curve = &diagram->curves[k];
-
-        for (int i = 0; i < curve->count; i++)
-            if (is_visible(diagram, curve, i))
-                fprintf(script, "%.9g %.9g\n", curve->x[i], curve->y[i]);
-        if (visible_points(diagram, curve))
-            fputs("e\n", script);
-    }
+    for (const plot_curve *curve = diagram->curves; curve < end; curve++)
+        if (any_visible(diagram, &curve->marks)) {
+            write_points(script, diagram, &curve->marks);
+            write_points(script, diagram, &curve->line);
+        }
     return shown;
 }
 

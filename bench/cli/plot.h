@@ -1,4 +1,4 @@
-/* Line diagrams as SVG, drawn by gnuplot, which is looked for only when one is asked for. */
+/* Diagrams as SVG, drawn by gnuplot, which is looked for only when one is asked for. */
 #ifndef FIRK_CLI_PLOT_H
 #define FIRK_CLI_PLOT_H
 
@@ -6,9 +6,15 @@
 #include <stddef.h>
 
 typedef struct {
-    const char *label;
     long count;
     const double *x, *y; /* points that the axes cannot show are left out */
+} plot_points;
+
+typedef struct {
+    const char *label;
+    plot_points marks, line;
+    int colour;  /* from 0; each has its own shape of mark */
+    int variant; /* from 0; tells curves of one colour apart, by their marks and dashes */
 } plot_curve;
 
 /* All text is drawn as it stands. Any of it may be NULL. */
