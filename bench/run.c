@@ -110,7 +110,16 @@ static int watch_step(double t, N_Vector y, void *data)
 
 static int solver_failure(const job *j, firk_status status)
 {
-    return report_failure(j->args, status, "%s", session_message(&j->session));
+    const char *cause = session_message(&j->session);
+
+    /* A refusal that the solver made in advance has its own figures. */
+    if (status != FIRK_ERR_MEMORY || strstr(cause, "B of memory"))
+        return report_failure(j->args, status, "%s", cause);
+    return report_failure(j->args, status,
+                          "%s: with %ld unknowns, of %.3g MB a vector, the run needs more than the "
+                          "%.3g GB that this process can have. Fewer --stages need less",
+                          cause, (long)j->p->n, (double)j->p->n * sizeof(double) / 1e6,
+                          problem_memory_limit() / 1e9);
 }
 
 static int set_options(const job *j)
@@ -305,7 +314,7 @@ static int run(const arguments *args)
 
     j.y = context ? problem_vector(j.p, context) : NULL;
 
-    const int code = j.y ? integrate(&j) : report_failure(args, FIRK_ERR_MEMORY, "out of memory");
+    const int code = j.y ? integrate(&j) : solver_failure(&j, FIRK_ERR_MEMORY);
 
     close_session(&j.session);
     N_VDestroy(j.y);

@@ -33,6 +33,24 @@ double problem_memory_limit(void)
     return fmin(installed, (double)limit.rlim_cur);
 }
 
+/* Under a limit on the address space, the libraries and their buffers have taken a part already. */
+static double memory_left(void)
+{
+    struct rlimit limit;
+    char pages[32] = "0";
+
+    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return problem_memory_limit();
+
+    FILE *file = fopen("/proc/self/statm", "r");
+    const bool known = file && fgets(pages, sizeof pages, file);
+    const double taken = known ? strtod(pages, NULL) * (double)sysconf(_SC_PAGESIZE) : 0;
+
+    if (file)
+        fclose(file);
+    return fmin(problem_memory_limit(), fmax((double)limit.rlim_cur - taken, 0));
+}
+
 static bool grid_fits(const problem_kind *kind, long grid, char *message, size_t size)
 {
     const double n = problem_size(kind, grid);
@@ -44,11 +62,11 @@ static bool grid_fits(const problem_kind *kind, long grid, char *message, size_t
         snprintf(message, size, "%s has no grid: its size is fixed", kind->name);
     else if (grid && grid < PROBLEM_MIN_GRID)
         snprintf(message, size, "a grid needs at least %d points", PROBLEM_MIN_GRID);
-    else if (bytes > problem_memory_limit())
+    else if (bytes > memory_left())
         snprintf(message, size,
                  "grid %ld is too large: %s would have %.3g unknowns and need at least %.3g GB of "
                  "memory, and there are %.3g GB",
-                 grid, kind->name, n, bytes / 1e9, problem_memory_limit() / 1e9);
+                 grid, kind->name, n, bytes / 1e9, memory_left() / 1e9);
     else if (count > INT_MAX)
         snprintf(message, size,
                  "grid %ld is too large: the Jacobian of %s would have %.3g entries, and the limit "
@@ -125,7 +143,8 @@ problem *problem_create(const problem_kind *kind, long grid, char *message, size
             return p;
     }
     problem_destroy(p);
-    snprintf(message, size, "out of memory for %s", kind->name);
+    snprintf(message, size, "out of memory for %s, with %.0f unknowns", kind->name,
+             problem_size(kind, grid));
     return NULL;
 }
 

@@ -58,7 +58,7 @@ firk_status open_session(session *s, problem *p, N_Vector y, storage format, jac
 const char *session_message(const session *s)
 {
     return s->solver && *firk_message(s->solver) ? firk_message(s->solver)
-                                                 : "the problem does not fit in memory";
+                                                 : "out of memory for the problem";
 }
 
 void close_session(session *s)

@@ -70,6 +70,40 @@ static void multiply(planner *plan, const char *flag_name, const char *option)
     json_object_del(lists, "product");
 }
 
+/* Gathers the problems that a solver leaves out for one cause. NULL stands for all. */
+static void note_omission(planner *plan, const char *solver, const char *cause, const char *label)
+{
+    char line[MESSAGE_SIZE];
+
+    snprintf(line, sizeof line, "%s: %s", solver, cause);
+
+    json_t *omission = find_labelled(plan->lists, "omissions", line);
+
+    if (!omission)
+        omission =
+            append_to(plan->lists, "omissions", json_pack("{s:o}", "label", json_from_text(line)));
+    if (label)
+        add_once(omission, "problems", json_string(label));
+}
+
+static void list_omissions(planner *plan)
+{
+    FOR_EACH (omission, plan->lists, "omissions") {
+        char line[MESSAGE_SIZE] = "";
+        const int count = count_of(omission, "problems");
+
+        append_text(line, sizeof line, "%s", text_of(omission, "label"));
+        FOR_EACH (name, omission, "problems")
+            append_text(line, sizeof line, "%s %s",
+                        name_index == 0               ? "; that leaves out"
+                        : (int)name_index + 1 < count ? ","
+                                                      : " and",
+                        json_string_value(name));
+        if (omission_index < MAX_LIST)
+            append_to(plan->results, "missing", json_from_text(line));
+    }
+}
+
 /* Asks for a solver's runs on a problem, if it is here and suits the problem. */
 static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, const problem *p,
                       const char *label)
@@ -90,7 +124,8 @@ static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, co
     const char *cause = objection ? objection : solver_missing(&spec);
 
     if (cause && (asked_for || !objection))
-        add_once(plan->results, "missing", json_sprintf("%s: %s", spec.kind->name, cause));
+        note_omission(plan, objection ? label : spec.kind->name, cause,
+                      objection ? text_of(entry, "label") : NULL);
     if (cause)
         return true;
 
@@ -266,6 +301,7 @@ json_t *make_plan(const arguments *args)
 
     const bool good = suites_are_known(&plan) && add_rows(&plan);
 
+    list_omissions(&plan);
     json_decref(plan.lists);
     if (good)
         return plan.results;

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <iconv.h>
+#include <stdarg.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -86,20 +87,14 @@ static json_t *load(const arguments *args, const char *path)
     return results;
 }
 
-/* A check notes the first key that is absent, of the wrong type or out of range. */
-static bool require(bool holds, const char *key, const char **fault)
-{
-    if (!holds && !*fault)
-        *fault = key;
-    return holds;
-}
-
-static bool check_list(const json_t *object, const char *key, int most, const char **fault)
-{
-    const json_t *list = json_object_get(object, key);
-
-    return require(json_is_array(list) && count_of(object, key) <= most, key, fault);
-}
+/* An object of the tree, and the way to it. */
+typedef struct node {
+    const json_t *object;
+    const struct node *parent; /* NULL at the top */
+    const char *list;          /* of the parent, which holds this at `index` */
+    size_t index;
+    char *fault; /* the first that any check finds, in MESSAGE_SIZE bytes */
+} node;
 
 static bool is_printable(const json_t *value)
 {
@@ -111,92 +106,142 @@ static bool is_printable(const json_t *value)
     return text && strlen(text) < MESSAGE_SIZE;
 }
 
-static void check_text(const json_t *object, const char *key, const char **fault)
+/* As in: problems[1] (hires), solvers[0] (firk), runs[3] */
+static void name_place(const node *at)
 {
-    require(is_printable(json_object_get(object, key)), key, fault);
+    if (at->parent->parent)
+        name_place(at->parent);
+    append_text(at->fault, MESSAGE_SIZE, "%s %s[%zu]", at->parent->parent ? "," : "in", at->list,
+                at->index);
+    if (is_printable(json_object_get(at->object, "label")))
+        append_text(at->fault, MESSAGE_SIZE, " (%.200s)", text_of(at->object, "label"));
 }
 
-static void check_texts(const json_t *object, const char *key, int most, const char **fault)
+PRINTF_LIKE(4, 5)
+static void require(bool holds, const node *at, const char *key, const char *wanted, ...)
 {
-    check_list(object, key, most, fault);
-    FOR_EACH (value, object, key)
-        require(is_printable(value), key, fault);
+    char text[MESSAGE_SIZE];
+    va_list values;
+
+    if (holds || *at->fault)
+        return;
+    va_start(values, wanted);
+    vsnprintf(text, sizeof text, wanted, values);
+    va_end(values);
+    if (at->parent)
+        name_place(at);
+    append_text(at->fault, MESSAGE_SIZE, "%s\"%s\" %s %s", at->parent ? ", " : "", key,
+                json_object_get(at->object, key) ? "must be" : "is missing; it is", text);
 }
 
-static void check_positives(const json_t *object, const char *key, int most, const char **fault)
+static bool is_positive(const json_t *value)
 {
-    check_list(object, key, most, fault);
-    FOR_EACH (value, object, key)
-        require(json_number_value(value) > 0, key, fault);
+    return json_number_value(value) > 0;
 }
 
-static void check_number(const json_t *object, const char *key, const char **fault)
+static bool is_object(const json_t *value)
 {
-    const json_t *value = json_object_get(object, key);
-
-    require(json_is_number(value) || json_is_null(value), key, fault);
+    return json_is_object(value);
 }
 
-static void check_run(const json_t *run, const char **fault)
+static void check_list(const node *at, const char *key, int most, bool (*fits)(const json_t *),
+                       const char *items)
 {
-    require(outcome_of(run) != OUTCOMES, "status", fault);
-    require(json_number_value(json_object_get(run, "rtol")) > 0, "rtol", fault);
-    check_number(run, "atol", fault);
-    if (!run_is_ok(run)) {
-        check_text(run, "message", fault);
+    require(json_is_array(json_object_get(at->object, key)) && count_of(at->object, key) <= most,
+            at, key, "a list of at most %d %s", most, items);
+    FOR_EACH (item, at->object, key)
+        require(fits(item), at, key, "a list of %s, and its item [%zu] is none", items, item_index);
+}
+
+static void check_text(const node *at, const char *key)
+{
+    require(is_printable(json_object_get(at->object, key)), at, key,
+            "one line of text, under %d bytes", MESSAGE_SIZE);
+}
+
+static void check_texts(const node *at, const char *key, int most)
+{
+    check_list(at, key, most, is_printable, "lines of text");
+}
+
+static void check_positives(const node *at, const char *key, int most)
+{
+    check_list(at, key, most, is_positive, "positive numbers");
+}
+
+static void check_number(const node *at, const char *key)
+{
+    const json_t *value = json_object_get(at->object, key);
+
+    require(json_is_number(value) || json_is_null(value), at, key, "a number or null");
+}
+
+static void check_each(const node *at, const char *key, int most, void (*check)(const node *))
+{
+    check_list(at, key, most, is_object, "objects");
+    FOR_EACH (item, at->object, key)
+        check(&(node){item, at, key, item_index, at->fault});
+}
+
+static void check_run(const node *run)
+{
+    require(outcome_of(run->object) != OUTCOMES, run, "status",
+            "\"ok\", \"failed\" or \"timeout\"");
+    require(is_positive(json_object_get(run->object, "rtol")), run, "rtol", "a positive number");
+    check_number(run, "atol");
+    if (!run_is_ok(run->object)) {
+        check_text(run, "message");
         return;
     }
-    check_number(run, "digits", fault);
-    check_number(run, "peak_bytes", fault);
-    check_positives(run, "seconds", MAX_REPEATS, fault);
-    require(count_of(run, "seconds") > 0, "seconds", fault);
-    check_positives(run, "core_seconds", MAX_REPEATS, fault);
+    check_number(run, "digits");
+    check_number(run, "peak_bytes");
+    check_positives(run, "seconds", MAX_REPEATS);
+    require(count_of(run->object, "seconds") > 0, run, "seconds", "a list of at least one time");
+    check_positives(run, "core_seconds", MAX_REPEATS);
     for (work k = 0; k < WORK_KINDS; k++)
-        check_number(run, work_names[k], fault);
+        check_number(run, work_names[k]);
 }
 
-static void check_problem(const json_t *entry, const char **fault)
+static void check_solver(const node *solver)
 {
-    check_text(entry, "label", fault);
-    check_text(entry, "reference", fault);
-    check_number(entry, "unknowns", fault);
-    check_number(entry, "reference_digits", fault);
-    check_list(entry, "solvers", MAX_LIST, fault);
-    FOR_EACH (solver, entry, "solvers") {
-        check_text(solver, "label", fault);
-        check_positives(solver, "digits", MAX_RUNS, fault);
-        check_positives(solver, "rtols", MAX_RUNS, fault);
-        check_list(solver, "runs", MAX_RUNS, fault);
-        FOR_EACH (run, solver, "runs")
-            check_run(run, fault);
-    }
+    check_text(solver, "label");
+    check_positives(solver, "digits", MAX_RUNS);
+    check_positives(solver, "rtols", MAX_RUNS);
+    check_each(solver, "runs", MAX_RUNS, check_run);
 }
 
-static const char *find_fault(const json_t *results)
+static void check_problem(const node *entry)
 {
-    const char *fault = NULL;
+    check_text(entry, "label");
+    check_text(entry, "reference");
+    check_number(entry, "unknowns");
+    check_number(entry, "reference_digits");
+    check_each(entry, "solvers", MAX_LIST, check_solver);
+}
 
-    check_text(results, "clock", &fault);
-    check_text(results, "machine", &fault);
-    if (json_object_get(results, "sundials_build")) {
-        check_text(results, "sundials_build", &fault);
-        require(json_is_boolean(json_object_get(results, "sundials_optimised")),
-                "sundials_optimised", &fault);
+static void check_comparison(const node *comparison)
+{
+    require(kind_of(comparison->object) != COMPARISON_KINDS, comparison, "kind",
+            "\"digits\", \"tolerance\", \"memory\" or \"scaling\"");
+    check_text(comparison, "solver");
+    check_text(comparison, "target");
+    check_texts(comparison, "peers", MAX_PEERS);
+    check_texts(comparison, "problems", MAX_LIST);
+    check_positives(comparison, "levels", MAX_LEVELS);
+}
+
+static void check_results(const node *top)
+{
+    check_text(top, "clock");
+    check_text(top, "machine");
+    if (json_object_get(top->object, "sundials_build")) {
+        check_text(top, "sundials_build");
+        require(json_is_boolean(json_object_get(top->object, "sundials_optimised")), top,
+                "sundials_optimised", "true or false");
     }
-    check_texts(results, "missing", MAX_LIST, &fault);
-    check_list(results, "problems", MAX_LIST, &fault);
-    check_list(results, "comparisons", MAX_LIST, &fault);
-    FOR_EACH (entry, results, "problems")
-        check_problem(entry, &fault);
-    FOR_EACH (comparison, results, "comparisons") {
-        require(kind_of(comparison) != COMPARISON_KINDS, "kind", &fault);
-        check_text(comparison, "solver", &fault);
-        check_text(comparison, "target", &fault);
-        check_texts(comparison, "peers", MAX_PEERS, &fault);
-        check_texts(comparison, "problems", MAX_LIST, &fault);
-        check_positives(comparison, "levels", MAX_LEVELS, &fault);
-    }
-    return fault;
+    check_texts(top, "missing", MAX_LIST);
+    check_each(top, "problems", MAX_LIST, check_problem);
+    check_each(top, "comparisons", MAX_LIST, check_comparison);
 }
 
 json_t *read_results(const arguments *args, const char *path)
@@ -206,8 +251,9 @@ json_t *read_results(const arguments *args, const char *path)
     if (!results)
         return NULL;
 
-    const char *fault = find_fault(results);
+    char fault[MESSAGE_SIZE] = "";
 
+    check_results(&(node){.object = results, .fault = fault});
     if (strcmp(text_of(results, "format"), "firk-bench") != 0)
         wrong_use(args, "'%s' is not a result of firk bench: it lacks \"format\": \"firk-bench\"",
                   path);
@@ -216,9 +262,8 @@ json_t *read_results(const arguments *args, const char *path)
     else if (number_of(results, "format_version") != FORMAT_VERSION)
         wrong_use(args, "'%s' has format_version %g, and this firk reads %d", path,
                   number_of(results, "format_version"), FORMAT_VERSION);
-    else if (fault)
-        wrong_use(args, "'%s' is damaged: some \"%s\" is absent, of the wrong type or out of range",
-                  path, fault);
+    else if (*fault)
+        wrong_use(args, "'%s' is damaged: %s", path, fault);
     else
         return results;
     json_decref(results);

@@ -33,6 +33,20 @@ START_TEST(a_dense_jacobian_for_a_million_unknowns_is_refused)
 }
 END_TEST
 
+START_TEST(a_lack_of_memory_is_named_with_the_size)
+{
+    struct rlimit before, limit;
+
+    ck_assert_int_eq(getrlimit(RLIMIT_AS, &before), 0);
+    limit = (struct rlimit){.rlim_cur = 1000000000, .rlim_max = before.rlim_max};
+    setenv("OPENBLAS_NUM_THREADS", "1", 1); /* each of its threads takes address space */
+    ck_assert_int_eq(setrlimit(RLIMIT_AS, &limit), 0);
+    assert_refused("run bruss2d:1500", 2, "GB of memory");
+    assert_refused("run bruss2d:800 --stages 9", 1, "1 GB");
+    ck_assert_int_eq(setrlimit(RLIMIT_AS, &before), 0);
+}
+END_TEST
+
 #ifdef DROPIN_LIBRARY
 START_TEST(a_preloaded_drop_in_is_not_timed_as_cvode)
 {
@@ -52,6 +66,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, large_problems_get_5_digits, 0, 3);
     tcase_add_test(tests, a_quarter_of_a_million_unknowns_take_under_1_gb);
     tcase_add_test(tests, a_dense_jacobian_for_a_million_unknowns_is_refused);
+    tcase_add_test(tests, a_lack_of_memory_is_named_with_the_size);
 #ifdef DROPIN_LIBRARY
     tcase_add_test(tests, a_preloaded_drop_in_is_not_timed_as_cvode);
 #endif

@@ -227,6 +227,38 @@ START_TEST(labels_stay_text_in_csv_and_diagrams)
 }
 END_TEST
 
+/* Gnuplot draws a curve's entry in the key right after its title. */
+static void assert_colour(const char *picture, const char *title, const char *colour)
+{
+    const char *entry = strstr(picture, title);
+
+    ck_assert_ptr_nonnull(entry);
+    ck_assert_ptr_eq(strstr(entry, "stroke='rgb("), strstr(entry, colour));
+}
+
+START_TEST(a_solver_has_its_colour_wherever_it_stands)
+{
+    json_t *stored = make_results("first", "cvode:klu");
+
+    json_object_set_new(at(stored, "problems/0/solvers/2"), "label", json_string("firk"));
+    json_object_set_new(at(stored, "problems/1/solvers/0"), "label", json_string("firk"));
+    json_object_set_new(at(stored, "problems/1/solvers/1"), "label", json_string("cvode:klu"));
+    store(stored);
+
+    command_result result = run_firk("bench --read law.json --plots diagrams");
+
+    ck_assert(result.code == 0 || strstr(result.err, "diagrams need gnuplot"));
+    for (int k = 0; result.code == 0 && k < 2; k++) {
+        char *picture = read_text_file(k ? "diagrams/second.svg" : "diagrams/first.svg");
+
+        assert_colour(picture, ">firk<", "stroke='rgb(  0, 114, 178)'");
+        assert_colour(picture, ">cvode:klu<", "stroke='rgb(213,  94,   0)'");
+        free(picture);
+    }
+    release_result(&result);
+}
+END_TEST
+
 /* With a byte-order mark and CRLF: as UTF-8, and as the UTF-16 that PowerShell redirects into. */
 START_TEST(a_result_saved_on_windows_reads_alike)
 {
@@ -259,14 +291,17 @@ static const struct {
 } damage[] = {{"", "format", "\"other\"", "not a result"},
               {"", "format_version", "2", "format_version 2"},
               {"", "format_version", "\"1\"", "not a number"},
-              {"problems/1/solvers/2/runs/3", "status", "\"OK\"", "\"status\""},
+              {"problems/1/solvers/2/runs/3", "status", "\"OK\"",
+               "in problems[1] (second), solvers[2] (peer), runs[3], \"status\" must be \"ok\""},
               {"", "sundials_build", "7", "\"sundials_build\""},
               {"", "sundials_build", "\"a build\"", "\"sundials_optimised\""},
               {"", "problems", "{}", "\"problems\""},
-              {"comparisons/0", "kind", "\"speed\"", "\"kind\""},
+              {"comparisons/0", "kind", "\"speed\"", "in comparisons[0], \"kind\""},
               {"comparisons/0", "peers", "[1]", "\"peers\""},
               {"problems/1", "label", "\"a\\u001b\"", "\"label\""},
-              {"problems/1/solvers/2/runs/3", "seconds", "[0]", "\"seconds\""},
+              {"problems/1/solvers/2/runs/3", "seconds", "[1, 0]",
+               "\"seconds\" must be a list of positive numbers, and its item [1] is none"},
+              {"problems/0/solvers/1", "runs", "[{}]", "runs[0], \"status\" is missing"},
               {"problems/1/solvers/2/runs/3", "digits", "\"6,5\"", "\"digits\""}};
 
 START_TEST(a_damaged_result_is_refused_with_the_cause)
@@ -297,6 +332,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_result_of_format_version_1_opens);
     tcase_add_test(tests, the_spread_shows_unequal_repeats);
     tcase_add_test(tests, labels_stay_text_in_csv_and_diagrams);
+    tcase_add_test(tests, a_solver_has_its_colour_wherever_it_stands);
     tcase_add_loop_test(tests, a_result_saved_on_windows_reads_alike, 0, 2);
     tcase_add_loop_test(tests, a_damaged_result_is_refused_with_the_cause, 0,
                         sizeof damage / sizeof damage[0]);

@@ -103,6 +103,7 @@ START_TEST(a_peer_that_does_not_apply_says_why)
 
     ck_assert_int_eq(result.code, 0);
     ck_assert_ptr_nonnull(strstr(result.out, "Not run: radau5: it has no sparse solver"));
+    ck_assert_ptr_nonnull(strstr(result.out, "; that leaves out bruss2d:3."));
     release_result(&result);
 }
 END_TEST
