@@ -204,6 +204,30 @@ static int call_preconditioner(void *handle, N_Vector in, N_Vector out, double d
     return to_flag(user, firk_linearization_call_prec(user->W, out, in, delta, side));
 }
 
+static const char no_preconditioner[] =
+    "the linear solver was made for a preconditioner, and there is none";
+
+static int refuse_to_precondition(void *handle, N_Vector in, N_Vector out, double delta, int side)
+{
+    firk_user_solver *user = handle;
+
+    (void)in, (void)out, (void)delta, (void)side;
+    return to_flag(
+        user, firk_fail(&user->W->model->error, FIRK_ERR_LINEAR_SETUP, "%s", no_preconditioner));
+}
+
+/* From SUNDIALS 7 on, its Krylov solvers call the preconditioner that they expect even if NULL. */
+static SUNPSolveFn absent_preconditioner(SUNLinearSolver solver)
+{
+    const SUNLinearSolver_ID id =
+        solver->ops->getid ? SUNLinSolGetID(solver) : SUNLINEARSOLVER_CUSTOM;
+    const bool krylov = id == SUNLINEARSOLVER_SPGMR || id == SUNLINEARSOLVER_SPFGMR ||
+                        id == SUNLINEARSOLVER_SPBCGS || id == SUNLINEARSOLVER_SPTFQMR ||
+                        id == SUNLINEARSOLVER_PCG;
+
+    return krylov && SUNDIALS_VERSION_MAJOR >= 7 ? refuse_to_precondition : NULL;
+}
+
 /* A callback's own failure comes first, as it has the better message. */
 static firk_status judge(firk_user_solver *user, int flag, firk_status cause, const char *name)
 {
@@ -218,8 +242,7 @@ static firk_status judge(firk_user_solver *user, int flag, firk_status cause, co
                           "often the column from 1, is %lld)",
                           (long long)SUNLinSolLastFlag(user->solver));
     if (flag == SUNLS_PSOLVE_NULL)
-        return firk_fail(&user->W->model->error, cause,
-                         "the linear solver was made for a preconditioner, and there is none");
+        return firk_fail(&user->W->model->error, cause, "%s", no_preconditioner);
     return firk_callback_failed(&user->W->model->error, cause, name, flag, user->W->point.t);
 }
 
@@ -232,7 +255,8 @@ static int attach(firk_user_solver *user)
 
     if (flag == 0 && solver->ops->setpreconditioner)
         flag = SUNLinSolSetPreconditioner(solver, user, model->prec_setup ? call_setup : NULL,
-                                          model->prec_solve ? call_preconditioner : NULL);
+                                          model->prec_solve ? call_preconditioner
+                                                            : absent_preconditioner(solver));
     return flag;
 }
 
