@@ -140,6 +140,15 @@ FIRK_API firk_status firk_set_max_steps(firk_solver *solver, long steps);
  */
 FIRK_API firk_status firk_set_jacobian(firk_solver *solver, SUNMatrix J, firk_jacobian_fn jacobian);
 
+/*
+ * Copies the Jacobian that was taken last into J, and writes its time and the count of steps then.
+ * Any output may be NULL. J may be dense, band or sparse, and a sparse one is enlarged if need be;
+ * but under the user's linear solver it must be a clone of that solver's matrix. Fails with
+ * FIRK_ERR_ARGUMENT if J cannot hold it, or if the solver holds none: before the first step, after
+ * a change of the method or the linear algebra, or if it is matrix-free.
+ */
+FIRK_API firk_status firk_get_jacobian(firk_solver *solver, SUNMatrix J, double *t, long *steps);
+
 /* Products J v for iterative solvers. Either may be NULL; the default is a difference of f. */
 FIRK_API firk_status firk_set_jacobian_times(firk_solver *solver, firk_jtimes_setup_fn setup,
                                              firk_jtimes_fn times);

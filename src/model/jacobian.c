@@ -87,6 +87,8 @@ void firk_jacobian_destroy(firk_jacobian *jacobian)
 {
     if (!jacobian)
         return;
+    if (jacobian->model->latest.pencil == &jacobian->pencil)
+        jacobian->model->latest.pencil = NULL;
     firk_pencil_free(&jacobian->pencil);
     firk_pencil_free(&jacobian->columns);
     firk_colouring_free(&jacobian->colouring);
@@ -345,10 +347,12 @@ firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *poin
     int column = 0;
 
     model->counts[FIRK_JACOBIANS]++;
+    model->latest.pencil = NULL;
     jacobian->too_dense = false;
     FIRK_TRY(called                             ? from_callback(jacobian, point)
              : jacobian->source == FROM_COLUMNS ? from_columns(jacobian, &at)
                                                 : from_colours(jacobian, &at, recheck));
+    firk_model_note_jacobian(model, &jacobian->pencil, NULL, point->t);
     if (!called)
         jacobian->stiffness = find_stiffness(jacobian);
     if (firk_values_are_finite(&jacobian->pencil.pattern, jacobian->pencil.J, &row, &column))

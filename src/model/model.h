@@ -4,6 +4,7 @@
 
 #include "base/scalar.h"
 #include "base/space.h"
+#include "model/pencil.h"
 
 #include <firk/firk.h>
 
@@ -13,6 +14,14 @@ enum {
 
 typedef struct firk_mass firk_mass;
 typedef struct firk_sparsity firk_sparsity;
+
+/* The latest Jacobian, for firk_get_jacobian. Whoever holds it clears the pointer when it goes. */
+typedef struct {
+    const firk_pencil *pencil; /* one of these two, or neither */
+    SUNMatrix matrix;
+    double t;
+    long steps;
+} firk_latest_jacobian;
 
 /* Zeroed, then filled by its owner. Whatever was built on it is rebuilt when it changes. */
 typedef struct {
@@ -27,6 +36,7 @@ typedef struct {
     SUNMatrix matrix;          /* borrowed, or NULL; set through firk_model_set_jacobian */
     firk_jacobian_fn jacobian; /* likewise */
     firk_sparsity *sparsity;   /* the pattern given for differences, or NULL */
+    firk_latest_jacobian latest;
     firk_jtimes_setup_fn jtimes_setup;
     firk_jtimes_fn jtimes;
     SUNLinearSolver linear_solver; /* borrowed, or NULL */
@@ -48,6 +58,13 @@ typedef struct {
 static inline double firk_model_time(const firk_model *model, double t)
 {
     return firk_min(model->t_high, firk_max(model->t_low, t));
+}
+
+static inline void firk_model_note_jacobian(firk_model *model, const firk_pencil *pencil,
+                                            SUNMatrix saved, double t)
+{
+    model->latest =
+        (firk_latest_jacobian){pencil, saved, firk_model_time(model, t), model->counts[FIRK_STEPS]};
 }
 
 /* The status for a flag other than 0 from f. */

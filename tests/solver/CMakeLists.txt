@@ -21,6 +21,7 @@ firk_add_test(solver_singular SOURCES singular.c LIBRARIES firk_solver_fixture f
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 firk_add_test(solver_allocations SOURCES allocations.c
   LIBRARIES firk_solver_fixture firk_test_allocator firk_internal "${SUITESPARSE_CONFIG_LIBRARY}")
+firk_add_test(solver_jacobian SOURCES jacobian.c LIBRARIES firk_solver_fixture firk)
 firk_add_test(solver_scaling SOURCES scaling.c
   LIBRARIES firk_solver_fixture firk_test_allocator firk_internal LABELS slow)
 

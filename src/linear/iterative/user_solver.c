@@ -1,9 +1,7 @@
 #include "linear/iterative/user_solver.h"
 
 #include "base/vector.h"
-#include "model/storage.h"
-
-#include <sunmatrix/sunmatrix_sparse.h>
+#include "model/export.h"
 
 #include <math.h>
 
@@ -59,8 +57,10 @@ void firk_user_solver_free(firk_user_solver *user)
     for (int k = 0; k < 3; k++)
         if (vectors[k])
             N_VDestroy(vectors[k]);
-    if (user->saved)
+    if (user->saved) {
+        user->W->model->latest.matrix = NULL;
         SUNMatDestroy(user->saved);
+    }
     firk_block_free(&user->work);
 }
 
@@ -85,71 +85,20 @@ firk_status firk_user_solver_update(firk_user_solver *user)
         user->saved = SUNMatClone(user->matrix);
     if (!user->saved)
         return firk_no_memory(&model->error, "a copy of the Jacobian");
-    return SUNMatCopy(user->matrix, user->saved) == 0 ? FIRK_OK : matrix_failed(user, "SUNMatCopy");
-}
-
-static void write_sparse(const firk_storage *A, const firk_pencil *pencil, double gamma)
-{
-    const firk_pattern *pattern = &pencil->pattern;
-
-    /* pointers[k + 1] first says where line k's next entry goes, and so ends up right. */
-    for (int j = 0; j < pattern->n; j++)
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
-            A->pointers[(A->by_rows ? pattern->row[p] : j) + 1]++;
-    for (sunindextype k = 0, total = 0; k < pattern->n; k++) {
-        const sunindextype length = A->pointers[k + 1];
-
-        A->pointers[k + 1] = total;
-        total += length;
-    }
-    for (int j = 0; j < pattern->n; j++)
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
-            const sunindextype q = A->pointers[(A->by_rows ? pattern->row[p] : j) + 1]++;
-
-            A->indices[q] = A->by_rows ? j : pattern->row[p];
-            A->data[q] = pencil->M[p] - gamma * pencil->J[p];
-        }
-}
-
-static bool write_band(const firk_storage *A, const firk_pencil *pencil, double gamma)
-{
-    const firk_pattern *pattern = &pencil->pattern;
-
-    for (int j = 0; j < pattern->n; j++)
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
-            const int i = pattern->row[p];
-
-            if (i - j <= A->lower && j - i <= A->upper)
-                A->data[A->origin + (size_t)i + (size_t)j * A->pitch] =
-                    pencil->M[p] - gamma * pencil->J[p];
-            else if (pencil->M[p] != 0)
-                return false;
-        }
-    return true;
+    if (SUNMatCopy(user->matrix, user->saved) != 0)
+        return matrix_failed(user, "SUNMatCopy");
+    firk_model_note_jacobian(model, NULL, user->saved, user->W->point.t);
+    return FIRK_OK;
 }
 
 /* Not through SUNMatScaleAddI, which takes O(n^2) for a sparse matrix without a full diagonal. */
 static firk_status write_pencil(firk_user_solver *user)
 {
-    const firk_pencil *pencil = firk_jacobian_pencil(user->W->jacobian);
-    const int size = firk_pattern_size(&pencil->pattern);
-    firk_error *error = &user->W->model->error;
-    firk_storage A = firk_storage_of(user->matrix);
-
-    firk_storage_zero(&A);
-    if (A.id != SUNMATRIX_SPARSE)
-        return write_band(&A, pencil, user->W->gamma)
-                   ? FIRK_OK
-                   : firk_fail(error, FIRK_ERR_ARGUMENT,
-                               "the mass matrix has entries outside the band of the Jacobian, in "
-                               "which the linear solver is to get M - gamma J");
-    if (A.size < (size_t)size) {
-        if (SUNSparseMatrix_Reallocate(user->matrix, size) != 0)
-            return firk_no_memory(error, "the Newton matrix");
-        A = firk_storage_of(user->matrix);
-    }
-    write_sparse(&A, pencil, user->W->gamma);
-    return FIRK_OK;
+    return firk_pencil_export(firk_jacobian_pencil(user->W->jacobian), 1, -user->W->gamma,
+                              user->matrix,
+                              "the mass matrix has entries outside the band of the Jacobian, in "
+                              "which the linear solver is to get M - gamma J",
+                              &user->W->model->error);
 }
 
 static firk_status form_matrix(firk_user_solver *user)
