@@ -36,8 +36,9 @@ typedef struct firk_solver firk_solver;
 /*
  * Makes a solver at (t0, y0), with rtol 1e-6 and atol 1e-9. y0 may be any N_Vector. Borrows its
  * SUNContext and user_data. Fails with FIRK_ERR_ARGUMENT for a NULL rhs or a start that is not
- * finite. After a failure *solver still holds the message and must be destroyed; it is NULL only if
- * there was no memory for it.
+ * finite; and before all else with FIRK_ERR_UNSUPPORTED if the program has loaded another minor
+ * release of SUNDIALS, or another index width, than firk was built for. After a failure *solver
+ * still holds the message and must be destroyed; it is NULL only if there was no memory for it.
  */
 FIRK_API firk_status firk_create(firk_solver **solver, firk_rhs_fn rhs, void *user_data, double t0,
                                  N_Vector y0);

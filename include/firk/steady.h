@@ -19,9 +19,9 @@ extern "C" {
 typedef struct firk_steady firk_steady;
 
 /*
- * Starts a march from y0, whose SUNContext is borrowed; rhs always receives the time t. After a
- * failure *steady still holds the message and must be destroyed; it is NULL only if there was no
- * memory for it.
+ * Starts a march from y0, whose SUNContext is borrowed; rhs always receives the time t. Checks the
+ * SUNDIALS in the process as firk_create does. After a failure *steady still holds the message and
+ * must be destroyed; it is NULL only if there was no memory for it.
  */
 FIRK_API firk_status firk_steady_create(firk_steady **steady, firk_rhs_fn rhs, void *user_data,
                                         double t, N_Vector y0);

@@ -1,6 +1,8 @@
 /* The life of a solver and of its stepper. */
 #include "solver/solver.h"
 
+#include "base/release.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -47,6 +49,7 @@ static firk_status build(firk_solver *solver, double t0, N_Vector y0)
     firk_error *error = &solver->model.error;
     firk_trajectory *trajectory = &solver->trajectory;
 
+    FIRK_TRY(firk_check_sundials(error));
     if (!solver->model.rhs)
         return firk_fail(error, FIRK_ERR_ARGUMENT, "the right-hand side is NULL");
     FIRK_TRY(firk_space_init(space, y0, error));

@@ -1,6 +1,7 @@
 /* The public functions of firk/steady.h: life cycle, settings and results. */
 #include "steady/march.h"
 
+#include "base/release.h"
 #include "base/vector.h"
 #include "linear/direct/choice.h"
 
@@ -34,6 +35,7 @@ static firk_status initialize(firk_steady *steady, N_Vector y0)
     firk_model *model = &steady->model;
     sunindextype where;
 
+    FIRK_TRY(firk_check_sundials(&model->error));
     if (!model->rhs)
         return firk_fail(&model->error, FIRK_ERR_ARGUMENT, "the right-hand side is NULL");
     if (!y0)
