@@ -33,5 +33,4 @@ target_link_libraries(firk PRIVATE ${dependencies} PUBLIC
 firk_public_functions(functions)
 firk_public_library(firk firk ${functions})
 
-# Programs that preload the drop-in from a build find it in src/cvode there.
-add_subdirectory(sundials/cvode cvode)
+add_subdirectory(sundials)

@@ -5,12 +5,11 @@ endif()
 if(shared_elf AND TARGET SUNDIALS::cvode)
   add_subdirectory(examples)
 endif()
-
-if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 6.5)
-  message(STATUS "The drop-in's unit tests state the contract of CVODE 6.4, and are left out")
-  return()
+if(shared_elf)
+  add_subdirectory(hosts)
 endif()
 
+include_directories("${PROJECT_SOURCE_DIR}/src/sundials")
 add_library(cvode_harness STATIC harness.c)
 firk_compiler_settings(cvode_harness)
 target_link_libraries(cvode_harness PUBLIC firk_test_support firk::cvode)
@@ -21,6 +20,11 @@ endforeach()
 if(TARGET test_solver_locale) # which has compiled a locale with a decimal comma
   target_compile_definitions(test_cvode_statistics PRIVATE
     LOCALE_FOLDER="$<TARGET_PROPERTY:test_solver_locale,BINARY_DIR>")
+endif()
+firk_add_test(cvode_releases SOURCES releases.c LIBRARIES cvode_harness SUNDIALS::sunlinsolklu)
+if(TARGET SUNDIALS::cvode)
+  firk_add_test(cvode_releases_on_cvode SOURCES releases.c harness.c
+                LIBRARIES SUNDIALS::cvode SUNDIALS::sunlinsolklu)
 endif()
 foreach(name direct iterative)
   firk_add_test(cvode_${name} SOURCES ${name}.c heat.c
@@ -33,8 +37,8 @@ firk_add_test(cvode_threads SOURCES threads.c LIBRARIES cvode_harness Threads::T
 
 # The linker redirects the allocations of the layer's own objects.
 if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
-  firk_add_test(cvode_allocation SOURCES allocation.c $<TARGET_OBJECTS:firk_cvode_objects>
-                LIBRARIES firk::firk cvode_harness)
+  firk_add_test(cvode_allocation SOURCES allocation.c
+                LIBRARIES firk_cvode_objects firk_sundials_common cvode_harness ${CMAKE_DL_LIBS})
   target_link_options(test_cvode_allocation PRIVATE LINKER:--wrap=calloc,--wrap=strdup)
 endif()
 
@@ -43,10 +47,20 @@ if(shared_elf AND TARGET SUNDIALS::cvode)
   firk_add_test(cvode_differential SOURCES differential.c LIBRARIES SUNDIALS::cvode ${CMAKE_DL_LIBS})
   target_compile_definitions(test_cvode_differential PRIVATE
     DROP_IN="$<TARGET_FILE:firk_cvode>" REAL_CVODE="$<TARGET_FILE:SUNDIALS::cvode_shared>")
-  add_dependencies(test_cvode_differential firk_cvode)
+  target_compile_definitions(test_cvode_differential PRIVATE
+    OTHER_RELEASE_LIBRARY="$<TARGET_FILE:cvode_other_release_library>")
+  add_dependencies(test_cvode_differential firk_cvode cvode_other_release_library)
+endif()
+
+if(shared_elf AND TARGET SUNDIALS::cvode_shared AND TARGET SUNDIALS::cvodes_shared)
+  firk_add_test(cvode_refusals SOURCES refusals.c LIBRARIES cvode_harness ${CMAKE_DL_LIBS})
+  target_compile_definitions(test_cvode_refusals PRIVATE
+    REAL_CVODE="$<TARGET_FILE:SUNDIALS::cvode_shared>"
+    REAL_CVODES="$<TARGET_FILE:SUNDIALS::cvodes_shared>"
+    ABI_LIST="${PROJECT_SOURCE_DIR}/tests/package/abi.txt")
 
   add_test(NAME cvode_table
            COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/table.sh" "${CMAKE_NM}"
                    "${PROJECT_SOURCE_DIR}/docs/cvode.md" $<TARGET_FILE:firk_cvode>
-                   $<TARGET_FILE:SUNDIALS::cvode_shared>)
+                   $<TARGET_FILE:SUNDIALS::cvode_shared> $<TARGET_FILE:SUNDIALS::cvodes_shared>)
 endif()

@@ -103,8 +103,7 @@ START_TEST(step_sizes_are_obeyed)
     ck_assert_int_eq(CVodeSetMinStep(p->mem, 0.1), CV_ILL_INPUT);
     OK(CVodeSetInitStep(p->mem, -1e-3));
     expect_error(p, go(p, 1), CV_ILL_INPUT, "points away");
-    expect(p, 0, 1);
-    OK(step(p, 0));
+    OK(step(p, -1));
     ck_assert_double_eq(real(p, CVodeGetActualInitStep), -1e-3);
     while (p->t > -1) {
         OK(step(p, 0));
@@ -280,6 +279,7 @@ START_TEST(a_null_handle_is_refused)
 }
 END_TEST
 
+#if SUNDIALS_VERSION_MAJOR < 7
 START_TEST(errors_go_to_the_error_file_without_a_handler)
 {
     program *p = start(decay, 0, 1, NULL);
@@ -298,6 +298,7 @@ START_TEST(errors_go_to_the_error_file_without_a_handler)
     finish(p);
 }
 END_TEST
+#endif
 
 START_TEST(the_caller_owns_the_name_of_a_flag)
 {
@@ -327,6 +328,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, the_environment_overrides_the_program);
     tcase_add_test(tests, calls_out_of_order_are_refused_and_harmless);
     tcase_add_test(tests, a_null_handle_is_refused);
+#if SUNDIALS_VERSION_MAJOR < 7
     tcase_add_test(tests, errors_go_to_the_error_file_without_a_handler);
+#endif
     tcase_add_test(tests, the_caller_owns_the_name_of_a_flag);
 }

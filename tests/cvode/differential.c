@@ -29,6 +29,7 @@ static const double agreement = 2000 * tolerance;
 /* One library and one integration in it. */
 typedef struct {
     void *library, *mem;
+    SUNContext context;
     N_Vector y;
     SUNMatrix A;
     SUNLinearSolver solver;
@@ -73,11 +74,20 @@ static int roots(double t, N_Vector y, double *g, void *data)
     return ((side *)data)->root_flag;
 }
 
+#if SUNDIALS_VERSION_MAJOR >= 7
+static void count_error(int line, const char *function, const char *file, const char *text,
+                        SUNErrCode code, void *data, SUNContext context)
+{
+    (void)line, (void)function, (void)file, (void)text, (void)code, (void)context;
+    ((side *)data)->errors++;
+}
+#else
 static void count_error(int code, const char *module, const char *function, char *text, void *data)
 {
     (void)module, (void)function, (void)text;
     ((side *)data)->errors += code != CV_WARNING;
 }
+#endif
 
 /* What the sequence has asked of both sides. */
 typedef struct {
@@ -274,8 +284,15 @@ static void open_side(side *s, const char *path, double stiffness)
     N_VConst(1, s->y);
     s->A = SUNDenseMatrix(3, 3, test_context());
     s->solver = SUNLinSol_Dense(s->y, s->A, test_context());
-    s->mem = CALL(s, CVodeCreate, CV_BDF, test_context());
+    SUNContext_Create(SUN_COMM_NULL, &s->context);
+    s->mem = CALL(s, CVodeCreate, CV_BDF, s->context);
+    ck_assert_ptr_nonnull(s->mem);
+#if SUNDIALS_VERSION_MAJOR >= 7
+    SUNContext_ClearErrHandlers(s->context);
+    SUNContext_PushErrHandler(s->context, count_error, s);
+#else
     CALL(s, CVodeSetErrHandlerFn, s->mem, count_error, s);
+#endif
     CALL(s, CVodeInit, s->mem, rhs, 0, s->y);
     CALL(s, CVodeSetUserData, s->mem, s);
     CALL(s, CVodeSStolerances, s->mem, tolerance, tolerance);
@@ -302,6 +319,7 @@ static void play(uint64_t seed)
         SUNLinSolFree(s->solver);
         SUNMatDestroy(s->A);
         N_VDestroy(s->y);
+        SUNContext_Free(&s->context);
     }
 }
 
@@ -315,7 +333,19 @@ START_TEST(random_calls_get_the_same_answers)
 }
 END_TEST
 
+/* Here the drop-in is loaded privately, as by one extension module among others. */
+START_TEST(a_private_drop_in_minds_no_other_sundials)
+{
+    void *other = dlopen(OTHER_RELEASE_LIBRARY, RTLD_NOW | RTLD_LOCAL);
+
+    ck_assert_ptr_nonnull(other);
+    play(0);
+    dlclose(other);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_private_drop_in_minds_no_other_sundials);
     tcase_add_loop_test(tests, random_calls_get_the_same_answers, 0, 3);
 }

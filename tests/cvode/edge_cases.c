@@ -105,8 +105,10 @@ START_TEST(stop_times_are_met_exactly_and_never_passed)
     ck_assert_int_eq(go(p, 3), CV_TSTOP_RETURN);
     ck_assert_double_eq(p->t, 2 + 1e-15);
     OK(CVodeSetStopTime(p->mem, 4));
-    expect(p, 4, 1);
-    ck_assert_int_eq(go(p, 5), CV_TSTOP_RETURN);
+    ck_assert_int_eq(go(p, 4), OUTPUT_AT_STOP);
+    if (OUTPUT_AT_STOP == CV_SUCCESS)
+        ck_assert_int_eq(go(p, 5), CV_TSTOP_RETURN);
+    ck_assert_double_eq(p->t, 4);
     expect(p, 5, 1);
     finish(p);
 }
@@ -182,7 +184,7 @@ START_TEST(outputs_root_and_stop_come_in_time_order)
         roots += flag == CV_ROOT_RETURN;
         k += flag == CV_SUCCESS;
     }
-    ck_assert(roots == 1 && k == 16);
+    ck_assert(roots == 1 && k == (OUTPUT_AT_STOP == CV_SUCCESS ? 16 : 15));
     finish(p);
 }
 END_TEST
@@ -193,7 +195,8 @@ START_TEST(restarts_follow_a_sawtooth)
 
     for (int k = 1; k <= 10; k++) {
         OK(CVodeSetStopTime(p->mem, k));
-        expect(p, k, k / 2.0);
+        ck_assert_int_eq(go(p, k), OUTPUT_AT_STOP);
+        ck_assert_double_eq_tol(AT(p->y, 0), k / 2.0, 5e-6 * k);
         OK(CVodeReInit(p->mem, p->parameter = k, p->y));
     }
     finish(p);

@@ -1,16 +1,21 @@
 /* Stop times, roots, constraints, projection and monitors. */
 #include "harness.h"
 
-START_TEST(an_output_at_the_stop_time_leaves_it_armed)
+START_TEST(an_output_at_the_stop_time_answers_as_the_release_does)
 {
     program *p = start(decay, 0, 1, NULL);
 
     OK(CVodeSetStopTime(p->mem, 0));
     expect_error(p, go(p, 1), CV_ILL_INPUT, "stop time");
     OK(CVodeSetStopTime(p->mem, 1));
-    expect(p, 1, exp(-1));
-    expect(p, 1, exp(-1));
-    ck_assert_int_eq(_i ? step(p, 2) : go(p, 2), CV_TSTOP_RETURN);
+    if (FIRK_SUNDIALS_SINCE(6, 6, 1)) {
+        ck_assert_int_eq(go(p, 1), CV_TSTOP_RETURN);
+        expect(p, 1, exp(-1));
+    } else { /* it stays armed */
+        expect(p, 1, exp(-1));
+        expect(p, 1, exp(-1));
+        ck_assert_int_eq(_i ? step(p, 2) : go(p, 2), CV_TSTOP_RETURN);
+    }
     ck_assert_double_eq(p->t, 1);
     expect(p, 2, exp(-2));
     finish(p);
@@ -60,7 +65,8 @@ START_TEST(a_stop_time_may_fall_inside_a_long_step)
     expect_error(p, CVodeSetStopTime(p->mem, 0.5), CV_ILL_INPUT, "behind");
     p->parameter = _i ? 1 : 2;
     OK(CVodeSetStopTime(p->mem, p->parameter));
-    expect(p, 1, 1);
+    if (!_i || !FIRK_SUNDIALS_SINCE(6, 6, 1))
+        expect(p, 1, 1);
     ck_assert_int_eq(go(p, 3), CV_TSTOP_RETURN);
     ck_assert_double_eq(p->t, p->parameter);
     ck_assert_double_eq_tol(AT(p->y, 0), p->t, 1e-9);
@@ -238,7 +244,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, an_output_at_the_stop_time_leaves_it_armed, 0, 2);
+    tcase_add_loop_test(tests, an_output_at_the_stop_time_answers_as_the_release_does, 0, 2);
     tcase_add_test(tests, an_infinite_output_time_goes_to_the_stop_time);
     tcase_add_test(tests, a_restart_keeps_the_stop_time);
     tcase_add_loop_test(tests, a_stop_time_may_fall_inside_a_long_step, 0, 2);

@@ -17,6 +17,27 @@ static void note_error(int code, const char *module, const char *function, char 
     snprintf(p->message, sizeof p->message, "%s %s: %s", module, function, message);
 }
 
+#if SUNDIALS_VERSION_MAJOR >= 7
+static void note_error_in_context(int line, const char *function, const char *module,
+                                  const char *message, SUNErrCode code, void *data,
+                                  SUNContext context)
+{
+    note_error(code, module, function, (char *)message, data);
+}
+#endif
+
+static void create_handle(program *p, int lmm)
+{
+    OK(SUNContext_Create(SUN_COMM_NULL, &p->context));
+    p->mem = CVodeCreate(lmm, p->context);
+#if SUNDIALS_VERSION_MAJOR >= 7
+    OK(SUNContext_ClearErrHandlers(p->context));
+    OK(SUNContext_PushErrHandler(p->context, note_error_in_context, p));
+#else
+    OK(CVodeSetErrHandlerFn(p->mem, note_error, p));
+#endif
+}
+
 program *start_bare(int lmm, CVRhsFn f, double t0, int n, const double *y0)
 {
     program *p = calloc(1, sizeof *p);
@@ -26,8 +47,7 @@ program *start_bare(int lmm, CVRhsFn f, double t0, int n, const double *y0)
     p->y = N_VNew_Serial(n, test_context());
     for (int i = 0; i < n; i++)
         AT(p->y, i) = y0 ? y0[i] : 1;
-    p->mem = CVodeCreate(lmm, test_context());
-    OK(CVodeSetErrHandlerFn(p->mem, note_error, p));
+    create_handle(p, lmm);
     OK(CVodeSetUserData(p->mem, p));
     if (f)
         OK(CVodeInit(p->mem, f, t0, p->y));
@@ -66,6 +86,7 @@ void finish(program *p)
     N_VDestroy(p->y);
     CVodeFree(&p->mem);
     ck_assert_ptr_null(p->mem);
+    SUNContext_Free(&p->context);
     free(p);
 }
 
@@ -94,6 +115,22 @@ void expect_error(const program *p, int flag, int expected, const char *words)
     ck_assert_int_eq(p->code, expected);
     ck_assert_msg(strstr(p->message, words), "no \"%s\" in: %s", words, p->message);
 }
+
+#if FIRK_SUNDIALS_SINCE(7, 5, 0)
+int set_options(const program *p, const char *prefix, const char *words)
+{
+    char name[] = "program", *line = strdup(words), *rest = NULL, *argv[100] = {name};
+    int argc = 1;
+
+    while ((argv[argc] = strtok_r(argc == 1 ? line : NULL, " ", &rest)))
+        argc++;
+
+    const int flag = CVodeSetOptions(p->mem, prefix, NULL, argc, argv);
+
+    free(line);
+    return flag;
+}
+#endif
 
 long count(const program *p, int (*getter)(void *, long *))
 {

@@ -2,21 +2,27 @@
 #ifndef FIRK_TESTS_CVODE_HARNESS_H
 #define FIRK_TESTS_CVODE_HARNESS_H
 
+#include "common/release.h"
 #include "support/testing.h"
 
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
 
 #include <math.h>
+#include <stdbool.h>
 
 #define OK(call) ck_assert_int_eq(call, 0)
+#define OUTPUT_AT_STOP (FIRK_SUNDIALS_SINCE(6, 6, 1) ? CV_TSTOP_RETURN : CV_SUCCESS)
 #define AT(vector, i) N_VGetArrayPointer(vector)[i]
 
 /* Tests of callbacks have many parameters that they do not need. */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
+/* The drop-in has to serve deprecated functions too. */
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 
 typedef struct {
     void *mem;
+    SUNContext context; /* of the handle alone, since SUNDIALS 7 keeps the error handlers there */
     N_Vector y;
     double t;
     SUNMatrix A;
@@ -48,6 +54,11 @@ void expect(program *p, double t_out, double exact);
 
 /* Asserts a flag, and that the handler got it with a message that holds the words. */
 void expect_error(const program *p, int flag, int expected, const char *words);
+
+#if FIRK_SUNDIALS_SINCE(7, 5, 0)
+/* CVodeSetOptions on a command line, whose words are parted by spaces. */
+int set_options(const program *p, const char *prefix, const char *words);
+#endif
 
 long count(const program *p, int (*getter)(void *, long *));
 double real(const program *p, int (*getter)(void *, sunrealtype *));

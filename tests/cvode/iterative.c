@@ -6,13 +6,15 @@
 #include <cvode/cvode_bandpre.h>
 #include <cvode/cvode_bbdpre.h>
 #include <cvode/cvode_diag.h>
-#include <cvode/cvode_direct.h>
-#include <cvode/cvode_spils.h>
 #include <sunlinsol/sunlinsol_pcg.h>
 #include <sunlinsol/sunlinsol_spbcgs.h>
 #include <sunlinsol/sunlinsol_spfgmr.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 #include <sunlinsol/sunlinsol_sptfqmr.h>
+#if SUNDIALS_VERSION_MAJOR < 7
+#include <cvode/cvode_direct.h>
+#include <cvode/cvode_spils.h>
+#endif
 
 #include <stdbool.h>
 #include <stdlib.h>
@@ -119,7 +121,8 @@ START_TEST(firk_stands_in_for_spgmr_unless_asked_for_more)
     program *p = start_heat(CV_BDF);
 
     attach(p, SUNLinSol_SPGMR(p->y, SUN_PREC_LEFT, cases[_i].vectors, test_context()), NULL);
-    expect_error(p, go(p, 0.1), CV_LINIT_FAIL, "preconditioner");
+    expect_error(p, go(p, 0.1), SUNDIALS_VERSION_MAJOR < 7 ? CV_LINIT_FAIL : CV_LSETUP_FAIL,
+                 "preconditioner");
     OK(CVodeSetPreconditioner(p->mem, NULL, sided_solve));
     expect(p, 0.1, cos(0.1));
     OK(SUNLinSol_SPGMRSetPrecType(p->solver, cases[_i].side));
@@ -240,8 +243,7 @@ START_TEST(cvdiag_copes_with_a_jacobian_that_is_not_diagonal)
 }
 END_TEST
 
-#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
-
+#if SUNDIALS_VERSION_MAJOR < 7
 START_TEST(the_old_names_reach_the_new_functions)
 {
     static int (*const getters[][2])(void *, long *) = {
@@ -280,6 +282,7 @@ START_TEST(the_old_names_reach_the_new_functions)
     finish(p);
 }
 END_TEST
+#endif
 
 void add_tests(TCase *tests)
 {
@@ -290,5 +293,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_band_preconditioners_are_exact_for_a_band, 0, 2);
     tcase_add_test(tests, a_matrix_embedded_solver_reads_gamma);
     tcase_add_test(tests, cvdiag_copes_with_a_jacobian_that_is_not_diagonal);
+#if SUNDIALS_VERSION_MAJOR < 7
     tcase_add_loop_test(tests, the_old_names_reach_the_new_functions, 0, 2);
+#endif
 }

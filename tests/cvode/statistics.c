@@ -68,11 +68,10 @@ START_TEST(statistics_print_as_a_table_and_as_csv)
     OK(CVodePrintAllStats(p->mem, file, SUN_OUTPUTFORMAT_CSV));
     ck_assert_int_eq(CVodePrintAllStats(p->mem, NULL, SUN_OUTPUTFORMAT_CSV), CV_ILL_INPUT);
     fclose(file);
-    snprintf(line, sizeof line, "\nSteps                        = %ld\n",
-             count(p, CVodeGetNumSteps));
+    snprintf(line, sizeof line, "   = %ld\nError test fails", count(p, CVodeGetNumSteps));
     ck_assert_ptr_nonnull(strstr(text, line));
     snprintf(line, sizeof line, ",Jac fn evals,%ld,", count(p, CVodeGetNumJacEvals));
-    ck_assert_ptr_nonnull(strstr(strstr(text, "\nTime,"), line));
+    ck_assert_ptr_nonnull(strstr(text, line));
     free(text);
     finish(p);
 }
@@ -91,7 +90,9 @@ START_TEST(numbers_keep_their_decimal_point_in_any_locale)
     expect_error(p, go(p, 0.5), CV_TOO_CLOSE, "0.5");
     OK(CVodePrintAllStats(p->mem, file, SUN_OUTPUTFORMAT_CSV));
     fclose(file);
-    ck_assert_ptr_nonnull(strstr(text, "Time,0.5,Steps,0,"));
+    ck_assert_ptr_nonnull(strstr(text, FIRK_SUNDIALS_SINCE(7, 3, 0)
+                                           ? "time, 5.000000000000000e-01,Steps,0,"
+                                           : "Time,0.5,Steps,0,"));
     ck_assert_str_eq(localeconv()->decimal_point, ",");
     setlocale(LC_ALL, "C");
     free(text);

@@ -1,21 +1,23 @@
 #!/usr/bin/env bash
-# table.sh NM MANUAL DROP_IN REAL_CVODE: all three list the same functions, each once.
+# table.sh NM MANUAL DROP_IN REAL_CVODE REAL_CVODES: the drop-in defines exactly the functions of the
+# two real libraries, so that no call can reach those, and the manual lists each of CVODE's once.
 set -euo pipefail
 export LC_ALL=C
-nm=$1 manual=$2 drop_in=$3 real=$4
+nm=$1 manual=$2 drop_in=$3 cvode=$4 cvodes=$5
 
 exported() {
-    "$nm" -D --defined-only "$1" | awk '$3 ~ /^CV/ { print $3 }' | sort
+    "$nm" -D --defined-only "$@" | awk '$3 ~ /^CV/ { print $3 }' | sort -u
 }
 
-# A row is: functions | same, adapted or ignored | how or why, which only "same" may leave out.
+# A row is: functions | status | how or why, which only "same" may leave out.
 tabled() {
-    awk -F '|' '$3 ~ /^ same $/ || ($3 ~ /^ (adapted|ignored) $/ && $4 ~ /[a-z]/) { print $2 }' \
-        "$manual" | grep -o 'CV[A-Za-z]*' | sort
+    awk -F '|' '$3 ~ /^ same $/ || ($3 ~ /^ (adapted|ignored|refused) $/ && $4 ~ /[a-z]/) {
+        print $2 }' "$manual" | grep -o 'CV[A-Za-z]*' | sort
 }
 
-diff -u --label CVODE --label firk <(exported "$real") <(exported "$drop_in")
-diff -u --label exported --label manual <(exported "$drop_in") <(tabled)
-count=$(tabled | wc -l)
+count=$(exported "$drop_in" | wc -l)
 echo "$count functions"
-((count == 138))
+((count > 200))
+diff -u --label real --label firk <(exported "$cvode" "$cvodes") <(exported "$drop_in")
+# The manual also has the functions of other releases.
+diff -u --label CVODE --label manual <(exported "$cvode") <(tabled | grep -xFf <(exported "$cvode"))

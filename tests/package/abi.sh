@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # The libraries export their public names and nothing else, and keep all that abi.txt lists.
+# The drop-in needs only those names that this release of CVODE or CVODES has.
 # With UPDATE_ABI=1, writes abi.txt instead of comparing with it.
 # shellcheck source=tests/package/common.sh
 source "$SOURCE/tests/package/common.sh"
@@ -28,6 +29,14 @@ exports "$lib/libfirk.so" | diff declared - || fail "libfirk's exports (>) are n
 if exports "$lib/libfirk_cvode.so" | grep -v '^CV'; then
     fail "libfirk_cvode exports these private names"
 fi
+
+read -ra libraries <<<"$REPLACED"
+for library in "${libraries[@]}"; do
+    exports "$library"
+done | sed 's/^/drop-in /' | sort -u >real
+# What the list promises for other releases, and this one has no use for.
+grep '^drop-in ' "$listed" | comm -23 - real | comm -23 - current >elsewhere
+sort -o current current elsewhere
 
 if [[ ${UPDATE_ABI-} == 1 ]]; then
     cp current "$listed"

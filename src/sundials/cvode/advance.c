@@ -11,6 +11,12 @@ enum {
     MAX_ADAMS_ORDER = 12
 };
 
+/* SUNDIALS before 6.6.1 calls an output at the stop time a success, and leaves the stop armed. */
+static const bool stop_outranks_output = FIRK_SUNDIALS_SINCE(6, 6, 1);
+
+/* CVODE takes two times for one if they differ by this much of |t| + |h|. */
+static const double time_fuzz = 100 * DBL_EPSILON;
+
 #define refuse(mem, flag, ...) cv_fail(mem, flag, "CVode", __VA_ARGS__)
 
 static int check_call(const cv_memory *mem, double t_out, N_Vector y, const double *t, int task)
@@ -34,12 +40,17 @@ static int check_first_call(cv_memory *mem, double t_out)
     const double span = t_out - t0;
     const double heading = span != 0 ? span : mem->h_first;
     const bool too_close = span == 0 || fabs(span) < 2 * DBL_EPSILON * fmax(fabs(t0), fabs(t_out));
+    const bool stop_is_behind =
+        mem->stop_armed && !(heading > 0 ? mem->t_stop > t0 : heading < 0 && mem->t_stop < t0);
+    /* Before 7.6, a first step that is given excuses it, and the stop time is looked at first. */
+    const bool closeness_counts =
+        FIRK_SUNDIALS_SINCE(7, 6, 0) || (mem->h_first == 0 && !stop_is_behind);
 
-    if (mem->stop_armed && !(heading > 0 ? mem->t_stop > t0 : heading < 0 && mem->t_stop < t0))
+    if (too_close && closeness_counts)
+        return refuse(mem, CV_TOO_CLOSE, "tout = %.17g is too close to t0", t_out);
+    if (stop_is_behind)
         return refuse(mem, CV_ILL_INPUT, "the stop time %.17g does not lie ahead of t0 = %.17g",
                       mem->t_stop, t0);
-    if (mem->h_first == 0 && too_close)
-        return refuse(mem, CV_TOO_CLOSE, "tout = %.17g is too close to t0", t_out);
     if (mem->h_first != 0 && (mem->h_first > 0) != (heading > 0))
         return refuse(mem, CV_ILL_INPUT, "the first step points away from tout");
     mem->progress.backward = heading < 0;
@@ -100,7 +111,7 @@ static bool hit_wall(cv_memory *mem, double t_out)
 {
     cv_progress *progress = &mem->progress;
 
-    if (!cv_beyond(mem, progress->t_refused, t_out) || !firk_cv_reserve(&mem->work, mem->state))
+    if (!cv_beyond(mem, progress->t_refused, t_out) || !firk_sun_reserve(&mem->work, mem->state))
         return false;
     firk_get_vector(mem->solver, FIRK_STATE, mem->state);
     progress->counts.probes++;
@@ -110,10 +121,9 @@ static bool hit_wall(cv_memory *mem, double t_out)
     return true;
 }
 
-/* SUNDIALS before 6.7 calls an output at the stop time a success, and leaves the stop armed. */
 static int settle_stop_time(cv_memory *mem, int flag, double t, int task)
 {
-    const bool prefer_stop = task == CV_ONE_STEP || CV_SUNDIALS_SINCE(6, 7, 0);
+    const bool prefer_stop = task == CV_ONE_STEP || stop_outranks_output;
 
     if (flag == CV_SUCCESS && prefer_stop && mem->stop_armed && t == mem->t_stop)
         flag = CV_TSTOP_RETURN;
@@ -177,6 +187,15 @@ static int advance(cv_memory *mem, double t_out, N_Vector y, double *t, int task
     return flag;
 }
 
+/* As when ten outputs of 0.1 add up to just under a stop time of 1. */
+static bool rounds_to_stop_time(const cv_memory *mem, double t_out)
+{
+    const double h = firk_get_quantity(mem->solver, FIRK_LAST_STEP);
+
+    return mem->stop_armed && isfinite(mem->t_stop) && t_out != mem->progress.t_return &&
+           fabs(t_out - mem->t_stop) <= time_fuzz * (fabs(mem->t_stop) + fabs(h));
+}
+
 int CVode(void *cvode_mem, sunrealtype tout, N_Vector yout, sunrealtype *tret, int itask)
 {
     cv_memory *mem = cvode_mem;
@@ -184,6 +203,8 @@ int CVode(void *cvode_mem, sunrealtype tout, N_Vector yout, sunrealtype *tret, i
     CV_TRY(check_call(mem, tout, yout, tret, itask));
     if (isinf(tout) && mem->stop_armed) /* as far as the stop time allows */
         tout = copysign(DBL_MAX, tout);
+    if (stop_outranks_output && itask == CV_NORMAL && rounds_to_stop_time(mem, tout))
+        tout = mem->t_stop;
     mem->progress.last_flag = advance(mem, tout, yout, tret, itask);
     return mem->progress.last_flag;
 }

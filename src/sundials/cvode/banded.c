@@ -118,8 +118,10 @@ int firk_cv_banded_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok,
     *jcur = !jok;
     if (!jok && p->local) /* a program may leave the exchange to f */
         CV_TRY(firk_cv_prime(mem, t, y, p->g));
-    if (!jok)
+    if (!jok) {
         CV_TRY(cv_returned(mem, difference(mem, t, y, fy), CV_LSETUP_FAIL));
+        cv_note_renewal(mem, t);
+    }
     for (sunindextype j = 0; j < p->n; j++) {
         double *column = p->columns[j] + lu.upper - p->kept.upper;
 
@@ -155,9 +157,9 @@ void firk_cv_banded_destroy(cv_banded *banded)
 {
     if (!banded)
         return;
-    firk_cv_release(&banded->y);
-    firk_cv_release(&banded->g);
-    firk_cv_release(&banded->g0);
+    firk_sun_release(&banded->y);
+    firk_sun_release(&banded->g);
+    firk_sun_release(&banded->g0);
     free(banded->J);
     free(banded->P);
     free(banded->columns);
@@ -177,8 +179,8 @@ static bool allocate(cv_banded *p, cv_memory *mem)
         return false;
     for (size_t j = 0; j < n; j++)
         p->columns[j] = p->P + j * rows;
-    return firk_cv_reserve(&p->y, mem->state) && firk_cv_reserve(&p->g, mem->state) &&
-           firk_cv_reserve(&p->g0, mem->state) && firk_cv_reserve(&mem->work, mem->state);
+    return firk_sun_reserve(&p->y, mem->state) && firk_sun_reserve(&p->g, mem->state) &&
+           firk_sun_reserve(&p->g0, mem->state) && firk_sun_reserve(&mem->work, mem->state);
 }
 
 static int attach(cv_memory *mem, sunindextype n, sunindextype upper, sunindextype lower,
@@ -254,8 +256,8 @@ int CVBBDPrecGetWorkSpace(void *cvode_mem, long int *lenrwBBDP, long int *leniwB
 
     const cv_banded *p = mem->linear.banded;
 
-    *lenrwBBDP = (long)(p->n * (height(p->kept) + height(filled(p)) + 3));
-    *leniwBBDP = (long)(2 * p->n);
+    *lenrwBBDP = (long)p->n * (long)(height(p->kept) + height(filled(p)) + 3);
+    *leniwBBDP = 2 * (long)p->n;
     return CVLS_SUCCESS;
 }
 

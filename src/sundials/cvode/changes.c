@@ -44,7 +44,7 @@ int firk_cv_remember_rhs(cv_memory *mem)
 
     if (progress->steps == progress->probed_step || rest_of_step(mem) == 0)
         return CV_SUCCESS;
-    if (!firk_cv_reserve(&mem->reference, mem->state))
+    if (!firk_sun_reserve(&mem->reference, mem->state))
         return CV_MEM_FAIL;
 
     const int flag = probe(mem, mem->reference);
@@ -117,7 +117,7 @@ int firk_cv_follow_changes(cv_memory *mem)
     mem->progress.changed = 0;
     if (rest_of_step(mem) == 0)
         return CV_SUCCESS;
-    if (!firk_cv_reserve(&mem->work, mem->state))
+    if (!firk_sun_reserve(&mem->work, mem->state))
         return CV_MEM_FAIL;
 
     bool outdated = breaks_new_settings(mem, changed);

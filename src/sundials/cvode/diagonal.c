@@ -57,7 +57,7 @@ int CVDiag(void *cvode_mem)
     if (!mem->solver)
         return firk_cv_fail_in("CVDIAG", mem, CVDIAG_ILL_INPUT, __func__,
                                "CVodeInit must come first");
-    if (!firk_cv_reserve(&mem->diagonal, mem->state) || !firk_cv_reserve(&mem->work, mem->state))
+    if (!firk_sun_reserve(&mem->diagonal, mem->state) || !firk_sun_reserve(&mem->work, mem->state))
         return firk_cv_fail_in("CVDIAG", mem, CVDIAG_MEM_FAIL, __func__,
                                "no memory for the diagonal");
     firk_cv_detach_linear(mem);

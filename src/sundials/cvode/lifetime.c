@@ -1,29 +1,21 @@
 /* Creating, starting and freeing a handle. */
 #include "memory.h"
 
+#include "common/host.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-/* N_VClone writes to its result without looking whether there is one. */
-bool firk_cv_reserve(N_Vector *vector, N_Vector model)
-{
-    if (!*vector) {
-        *vector = model->ops->nvclone(model);
-        if (*vector)
-            (*vector)->sunctx = model->sunctx;
-    }
-    return *vector != NULL;
-}
-
-void firk_cv_release(N_Vector *vector)
-{
-    if (*vector)
-        N_VDestroy(*vector);
-    *vector = NULL;
-}
-
 void *CVodeCreate(int lmm, SUNContext sunctx)
 {
+    static const firk_sun_replaced cvode = {"libsundials_cvode", "CVodeCreate",
+                                            (void (*)(void))CVodeCreate};
+    char reason[FIRK_SUN_MESSAGE_SIZE];
+
+    if (!firk_sun_host_fits(&cvode, reason, sizeof reason)) {
+        cv_fail(NULL, CV_ILL_INPUT, __func__, "%s", reason);
+        return NULL;
+    }
     if (lmm != CV_ADAMS && lmm != CV_BDF) {
         cv_fail(NULL, CV_ILL_INPUT, __func__, "lmm is %d, and neither CV_ADAMS nor CV_BDF", lmm);
         return NULL;
@@ -60,11 +52,11 @@ static void drop_state(cv_memory *mem)
     mem->has_tolerances = false;
     firk_cv_linsys_destroy(mem->linsys);
     mem->linsys = NULL;
-    firk_cv_release(&mem->state);
-    firk_cv_release(&mem->reference);
-    firk_cv_release(&mem->work);
-    firk_cv_release(&mem->zero);
-    firk_cv_release(&mem->diagonal);
+    firk_sun_release(&mem->state);
+    firk_sun_release(&mem->reference);
+    firk_sun_release(&mem->work);
+    firk_sun_release(&mem->zero);
+    firk_sun_release(&mem->diagonal);
 }
 
 static void start_at(cv_memory *mem, double t0)
@@ -78,7 +70,7 @@ static int create_solver(cv_memory *mem, double t0, N_Vector y0)
     const char *function = "CVodeInit";
 
     CV_TRY(firk_cv_translate(mem, firk_create(&mem->solver, firk_cv_rhs, mem, t0, y0), function));
-    if (!firk_cv_reserve(&mem->state, y0))
+    if (!firk_sun_reserve(&mem->state, y0))
         return cv_fail(mem, CV_MEM_FAIL, function, "no memory for the state");
     mem->stale |= CV_STALE_LIMITS | CV_STALE_LINEAR;
     return firk_cv_apply_options(mem, function);
@@ -98,7 +90,7 @@ int CVodeInit(void *cvode_mem, CVRhsFn f, sunrealtype t0, N_Vector y0)
     }
     if (mem->solver) { /* a new size */
         firk_cv_detach_linear(mem);
-        firk_cv_release(&mem->constraints);
+        firk_sun_release(&mem->constraints);
         mem->stale = ~0U;
     }
     drop_state(mem);
@@ -132,7 +124,7 @@ void CVodeFree(void **cvode_mem)
         return;
     drop_state(mem);
     firk_cv_detach_linear(mem);
-    firk_cv_release(&mem->constraints);
+    firk_sun_release(&mem->constraints);
     free(mem->root_directions);
     free(mem->options);
     free(mem);

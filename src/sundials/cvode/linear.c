@@ -12,6 +12,8 @@ static const int gmres_vectors = 20;
 void firk_cv_detach_linear(cv_memory *mem)
 {
     firk_cv_banded_destroy(mem->linear.banded);
+    if (mem->linear.lent)
+        SUNMatDestroy(mem->linear.lent);
     mem->linear = (cv_linear){0};
     mem->stale |= CV_STALE_LINEAR;
 }
@@ -180,8 +182,11 @@ static int call_prec_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok
     cv_memory *mem = data;
 
     CV_TRY(firk_cv_prime(mem, t, y, mem->work));
-    return cv_returned(mem, mem->linear.prec_setup(t, y, fy, jok, jcur, gamma, mem->user_data),
-                       CV_LSETUP_FAIL);
+    CV_TRY(cv_returned(mem, mem->linear.prec_setup(t, y, fy, jok, jcur, gamma, mem->user_data),
+                       CV_LSETUP_FAIL));
+    if (*jcur)
+        cv_note_renewal(mem, t);
+    return 0;
 }
 
 static int call_prec_solve(double t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z, double gamma,
@@ -291,7 +296,7 @@ static int apply_iterative(cv_memory *mem)
         setup = NULL;
         solve = NULL;
     }
-    if ((setup || linear->jtimes_setup) && !firk_cv_reserve(&mem->work, mem->state))
+    if ((setup || linear->jtimes_setup) && !firk_sun_reserve(&mem->work, mem->state))
         return cv_fail(mem, CV_MEM_FAIL, "CVode", "no memory for a work vector");
     CV_TRY(check(mem, firk_set_preconditioner(mem->solver, setup, solve)));
     return check(mem, firk_set_jacobian_times(

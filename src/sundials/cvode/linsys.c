@@ -79,7 +79,10 @@ static int set_up(SUNLinearSolver self, SUNMatrix hollow)
                                     tmp[0], tmp[1], tmp[2]);
 
     CV_TRY(firk_cv_jacobian_returned(mem, flag));
-    mem->progress.counts.jacobians += jcur || !jok;
+    if (jcur || !jok) {
+        mem->progress.counts.jacobians++;
+        cv_note_renewal(mem, t);
+    }
     linsys->jacobian_ok = true;
     return SUNLinSolSetup(linear->solver, linear->matrix);
 }
@@ -100,7 +103,7 @@ bool firk_cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra)
     cv_linsys *linsys = mem->linsys;
 
     for (int i = 0; i < 3; i++)
-        if (!linsys || !firk_cv_reserve(&linsys->scratch[i], mem->state))
+        if (!linsys || !firk_sun_reserve(&linsys->scratch[i], mem->state))
             return false;
     linsys->mem = mem;
     linsys->jacobian_ok = false;
@@ -124,6 +127,6 @@ bool firk_cv_linsys_wrap(cv_memory *mem, cv_algebra *algebra)
 void firk_cv_linsys_destroy(cv_linsys *linsys)
 {
     for (int i = 0; linsys && i < 3; i++)
-        firk_cv_release(&linsys->scratch[i]);
+        firk_sun_release(&linsys->scratch[i]);
     free(linsys);
 }

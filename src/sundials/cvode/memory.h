@@ -5,17 +5,16 @@
 #ifndef FIRK_SUNDIALS_CVODE_MEMORY_H
 #define FIRK_SUNDIALS_CVODE_MEMORY_H
 
+#include "common/messages.h"
+#include "common/release.h"
+#include "common/vectors.h"
+
 #include <firk/firk.h>
 
 #include <cvode/cvode.h>
 #include <cvode/cvode_bbdpre.h>
 
-#include <stdarg.h>
 #include <stdbool.h>
-
-#define CV_SUNDIALS_SINCE(major, minor, patch)                                                     \
-    (SUNDIALS_VERSION_MAJOR * 10000 + SUNDIALS_VERSION_MINOR * 100 + SUNDIALS_VERSION_PATCH >=     \
-     (major)*10000 + (minor)*100 + (patch))
 
 /* Groups of settings that the solver has not yet been given. */
 enum {
@@ -43,6 +42,7 @@ typedef struct {
     bool diagonal;
     SUNLinearSolver solver; /* borrowed */
     SUNMatrix matrix;       /* borrowed */
+    SUNMatrix lent;         /* owned; the copy of J that CVodeGetJac gives */
     CVLsJacFn jacobian;
     CVLsLinSysFn system;
     CVLsJacTimesSetupFn jtimes_setup;
@@ -67,6 +67,11 @@ typedef struct {
     long probes, primings, difference_evals, jacobians, projections;
 } cv_counts;
 
+typedef struct {
+    double t;
+    long steps;
+} cv_moment;
+
 /* Where the program stands, since the last restart. */
 typedef struct {
     double t_return;  /* of the latest return */
@@ -86,6 +91,7 @@ typedef struct {
     int pending;      /* a failure kept for the next call */
     int last_flag;
     cv_counts counts;
+    cv_moment renewal; /* of the Jacobian in a preconditioner or a CVLsLinSysFn */
 } cv_progress;
 
 typedef struct {
@@ -145,15 +151,13 @@ typedef struct {
             return try_flag;                                                                       \
     } while (0)
 
-/* vsnprintf with a decimal point, whatever the program's locale. */
-void firk_cv_format(char *text, size_t size, const char *format, va_list arguments)
-    __attribute__((format(printf, 3, 0)));
-
 /* Gives the message to the error handler and returns flag. mem may be NULL. */
 int firk_cv_fail_in(const char *module, const cv_memory *mem, int flag, const char *function,
                     const char *format, ...) __attribute__((format(printf, 5, 6)));
 #define cv_fail(...) firk_cv_fail_in("CVODE", __VA_ARGS__)
 #define cv_fail_linear(...) firk_cv_fail_in("CVLS", __VA_ARGS__)
+
+#define CV_NO_SENSITIVITIES "firk has no sensitivities, quadratures or adjoints; use CVODES"
 
 /* The CVODE flag for a status of the solver. A failure is reported with the solver's message. */
 int firk_cv_translate(const cv_memory *mem, firk_status status, const char *function);
@@ -215,17 +219,16 @@ static inline long cv_count(const cv_memory *mem, firk_count which)
     return mem->solver ? firk_get_count(mem->solver, which) : 0;
 }
 
+static inline void cv_note_renewal(cv_memory *mem, double t)
+{
+    mem->progress.renewal = (cv_moment){t, cv_count(mem, FIRK_STEPS)};
+}
+
 /* Whether time a lies beyond time b. Needs a call of CVode to have set the direction. */
 static inline bool cv_beyond(const cv_memory *mem, double a, double b)
 {
     return mem->progress.backward ? a < b : a > b;
 }
-
-/* Makes *vector a clone of `model` unless it exists. False if there is no memory. */
-bool firk_cv_reserve(N_Vector *vector, N_Vector model);
-
-/* Destroys *vector if it exists, and sets it to NULL. */
-void firk_cv_release(N_Vector *vector);
 
 /* Gives the solver the stale settings, then FIRK_OPTIONS. */
 int firk_cv_configure(cv_memory *mem);

@@ -1,36 +1,7 @@
-/* The functions that SUNDIALS has added since 6.4. */
+/* The small functions that SUNDIALS has added since 6.4. */
 #include "memory.h"
 
-#if CV_SUNDIALS_SINCE(6, 5, 0)
-
-/* firk keeps its Jacobian in a storage of its own. */
-static int no_jacobian(const cv_memory *mem, const char *function)
-{
-    CV_TRY(cv_need_linear(mem, function));
-    return cv_fail_linear(mem, CVLS_ILL_INPUT, function, "firk does not lend its Jacobian");
-}
-
-int CVodeGetJac(void *cvode_mem, SUNMatrix *J)
-{
-    *J = NULL;
-    return no_jacobian(cvode_mem, __func__);
-}
-
-int CVodeGetJacTime(void *cvode_mem, sunrealtype *t_J)
-{
-    *t_J = 0;
-    return no_jacobian(cvode_mem, __func__);
-}
-
-int CVodeGetJacNumSteps(void *cvode_mem, long int *nst_J)
-{
-    *nst_J = 0;
-    return no_jacobian(cvode_mem, __func__);
-}
-
-#endif
-
-#if CV_SUNDIALS_SINCE(6, 5, 1)
+#if FIRK_SUNDIALS_SINCE(6, 5, 1)
 int CVodeClearStopTime(void *cvode_mem)
 {
     cv_memory *mem = cvode_mem;
@@ -41,7 +12,7 @@ int CVodeClearStopTime(void *cvode_mem)
 }
 #endif
 
-#if CV_SUNDIALS_SINCE(6, 6, 0)
+#if FIRK_SUNDIALS_SINCE(6, 6, 0)
 /* A step ends exactly on the stop time, where the interpolant is the step's result. */
 int CVodeSetInterpolateStopTime(void *cvode_mem, sunbooleantype interp)
 {
@@ -50,7 +21,7 @@ int CVodeSetInterpolateStopTime(void *cvode_mem, sunbooleantype interp)
 }
 #endif
 
-#if CV_SUNDIALS_SINCE(7, 3, 0)
+#if FIRK_SUNDIALS_SINCE(7, 3, 0)
 int CVodeResizeHistory(void *cvode_mem, sunrealtype *t_hist, N_Vector *y_hist, N_Vector *f_hist,
                        int num_y_hist, int num_f_hist)
 {
@@ -61,11 +32,33 @@ int CVodeResizeHistory(void *cvode_mem, sunrealtype *t_hist, N_Vector *y_hist, N
 }
 #endif
 
-#if CV_SUNDIALS_SINCE(7, 5, 0)
-int CVodeSetOptions(void *cvode_mem, const char *cvid, const char *file_name, int argc,
-                    char *argv[])
+#if FIRK_SUNDIALS_SINCE(7, 6, 0)
+
+/* firk counts a step that breaks a constraint among its failures to converge, and limits those. */
+int CVodeSetMaxNumConstraintFails(void *cvode_mem, int max_fails)
 {
-    (void)cvid, (void)file_name, (void)argc, (void)argv;
+    (void)max_fails;
     return cv_need_handle(cvode_mem, __func__);
 }
+
+static int count_violations(const cv_memory *mem, long *count, const char *function)
+{
+    CV_TRY(cv_need_handle(mem, function));
+    *count = 0;
+    return mem->constraints ? cv_fail(mem, CV_ILL_INPUT, function,
+                                      "firk keeps no separate counts for constraints; "
+                                      "CVodeGetNumStepSolveFails includes their failures")
+                            : CV_SUCCESS;
+}
+
+int CVodeGetNumConstraintFails(void *cvode_mem, long int *num_fails_out)
+{
+    return count_violations(cvode_mem, num_fails_out, __func__);
+}
+
+int CVodeGetNumConstraintCorrections(void *cvode_mem, long int *num_corrections_out)
+{
+    return count_violations(cvode_mem, num_corrections_out, __func__);
+}
+
 #endif

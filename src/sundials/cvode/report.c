@@ -2,18 +2,6 @@
 #include "memory.h"
 
 #include <cvode/cvode_diag.h>
-#if SUNDIALS_VERSION_MAJOR >= 7
-#include <sundials/priv/sundials_context_impl.h>
-#include <sundials/priv/sundials_errors_impl.h>
-#endif
-
-#include <locale.h>
-#include <stdlib.h>
-#include <string.h>
-
-enum {
-    MESSAGE_SIZE = 640 /* one of firk's messages, and a few words more */
-};
 
 #if SUNDIALS_VERSION_MAJOR < 7
 
@@ -22,12 +10,10 @@ static void deliver(const char *module, const cv_memory *mem, int flag, const ch
 {
     FILE *file = mem ? mem->error_file : stderr;
 
-    if (mem && mem->handler) {
+    if (mem && mem->handler)
         mem->handler(flag, module, function, message, mem->handler_data);
-    } else if (file) {
-        fprintf(file, "\n[%s ERROR]  %s\n  %s\n\n", module, function, message);
-        fflush(file);
-    }
+    else if (file)
+        firk_sun_print_error(file, module, function, message);
 }
 
 int CVodeSetErrHandlerFn(void *cvode_mem, CVErrHandlerFn ehfun, void *eh_data)
@@ -54,35 +40,19 @@ int CVodeSetErrFile(void *cvode_mem, FILE *errfp)
 static void deliver(const char *module, const cv_memory *mem, int flag, const char *function,
                     char *message)
 {
-    if (!mem) {
-        fprintf(stderr, "\n[%s ERROR]  %s\n  %s\n\n", module, function, message);
-        return;
-    }
-    SUNHandleErrWithMsg(__LINE__, function, module, message, flag, mem->context);
-    /* The flag is CVODE's and not a SUNErrCode, so it must not stay in the context. */
-    (void)SUNContext_GetLastError(mem->context);
+    firk_sun_raise(mem ? mem->context : NULL, flag, module, function, message);
 }
 
 #endif
 
-void firk_cv_format(char *text, size_t size, const char *format, va_list arguments)
-{
-    const locale_t c = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    const locale_t previous = c ? uselocale(c) : c;
-
-    vsnprintf(text, size, format, arguments);
-    if (c)
-        freelocale(uselocale(previous));
-}
-
 int firk_cv_fail_in(const char *module, const cv_memory *mem, int flag, const char *function,
                     const char *format, ...)
 {
-    char message[MESSAGE_SIZE];
+    char message[FIRK_SUN_MESSAGE_SIZE];
     va_list arguments;
 
     va_start(arguments, format);
-    firk_cv_format(message, sizeof message, format, arguments);
+    firk_sun_format(message, sizeof message, format, arguments);
     va_end(arguments);
     deliver(module, mem, flag, function, message);
     return flag;
@@ -153,83 +123,66 @@ int firk_cv_translate(const cv_memory *mem, firk_status status, const char *func
     return flag < 0 ? cv_fail(mem, flag, function, "firk: %s", firk_message(mem->solver)) : flag;
 }
 
-typedef struct {
-    long flag;
-    const char *name;
-} named_flag;
-
-/* clang-format off */
-#define NAMED(flag) {flag, #flag}
-/* clang-format on */
-
-/* The caller frees the name. */
-static char *copy_name(const named_flag *table, size_t count, long flag)
-{
-    size_t i = 0;
-
-    while (i < count && table[i].flag != flag)
-        i++;
-    return strdup(i < count ? table[i].name : "NONE");
-}
-
 char *CVodeGetReturnFlagName(long int flag)
 {
-    static const named_flag names[] = {
-        NAMED(CV_SUCCESS),
-        NAMED(CV_TSTOP_RETURN),
-        NAMED(CV_ROOT_RETURN),
-        NAMED(CV_TOO_MUCH_WORK),
-        NAMED(CV_TOO_MUCH_ACC),
-        NAMED(CV_ERR_FAILURE),
-        NAMED(CV_CONV_FAILURE),
-        NAMED(CV_LINIT_FAIL),
-        NAMED(CV_LSETUP_FAIL),
-        NAMED(CV_LSOLVE_FAIL),
-        NAMED(CV_RHSFUNC_FAIL),
-        NAMED(CV_FIRST_RHSFUNC_ERR),
-        NAMED(CV_REPTD_RHSFUNC_ERR),
-        NAMED(CV_UNREC_RHSFUNC_ERR),
-        NAMED(CV_RTFUNC_FAIL),
-        NAMED(CV_NLS_INIT_FAIL),
-        NAMED(CV_NLS_SETUP_FAIL),
-        NAMED(CV_CONSTR_FAIL),
-        NAMED(CV_NLS_FAIL),
-        NAMED(CV_MEM_FAIL),
-        NAMED(CV_MEM_NULL),
-        NAMED(CV_ILL_INPUT),
-        NAMED(CV_NO_MALLOC),
-        NAMED(CV_BAD_K),
-        NAMED(CV_BAD_T),
-        NAMED(CV_BAD_DKY),
-        NAMED(CV_TOO_CLOSE),
-        NAMED(CV_VECTOROP_ERR),
-        NAMED(CV_PROJ_MEM_NULL),
-        NAMED(CV_PROJFUNC_FAIL),
-        NAMED(CV_REPTD_PROJFUNC_ERR),
+    static const firk_sun_flag names[] = {
+        FIRK_SUN_FLAG(CV_SUCCESS),
+        FIRK_SUN_FLAG(CV_TSTOP_RETURN),
+        FIRK_SUN_FLAG(CV_ROOT_RETURN),
+        FIRK_SUN_FLAG(CV_TOO_MUCH_WORK),
+        FIRK_SUN_FLAG(CV_TOO_MUCH_ACC),
+        FIRK_SUN_FLAG(CV_ERR_FAILURE),
+        FIRK_SUN_FLAG(CV_CONV_FAILURE),
+        FIRK_SUN_FLAG(CV_LINIT_FAIL),
+        FIRK_SUN_FLAG(CV_LSETUP_FAIL),
+        FIRK_SUN_FLAG(CV_LSOLVE_FAIL),
+        FIRK_SUN_FLAG(CV_RHSFUNC_FAIL),
+        FIRK_SUN_FLAG(CV_FIRST_RHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_REPTD_RHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_UNREC_RHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_RTFUNC_FAIL),
+        FIRK_SUN_FLAG(CV_NLS_INIT_FAIL),
+        FIRK_SUN_FLAG(CV_NLS_SETUP_FAIL),
+        FIRK_SUN_FLAG(CV_CONSTR_FAIL),
+        FIRK_SUN_FLAG(CV_NLS_FAIL),
+        FIRK_SUN_FLAG(CV_MEM_FAIL),
+        FIRK_SUN_FLAG(CV_MEM_NULL),
+        FIRK_SUN_FLAG(CV_ILL_INPUT),
+        FIRK_SUN_FLAG(CV_NO_MALLOC),
+        FIRK_SUN_FLAG(CV_BAD_K),
+        FIRK_SUN_FLAG(CV_BAD_T),
+        FIRK_SUN_FLAG(CV_BAD_DKY),
+        FIRK_SUN_FLAG(CV_TOO_CLOSE),
+        FIRK_SUN_FLAG(CV_VECTOROP_ERR),
+        FIRK_SUN_FLAG(CV_PROJ_MEM_NULL),
+        FIRK_SUN_FLAG(CV_PROJFUNC_FAIL),
+        FIRK_SUN_FLAG(CV_REPTD_PROJFUNC_ERR),
     };
 
-    return copy_name(names, sizeof names / sizeof *names, flag);
+    return firk_sun_flag_name(names, sizeof names / sizeof *names, flag);
 }
 
 char *CVodeGetLinReturnFlagName(long int flag)
 {
-    static const named_flag names[] = {
-        NAMED(CVLS_SUCCESS),         NAMED(CVLS_MEM_NULL),      NAMED(CVLS_LMEM_NULL),
-        NAMED(CVLS_ILL_INPUT),       NAMED(CVLS_MEM_FAIL),      NAMED(CVLS_PMEM_NULL),
-        NAMED(CVLS_JACFUNC_UNRECVR), NAMED(CVLS_JACFUNC_RECVR), NAMED(CVLS_SUNMAT_FAIL),
-        NAMED(CVLS_SUNLS_FAIL),
+    static const firk_sun_flag names[] = {
+        FIRK_SUN_FLAG(CVLS_SUCCESS),         FIRK_SUN_FLAG(CVLS_MEM_NULL),
+        FIRK_SUN_FLAG(CVLS_LMEM_NULL),       FIRK_SUN_FLAG(CVLS_ILL_INPUT),
+        FIRK_SUN_FLAG(CVLS_MEM_FAIL),        FIRK_SUN_FLAG(CVLS_PMEM_NULL),
+        FIRK_SUN_FLAG(CVLS_JACFUNC_UNRECVR), FIRK_SUN_FLAG(CVLS_JACFUNC_RECVR),
+        FIRK_SUN_FLAG(CVLS_SUNMAT_FAIL),     FIRK_SUN_FLAG(CVLS_SUNLS_FAIL),
     };
 
-    return copy_name(names, sizeof names / sizeof *names, flag);
+    return firk_sun_flag_name(names, sizeof names / sizeof *names, flag);
 }
 
 char *CVDiagGetReturnFlagName(long int flag)
 {
-    static const named_flag names[] = {
-        NAMED(CVDIAG_SUCCESS),         NAMED(CVDIAG_MEM_NULL),      NAMED(CVDIAG_LMEM_NULL),
-        NAMED(CVDIAG_ILL_INPUT),       NAMED(CVDIAG_MEM_FAIL),      NAMED(CVDIAG_INV_FAIL),
-        NAMED(CVDIAG_RHSFUNC_UNRECVR), NAMED(CVDIAG_RHSFUNC_RECVR),
+    static const firk_sun_flag names[] = {
+        FIRK_SUN_FLAG(CVDIAG_SUCCESS),         FIRK_SUN_FLAG(CVDIAG_MEM_NULL),
+        FIRK_SUN_FLAG(CVDIAG_LMEM_NULL),       FIRK_SUN_FLAG(CVDIAG_ILL_INPUT),
+        FIRK_SUN_FLAG(CVDIAG_MEM_FAIL),        FIRK_SUN_FLAG(CVDIAG_INV_FAIL),
+        FIRK_SUN_FLAG(CVDIAG_RHSFUNC_UNRECVR), FIRK_SUN_FLAG(CVDIAG_RHSFUNC_RECVR),
     };
 
-    return copy_name(names, sizeof names / sizeof *names, flag);
+    return firk_sun_flag_name(names, sizeof names / sizeof *names, flag);
 }

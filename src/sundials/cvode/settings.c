@@ -228,11 +228,11 @@ int CVodeSetConstraints(void *cvode_mem, N_Vector constraints)
         if (largest != 1 && largest != 2)
             return cv_fail(mem, CV_ILL_INPUT, __func__,
                            "the entries must be 0, 1, -1, 2 or -2, and not all 0");
-        if (!firk_cv_reserve(&copy, constraints))
+        if (!firk_sun_reserve(&copy, constraints))
             return cv_fail(mem, CV_MEM_FAIL, __func__, "no memory for the constraints");
         N_VScale(1, constraints, copy);
     }
-    firk_cv_release(&mem->constraints);
+    firk_sun_release(&mem->constraints);
     mem->constraints = copy;
     return changed(mem, CV_STALE_CONSTRAINTS);
 }

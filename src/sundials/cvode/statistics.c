@@ -1,6 +1,8 @@
 /* Counters and the state of the integration. All of them may be read from inside a callback. */
 #include "memory.h"
 
+#include "common/statistics.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -137,7 +139,7 @@ int CVodeGetNonlinearSystemData(void *cvode_mem, sunrealtype *tcur, N_Vector *yp
 
     CV_TRY(cv_need_state(mem, __func__));
     if (!mem->zero) {
-        if (!firk_cv_reserve(&mem->zero, mem->state))
+        if (!firk_sun_reserve(&mem->zero, mem->state))
             return cv_fail(mem, CV_MEM_FAIL, __func__, "no memory for a work vector");
         N_VConst(0, mem->zero);
     }
@@ -164,7 +166,7 @@ int CVodeGetTolScaleFactor(void *cvode_mem, sunrealtype *tolsfac)
     *tolsfac = 1;
     if (mem->progress.last_flag != CV_TOO_MUCH_ACC)
         return CV_SUCCESS;
-    if (!firk_cv_reserve(&mem->work, mem->state))
+    if (!firk_sun_reserve(&mem->work, mem->state))
         return cv_fail(mem, CV_MEM_FAIL, __func__, "no memory for a work vector");
     CV_TRY(get_vector(mem, FIRK_STATE, mem->state, __func__));
     CV_TRY(get_vector(mem, FIRK_ERROR_WEIGHTS, mem->work, __func__));
@@ -246,91 +248,66 @@ int CVodeGetLinWorkSpace(void *cvode_mem, long int *lenrwLS, long int *leniwLS)
     return count_vectors(cvode_mem, cv_count(cvode_mem, FIRK_STAGES), lenrwLS, leniwLS);
 }
 
-typedef struct {
-    FILE *file;
-    bool table;
-} printer;
-
-__attribute__((format(printf, 2, 3))) static void write_entry(FILE *file, const char *format, ...)
+static void print_steps(firk_sun_printer to, const cv_memory *mem)
 {
-    char entry[80];
-    va_list arguments;
-
-    va_start(arguments, format);
-    firk_cv_format(entry, sizeof entry, format, arguments);
-    va_end(arguments);
-    fputs(entry, file);
+    firk_sun_print_count(to, "Steps", cv_count(mem, FIRK_STEPS));
+    firk_sun_print_count(to, "Error test fails", cv_count(mem, FIRK_ERROR_FAILURES));
+    firk_sun_print_count(to, "NLS step fails", cv_count(mem, FIRK_SOLVE_FAILURES));
+    if (FIRK_SUNDIALS_SINCE(7, 6, 0)) { /* -1: unknown */
+        firk_sun_print_count(to, "Constraint fails", mem->constraints ? -1 : 0);
+        firk_sun_print_count(to, "Constraint corrections", mem->constraints ? -1 : 0);
+    }
+    firk_sun_print_real(to, "Initial step size", quantity(mem, FIRK_FIRST_STEP));
+    firk_sun_print_real(to, "Last step size", quantity(mem, FIRK_LAST_STEP));
+    firk_sun_print_real(to, "Current step size", quantity(mem, FIRK_NEXT_STEP));
+    firk_sun_print_count(to, "Last method order", firk_cv_order(mem));
+    firk_sun_print_count(to, "Current method order", firk_cv_order(mem));
+    firk_sun_print_count(to, "Stab. lim. order reductions", 0);
 }
 
-static void print(printer to, const char *name, double value)
-{
-    write_entry(to.file, to.table ? "%-28s = %.16g\n" : ",%s,%.16g", name, value);
-}
-
-static void print_count(printer to, const char *name, const cv_memory *mem, firk_count which)
-{
-    print(to, name, (double)cv_count(mem, which));
-}
-
-static void print_ratio(printer to, const char *name, long count, long per)
-{
-    if (per > 0)
-        print(to, name, (double)count / (double)per);
-}
-
-static void print_linear(printer to, const cv_memory *mem)
+static void print_linear(firk_sun_printer to, const cv_memory *mem)
 {
     const long iterations = cv_count(mem, FIRK_ITERATIONS);
 
-    print(to, "Jac fn evals", (double)jacobians(mem));
-    print(to, "LS RHS fn evals", (double)difference_evals(mem));
-    print_count(to, "Prec setup evals", mem, FIRK_PREC_SETUPS);
-    print_count(to, "Prec solves", mem, FIRK_PREC_SOLVES);
-    print_count(to, "LS iters", mem, FIRK_KRYLOV_ITERATIONS);
-    print_count(to, "LS fails", mem, FIRK_KRYLOV_FAILURES);
-    print_count(to, "Jac-times setups", mem, FIRK_JTIMES_SETUPS);
-    print_count(to, "Jac-times evals", mem, FIRK_JTIMES_EVALS);
-    print_ratio(to, "LS iters per NLS iter", cv_count(mem, FIRK_KRYLOV_ITERATIONS), iterations);
-    print_ratio(to, "Jac evals per NLS iter", jacobians(mem), iterations);
-    print_ratio(to, "Prec evals per NLS iter", cv_count(mem, FIRK_PREC_SETUPS), iterations);
+    firk_sun_print_count(to, "Jac fn evals", jacobians(mem));
+    firk_sun_print_count(to, "LS RHS fn evals", difference_evals(mem));
+    firk_sun_print_count(to, "Prec setup evals", cv_count(mem, FIRK_PREC_SETUPS));
+    firk_sun_print_count(to, "Prec solves", cv_count(mem, FIRK_PREC_SOLVES));
+    firk_sun_print_count(to, "LS iters", cv_count(mem, FIRK_KRYLOV_ITERATIONS));
+    firk_sun_print_count(to, "LS fails", cv_count(mem, FIRK_KRYLOV_FAILURES));
+    firk_sun_print_count(to, "Jac-times setups", cv_count(mem, FIRK_JTIMES_SETUPS));
+    firk_sun_print_count(to, "Jac-times evals", cv_count(mem, FIRK_JTIMES_EVALS));
+    firk_sun_print_ratio(to, "LS iters per NLS iter", cv_count(mem, FIRK_KRYLOV_ITERATIONS),
+                         iterations);
+    firk_sun_print_ratio(to, "Jac evals per NLS iter", jacobians(mem), iterations);
+    firk_sun_print_ratio(to, "Prec evals per NLS iter", cv_count(mem, FIRK_PREC_SETUPS),
+                         iterations);
 }
 
 /* The names and their order are CVODE's, since scripts read them. */
 int CVodePrintAllStats(void *cvode_mem, FILE *outfile, SUNOutputFormat fmt)
 {
     const cv_memory *mem = cvode_mem;
-    const printer to = {outfile, fmt == SUN_OUTPUTFORMAT_TABLE};
+    const firk_sun_printer to = {outfile, fmt == SUN_OUTPUTFORMAT_TABLE};
 
     CV_TRY(cv_need_handle(mem, __func__));
     if (!outfile || (!to.table && fmt != SUN_OUTPUTFORMAT_CSV))
         return cv_fail(mem, CV_ILL_INPUT, __func__, "the file is NULL or the format unknown");
-    if (to.table)
-        print(to, "Current time", quantity(mem, FIRK_TIME));
-    else
-        write_entry(outfile, "Time,%.16g", quantity(mem, FIRK_TIME));
-    print_count(to, "Steps", mem, FIRK_STEPS);
-    print_count(to, "Error test fails", mem, FIRK_ERROR_FAILURES);
-    print_count(to, "NLS step fails", mem, FIRK_SOLVE_FAILURES);
-    print(to, "Initial step size", quantity(mem, FIRK_FIRST_STEP));
-    print(to, "Last step size", quantity(mem, FIRK_LAST_STEP));
-    print(to, "Current step size", quantity(mem, FIRK_NEXT_STEP));
-    print(to, "Last method order", firk_cv_order(mem));
-    print(to, "Current method order", firk_cv_order(mem));
-    print(to, "Stab. lim. order reductions", 0);
-    print(to, "RHS fn evals", (double)rhs_evals(mem));
-    print_count(to, "NLS iters", mem, FIRK_ITERATIONS);
-    print_count(to, "NLS fails", mem, FIRK_SOLVE_FAILURES);
-    print_ratio(to, "NLS iters per step", cv_count(mem, FIRK_ITERATIONS),
-                cv_count(mem, FIRK_STEPS));
-    print(to, "LS setups", (double)setups(mem));
+    firk_sun_print_time(to, quantity(mem, FIRK_TIME));
+    print_steps(to, mem);
+    firk_sun_print_count(to, "RHS fn evals", rhs_evals(mem));
+    firk_sun_print_count(to, "NLS iters", cv_count(mem, FIRK_ITERATIONS));
+    firk_sun_print_count(to, "NLS fails", cv_count(mem, FIRK_SOLVE_FAILURES));
+    firk_sun_print_ratio(to, "NLS iters per step", cv_count(mem, FIRK_ITERATIONS),
+                         cv_count(mem, FIRK_STEPS));
+    firk_sun_print_count(to, "LS setups", setups(mem));
     if (mem->linear.solver || mem->linear.diagonal)
         print_linear(to, mem);
-    print_count(to, "Root fn evals", mem, FIRK_ROOT_EVALS);
+    firk_sun_print_count(to, "Root fn evals", cv_count(mem, FIRK_ROOT_EVALS));
     if (mem->project) {
-        print(to, "Projection fn evals", (double)mem->progress.counts.projections);
-        print_count(to, "Projection fails", mem, FIRK_PROJECTION_FAILURES);
+        firk_sun_print_count(to, "Projection fn evals", mem->progress.counts.projections);
+        firk_sun_print_count(to, "Projection fails", cv_count(mem, FIRK_PROJECTION_FAILURES));
     }
-    if (!to.table)
-        fputc('\n', outfile);
+    firk_sun_print_end(to);
     return CV_SUCCESS;
 }

@@ -1,10 +1,25 @@
 # CVODE's own examples, compiled unchanged from where the package put them.
 find_path(CVODE_EXAMPLES_DIR serial/cvRoberts_dns.c
-  PATHS ${CMAKE_PREFIX_PATH} ${CMAKE_SYSTEM_PREFIX_PATH}
+  PATHS "${FIRK_SUNDIALS_PREFIX}" ${CMAKE_PREFIX_PATH} ${CMAKE_SYSTEM_PREFIX_PATH}
   PATH_SUFFIXES share/doc/libsundials-dev/examples/cvode examples/cvode NO_DEFAULT_PATH)
 if(NOT CVODE_EXAMPLES_DIR)
   message(STATUS "CVODE's examples are not installed, so the drop-in is not tested on them")
   return()
+endif()
+
+set(common_flags)
+if(NOT FIRK_SUNDIALS_PREFIX STREQUAL /usr)
+  list(APPEND common_flags "-I${FIRK_SUNDIALS_PREFIX}/include"
+       "-Wl,-rpath,$<TARGET_FILE_DIR:SUNDIALS::cvode_shared>")
+endif()
+set(core)
+if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 7)
+  set(core core)
+  # conda-forge ships no examples, so those that were found may be an older system's.
+  file(STRINGS "${CVODE_EXAMPLES_DIR}/serial/cvRoberts_dns.c" old_types REGEX " realtype ")
+  if(old_types)
+    list(APPEND common_flags -include "${CMAKE_CURRENT_SOURCE_DIR}/from_sundials_6.h")
+  endif()
 endif()
 
 add_library(cvode_recorder MODULE recorder.c)
@@ -31,7 +46,7 @@ list(JOIN libraries " " libraries)
 function(add_example source compiler)
   cmake_parse_arguments(ARG "FAMILIES" "RANKS" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
   get_filename_component(name ${source} NAME_WE)
-  foreach(module IN LISTS ARG_MODULES)
+  foreach(module IN LISTS ARG_MODULES core)
     if(NOT TARGET SUNDIALS::${module})
       return()
     endif()
@@ -40,6 +55,7 @@ function(add_example source compiler)
   if(NOT compiler OR NOT EXISTS "${CVODE_EXAMPLES_DIR}/${source}" OR (ARG_RANKS AND NOT MPIRUN))
     return()
   endif()
+  list(PREPEND ARG_FLAGS ${common_flags})
   list(JOIN ARG_FLAGS " " flags)
   list(JOIN ARG_LIBRARIES " " extra)
   add_test(NAME cvode_example_${name}

@@ -1,0 +1,131 @@
+/* What the drop-in cannot do is refused with a message, and leaves the handle usable. */
+#include "harness.h"
+
+#include <dlfcn.h>
+#include <string.h>
+
+/* CVODES's header clashes with CVODE's, and each of its functions takes the handle first. */
+typedef union {
+    void *symbol;
+    int (*flag)(void *);
+    void *(*pointer)(void *);
+    void (*nothing)(void *);
+} cvodes_function;
+
+static void expect_refusal(program *p, const char *name, cvodes_function function)
+{
+    p->errors = 0;
+    if (strstr(name, "Free")) {
+        function.nothing(p->mem);
+        ck_assert_int_eq(p->errors, 0);
+    } else if (strcmp(name, "CVodeSensToggleOff") == 0) {
+        OK(function.flag(p->mem));
+    } else {
+        const bool lends = strcmp(name, "CVodeGetAdjCVodeBmem") == 0;
+        const int flag = !lends                     ? function.flag(p->mem)
+                         : function.pointer(p->mem) ? 0
+                                                    : CV_ILL_INPUT;
+
+        expect_error(p, flag, CV_ILL_INPUT, "firk has no sensitivities");
+        ck_assert_ptr_nonnull(strstr(p->message, name));
+    }
+}
+
+START_TEST(no_function_of_cvodes_reaches_the_real_library)
+{
+    void *cvode = dlopen(REAL_CVODE, RTLD_NOW),
+         *cvodes = dlopen(REAL_CVODES, RTLD_NOW | RTLD_GLOBAL);
+    void *global = dlopen(NULL, RTLD_NOW);
+    FILE *list = fopen(ABI_LIST, "r");
+    program *p = start(decay, 0, 1, NULL);
+    char line[1000], name[100];
+    int called = 0;
+
+    ck_assert(cvode && cvodes && list);
+    while (fgets(line, sizeof line, list))
+        if (sscanf(line, "drop-in %99s", name) == 1 && dlsym(cvodes, name) && !dlsym(cvode, name)) {
+            expect_refusal(p, name, (cvodes_function){dlsym(global, name)});
+            called++;
+        }
+    ck_assert_int_gt(called, 100);
+    expect(p, 1, exp(-1));
+    finish(p);
+    fclose(list);
+    dlclose(global);
+    dlclose(cvodes);
+    dlclose(cvode);
+}
+END_TEST
+
+#if FIRK_SUNDIALS_SINCE(7, 3, 0)
+START_TEST(there_is_no_history_to_resize)
+{
+    program *p = start(decay, 0, 1, NULL);
+
+    expect_error(p, CVodeResizeHistory(p->mem, &p->t, &p->y, &p->y, 1, 1), CV_ILL_INPUT,
+                 "CVodeInit");
+    expect(p, 1, exp(-1));
+    finish(p);
+}
+END_TEST
+#endif
+
+#if FIRK_SUNDIALS_SINCE(7, 5, 0)
+static const char *const wrong_options[][2] = {
+    {"cvode.stop_time", "cvode.stop_time must be followed by a number"},
+    {"cvode.stop_time soon", "a number"},
+    {"cvode.stop_time 0,5", "a number"},
+    {"cvode.stop_time nan", "not a number"},
+    {"cvode.scalar_tolerances 1e-3", "two numbers"},
+    {"cvode.scalar_tolerances 1e-3 cvode.max_order 2", "two numbers"},
+    {"cvode.max_num_steps 1e3", "a whole number"},
+    {"cvode.max_num_steps 99999999999999999999", "a whole number"},
+    {"cvode.max_order 4294967297", "a whole number"},
+    {"cvodes.max_order 0", "not positive"},
+    {"cvodes.monitor_frequency -1", "negative"},
+    {"cvodes.sens_err_con 1", "cvodes.sens_err_con: firk has no sensitivities"},
+    {"cvodes.max_step_b 0 1", "no sensitivities"}};
+
+START_TEST(a_wrong_option_is_named)
+{
+    program *p = start(decay, 0, 1, NULL);
+
+    expect_error(p, set_options(p, NULL, wrong_options[_i][0]), CV_ILL_INPUT, wrong_options[_i][1]);
+    expect(p, 1, exp(-1));
+    finish(p);
+}
+END_TEST
+#endif
+
+#if FIRK_SUNDIALS_SINCE(7, 6, 0)
+START_TEST(violations_are_counted_only_where_there_can_be_none)
+{
+    program *p = start(decay, 0, 1, NULL);
+    long value = 0;
+
+    OK(CVodeSetMaxNumConstraintFails(p->mem, 3));
+    ck_assert_int_eq(count(p, CVodeGetNumConstraintFails), 0);
+    ck_assert_int_eq(count(p, CVodeGetNumConstraintCorrections), 0);
+    OK(CVodeSetConstraints(p->mem, p->y));
+    expect_error(p, CVodeGetNumConstraintFails(p->mem, &value), CV_ILL_INPUT, "no separate counts");
+    expect_error(p, CVodeGetNumConstraintCorrections(p->mem, &value), CV_ILL_INPUT, "Corrections");
+    expect(p, 1, exp(-1));
+    finish(p);
+}
+END_TEST
+#endif
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, no_function_of_cvodes_reaches_the_real_library);
+#if FIRK_SUNDIALS_SINCE(7, 3, 0)
+    tcase_add_test(tests, there_is_no_history_to_resize);
+#endif
+#if FIRK_SUNDIALS_SINCE(7, 5, 0)
+    tcase_add_loop_test(tests, a_wrong_option_is_named, 0,
+                        sizeof wrong_options / sizeof *wrong_options);
+#endif
+#if FIRK_SUNDIALS_SINCE(7, 6, 0)
+    tcase_add_test(tests, violations_are_counted_only_where_there_can_be_none);
+#endif
+}
