@@ -6,6 +6,7 @@ if(shared_elf AND TARGET SUNDIALS::cvode)
   add_subdirectory(examples)
 endif()
 if(shared_elf)
+  add_subdirectory(cantera)
   add_subdirectory(hosts)
 endif()
 
