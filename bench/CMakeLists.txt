@@ -6,20 +6,29 @@ if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY)
 endif()
 
 # Flags, JSON and diagrams: what the subcommands share.
-add_library(firk_cli STATIC cli/arguments.c cli/catalogue.c cli/output.c cli/plot.c cli/progress.c)
+add_library(firk_cli STATIC
+  cli/arguments.c cli/catalogue.c cli/library.c cli/output.c cli/plot.c cli/progress.c)
 firk_compiler_settings(firk_cli)
 target_include_directories(firk_cli PUBLIC .)
 target_include_directories(firk_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
-target_link_libraries(firk_cli PUBLIC firk_problems "${JANSSON_LIBRARY}")
+target_link_libraries(firk_cli PUBLIC firk_problems "${JANSSON_LIBRARY}" ${CMAKE_DL_LIBS})
 
 add_executable(firk_command
   main.c analyze.c bench.c chosen_method.c list.c perturb.c run.c steady.c
+  preconditioners/ilu.c
   solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
   solvers/sundials_build.c
   sweep/compare.c sweep/diagrams.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
   sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c)
 firk_compiler_settings(firk_command)
-target_link_libraries(firk_command PRIVATE firk_cli ${CMAKE_DL_LIBS})
+target_link_libraries(firk_command PRIVATE firk_cli)
+
+# A user's library has to find the setters of firk/problem.h, and RADAU5 the command's Rprintf.
+# Any other exported name could take the place of one of the user's own.
+set(exports "${CMAKE_CURRENT_BINARY_DIR}/exports.txt")
+file(CONFIGURE OUTPUT "${exports}" CONTENT "{ firk_problem_set_*; Rprintf; };\n")
+target_link_options(firk_command PRIVATE "LINKER:--dynamic-list=${exports}")
+
 include(Peers.cmake)
 include(stress/Stress.cmake)
 

@@ -1,8 +1,5 @@
 # The benchmark's peers. Each is optional, and firk bench says which it lacks.
 
-# RADAU5 is loaded at run time, and has to find the command's Rprintf.
-set_target_properties(firk_command PROPERTIES ENABLE_EXPORTS ON)
-
 # The report says how SUNDIALS was built.
 set(library SUNDIALS::nvecserial_shared)
 if(NOT TARGET ${library})

@@ -39,8 +39,10 @@ static const flag flags[] = {
 
 static const char notes[] =
     "A list is parted by commas. A solver is firk, dropin (firk through CVODE's\n"
-    "interface), cvode, arkode, ida or radau5, then :dense, :band, :klu or :gmres if\n"
-    "wanted. firk and dropin also take options, as in firk:klu:stages=5.\n"
+    "interface), cvode, arkode, ida or radau5, then if wanted :dense, :band, :klu, or\n"
+    "GMRES as :gmres with ILU(0), :plain, or :own with the problem's preconditioner.\n"
+    "firk and dropin also take options, as in firk:klu:stages=5. A problem is one that\n"
+    "firk list names, or your own library, such as ./mine.so.\n"
     "\n"
     "Suites:\n"
     "  quick      small problems of each kind, in about two minutes (the default)\n"

@@ -1,6 +1,6 @@
 /* firk list: the problems. */
 #include "cli/output.h"
-#include "problems/problem.h"
+#include "problems/builtin.h"
 #include "subcommands.h"
 
 static const char *const storage_names[] = {"dense", "band", "sparse"};

@@ -18,9 +18,11 @@ static const flag flags[] = {
      "write the trajectory, one row for each step; - prints it in place of the summary"},
     {0}};
 
-static const char notes[] = "firk list names the problems. For example:\n"
-                            "  firk run bruss2d --rtol 1e-6 --linear klu\n"
-                            "  firk run rober --method lobatto --form mixed --csv rober.csv\n";
+static const char notes[] =
+    "PROBLEM is one that firk list names, or your own library. For example:\n"
+    "  firk run ./mine.so --rtol 1e-8\n"
+    "  firk run bruss2d --rtol 1e-6 --linear klu\n"
+    "  firk run rober --method lobatto --form mixed --csv rober.csv\n";
 
 static const char *const jacobian_names[] = {"analytic", "pattern", "none", NULL};
 
@@ -84,13 +86,13 @@ static void start_trajectory(const job *j)
     for (long i = 1; i <= j->p->n; i++)
         fprintf(j->csv, ",y%ld", i);
     fputc('\n', j->csv);
-    write_row(j->csv, 0, j->y);
+    write_row(j->csv, j->p->t0, j->y);
 }
 
 static int watch_step(double t, N_Vector y, void *data)
 {
     job *j = data;
-    const double t_end = j->p->kind->t_end;
+    const double done = t - j->p->t0, all = j->p->t_end - j->p->t0;
 
     if (j->csv) {
         const double start = read_clock(false);
@@ -103,7 +105,7 @@ static int watch_step(double t, N_Vector y, void *data)
 
         snprintf(text, sizeof text, "t = %.4g, %ld steps", t,
                  firk_get_count(j->session.solver, FIRK_STEPS));
-        draw_progress(&j->bar, t_end < long_time ? t / t_end : log1p(t) / log1p(t_end), text);
+        draw_progress(&j->bar, all < long_time ? done / all : log1p(done) / log1p(all), text);
     }
     return 0;
 }
@@ -162,8 +164,10 @@ static int set_tableau(const job *j, const char *path)
 static int set_up(job *j)
 {
     const char *tableau = flag_text(j->args, "tableau");
-    firk_status status = open_session(&j->session, j->p, j->y, j->p->kind->storage, j->jacobian);
+    firk_status status = open_session(&j->session, j->p, j->y, j->p->shape.storage, j->jacobian);
 
+    if (status == FIRK_OK)
+        status = give_own_products(&j->session);
     if (status == FIRK_OK)
         status = firk_set_tolerances(j->session.solver, j->rtol, j->atol);
     if (status == FIRK_OK && (flag_text(j->args, "csv") || j->bar.visible))
@@ -188,8 +192,8 @@ static json_t *describe(const job *j)
 
     put_text(object, "status", firk_status_name(j->status));
     if (j->status != FIRK_OK)
-        put_text(object, "message", firk_message(solver));
-    put_text(object, "problem", j->p->kind->name);
+        put_text(object, "message", session_message(&j->session));
+    put_text(object, "problem", j->p->name);
     put_integer(object, "unknowns", j->p->n);
     put_number(object, "rtol", j->rtol);
     put_number(object, "atol", j->atol);
@@ -234,8 +238,8 @@ static void print_summary(const job *j)
 {
     firk_solver *solver = j->session.solver;
 
-    printf("%s: %s, %ld unknowns, rtol %g, atol %g\n ", j->p->kind->name, j->p->kind->summary,
-           (long)j->p->n, j->rtol, j->atol);
+    printf("%s: %s, %ld unknowns, rtol %g, atol %g\n ", j->p->name, j->p->summary, (long)j->p->n,
+           j->rtol, j->atol);
     for (int i = 0; i < SHOWN_OPTIONS; i++)
         printf(" %s=%s", shown_options[i], firk_get_option(solver, shown_options[i]));
     printf("; %ld stages and order %ld at the end\n\n", firk_get_count(solver, FIRK_STAGES),
@@ -260,7 +264,7 @@ static int report(const job *j)
     if (exit_code(j->status) == EXIT_USAGE || (j->status == FIRK_ERR_MEMORY && !started))
         return solver_failure(j, j->status);
     if (j->status != FIRK_OK)
-        fprintf(stderr, "firk run: %s\n", firk_message(j->session.solver));
+        fprintf(stderr, "firk run: %s\n", session_message(&j->session));
     if (j->args->json && print_json(describe(j)) != EXIT_OK)
         return EXIT_FAILED;
     if (!j->args->json && started && !goes_to_stdout(j->args, "csv"))
@@ -282,7 +286,7 @@ static int integrate(job *j)
             return EXIT_USAGE;
         start_trajectory(j);
     }
-    j->status = firk_advance(j->session.solver, j->p->kind->t_end, j->y, &j->t);
+    j->status = firk_advance(j->session.solver, j->p->t_end, j->y, &j->t);
     j->seconds += read_clock(false) - start;
     clear_progress(&j->bar);
 
@@ -324,7 +328,7 @@ static int run(const arguments *args)
 }
 
 const subcommand run_command = {.name = "run",
-                                .summary = "Integrate a test problem, and report digits and work",
+                                .summary = "Integrate a problem, and report digits and work",
                                 .operands = "PROBLEM",
                                 .max_operands = 1,
                                 .flags = flags,

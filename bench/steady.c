@@ -76,12 +76,14 @@ static bool read_settings(const arguments *args, settings *s)
 
 static bool allocate(job *j, SUNContext context)
 {
-    const storage format = j->wish.differences ? STORAGE_SPARSE : j->p->kind->storage;
+    const bool sparse = j->wish.differences && j->p->jacobian;
+    const storage format = sparse ? STORAGE_SPARSE : j->p->shape.storage;
 
+    j->wish.differences |= !j->p->jacobian;
     j->y = problem_vector(j->p, context);
     j->J = problem_matrix(j->p, format, context);
-    j->M = j->p->kind->mass ? problem_mass(j->p, format, context) : NULL;
-    return j->y && j->J && (j->M || !j->p->kind->mass);
+    j->M = problem_has_mass(j->p) ? problem_mass(j->p, format, context) : NULL;
+    return j->y && j->J && (j->M || !problem_has_mass(j->p));
 }
 
 static long count(const job *j, firk_count which)
@@ -96,8 +98,8 @@ static int print_step(double pseudo_time, N_Vector y, void *data)
 
     (void)y;
     if (steps == 1)
-        printf("%s: %s, %ld unknowns\n\n  step  pseudo-time    max |f|\n", j->p->kind->name,
-               j->p->kind->summary, (long)j->p->n);
+        printf("%s: %s, %ld unknowns\n\n  step  pseudo-time    max |f|\n", j->p->name,
+               j->p->summary, (long)j->p->n);
     if (steps <= SHOWN_STEPS || steps % SHOWN_STEPS == 0)
         printf("%6ld %12.3e %10.2e\n", steps, pseudo_time, firk_steady_get_residual(j->steady));
     return 0;
@@ -107,10 +109,7 @@ static firk_status set_up(job *j)
 {
     const settings *s = &j->wish;
     const char *linear = flag_text(j->args, "linear");
-    const double t = j->p->kind->t_end;
-
-    if (s->differences)
-        problem_jacobian(t, j->y, NULL, j->J, j->p, NULL, NULL, NULL);
+    const double t = j->p->t_end;
 
     firk_status status = firk_steady_create(&j->steady, problem_rhs, j->p, t, j->y);
     if (status == FIRK_OK)
@@ -137,8 +136,7 @@ static firk_status set_up(job *j)
 
 static double digits(const job *j)
 {
-    return strcmp(j->p->kind->name, default_problem) == 0 ? problem_digits(j->p, NV_DATA_S(j->y))
-                                                          : NAN;
+    return strcmp(j->p->name, default_problem) == 0 ? problem_digits(j->p, NV_DATA_S(j->y)) : NAN;
 }
 
 static double psi(const job *j)
@@ -153,7 +151,7 @@ static json_t *describe(const job *j, firk_status status)
     put_text(object, "status", firk_status_name(status));
     if (status != FIRK_OK)
         put_text(object, "message", firk_steady_message(j->steady));
-    put_text(object, "problem", j->p->kind->name);
+    put_text(object, "problem", j->p->name);
     put_integer(object, "unknowns", j->p->n);
     put_number(object, "theta", j->wish.theta);
     put_number(object, "psi", psi(j));

@@ -1,10 +1,18 @@
-function(firk_add_example name)
-  add_executable(${name} ${name}.c)
+function(firk_example_settings name)
   firk_compiler_settings(${name})
   # Callbacks have fixed signatures, and an example is clearer without casts to void.
   target_compile_options(${name} PRIVATE -Wno-unused-parameter)
   target_link_libraries(${name} PRIVATE firk::firk ${ARGN})
 endfunction()
+
+function(firk_add_example name)
+  add_executable(${name} ${name}.c)
+  firk_example_settings(${name} ${ARGN})
+endfunction()
+
+add_library(own_problem MODULE own_problem.c)
+set_target_properties(own_problem PROPERTIES PREFIX "")
+firk_example_settings(own_problem)
 
 firk_add_example(sparse_klu)
 firk_add_example(finite_elements)

@@ -1,5 +1,6 @@
 add_library(firk_problems STATIC
-  callbacks.c grid.c problem.c table.c
+  callbacks.c differences.c jacobian.c problem.c rows.c setters.c
+  builtin.c grid.c table.c
   rober.c vdpol.c orego.c hires.c e5.c pollu.c ringmod.c medakzo.c
   chemakzo.c transamp.c pendulum.c
   bruss2d.c allencahn3d.c burgers2d.c femheat2d.c saturation2d.c

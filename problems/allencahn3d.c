@@ -14,12 +14,12 @@ static double slope(double u)
     return rate * (1 - 3 * u * u);
 }
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     cube_sample(p->grid, start, y);
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     (void)t;
     cube_laplacian(p->grid, (double)(p->grid * p->grid), y, f);
@@ -28,13 +28,13 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)t;
     put_cube(J, p->grid, (double)(p->grid * p->grid), y, slope);
 }
 
-static void jacobian_times(const problem *p, const double *y, const double *v, double *restrict Jv)
+static void jacobian_times(const instance *p, const double *y, const double *v, double *restrict Jv)
 {
     cube_laplacian(p->grid, (double)(p->grid * p->grid), v, Jv);
     for (sunindextype i = 0; i < p->n; i++)

@@ -7,7 +7,7 @@
 
 static const double diffusion = 0.02, boundary[] = {1, 3};
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     for (sunindextype i = 0; i < p->grid; i++) {
         y[2 * i] = boundary[0] + sin(2 * PI * (double)(i + 1) / (double)(p->grid + 1));
@@ -15,7 +15,7 @@ static void initial(const problem *p, double *y)
     }
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const sunindextype n = p->n;
     const double d = diffusion * (double)((p->grid + 1) * (p->grid + 1));
@@ -32,7 +32,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const sunindextype n = p->n;
     const double d = diffusion * (double)((p->grid + 1) * (p->grid + 1));

@@ -20,7 +20,7 @@ static void add_source(sunindextype N, double *f)
         }
 }
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     const sunindextype N = p->grid;
 
@@ -33,7 +33,7 @@ static void initial(const problem *p, double *y)
         }
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const sunindextype N = p->grid;
     const double d = diffusion * (double)(N * N);
@@ -46,12 +46,12 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
             f[at.here] = 1 + u * u * v - 4.4 * u + d * torus_laplacian(y, at);
             f[at.here + 1] = 3.4 * u - u * u * v + d * torus_laplacian(y + 1, at);
         }
-    if (t > p->switch_time)
+    if (t > p->kind->jump)
         add_source(N, f);
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const sunindextype N = p->grid;
     const double d = diffusion * (double)(N * N);

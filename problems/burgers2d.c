@@ -25,14 +25,14 @@ static inline five_point values_around(sunindextype N, double t, const double *y
                         .north = j < N - 1 ? u[N] : wave(N, t, i, N)};
 }
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     for (sunindextype j = 0; j < p->grid; j++)
         for (sunindextype i = 0; i < p->grid; i++)
             *y++ = wave(p->grid, 0, i, j);
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const sunindextype N = p->grid;
     const double h = 1 / (double)(N + 1), d = viscosity / (h * h), c = 0.5 / h;
@@ -47,7 +47,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const sunindextype N = p->grid;
     const double h = 1 / (double)(N + 1), d = viscosity / (h * h), c = 0.5 / h;

@@ -4,7 +4,7 @@
 static const double k1 = 18.7, k2 = 0.58, k3 = 0.09, k4 = 0.42, K = 34.4;
 static const double klA = 3.3, Ks = 115.83, pressure = 0.9, H = 737;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[0] = 0.444;
@@ -13,7 +13,7 @@ static void initial(const problem *p, double *y)
     y[5] = Ks * y[0] * y[3];
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     (void)p, (void)t;
     if (y[1] < 0)
@@ -35,7 +35,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const double root = y[1] > 0 ? sqrt(y[1]) : 0, root_slope = y[1] > 0 ? 0.5 / root : 0;
     const double cube = y[0] * y[0] * y[0];
@@ -76,7 +76,7 @@ static void jacobian(const problem *p, double t, const double *y, entries *J)
     put(J, 5, 5, -1);
 }
 
-static void mass(const problem *p, entries *M)
+static void mass(const instance *p, entries *M)
 {
     for (sunindextype i = 0; i < p->n; i++)
         put(M, i, i, i < 5);

@@ -7,13 +7,13 @@
 
 static const double A = 7.89e-10, B = 1.1e7, C = 1.13e3, D = 1.13e9;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[0] = 1.76e-3;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     (void)p, (void)t;
     f[0] = -A * y[0] - B * y[0] * y[2];
@@ -23,7 +23,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)p, (void)t;
     put(J, 0, 0, -A - B * y[2]);

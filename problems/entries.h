@@ -2,13 +2,7 @@
 #ifndef FIRK_PROBLEMS_ENTRIES_H
 #define FIRK_PROBLEMS_ENTRIES_H
 
-#include <sundials/sundials_types.h>
-
-typedef enum {
-    STORAGE_DENSE,
-    STORAGE_BAND,
-    STORAGE_SPARSE
-} storage;
+#include <sundials/sundials_matrix.h>
 
 typedef struct {
     double *values;
@@ -17,6 +11,9 @@ typedef struct {
     sunindextype *starts;
     sunindextype count;
 } entries;
+
+/* Of a dense, band or compressed-row matrix. */
+entries entries_of(SUNMatrix A);
 
 /*
  * Rows come in order and none is empty. Each entry comes once. Others are left as they are.

@@ -16,14 +16,14 @@ enum {
 static const double binding = 3e6, release = 2e3, turnover = 40;
 static const double blocking = 5e5, unblocking = 20, decay = 0.02;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[S] = 1e-2;
     y[E] = 2e-5;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const double bound = binding * y[E] * y[S] - release * y[C];
     const double blocked = blocking * y[E] * y[P] - unblocking * y[I];
@@ -38,7 +38,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)p, (void)t;
     put(J, S, S, -binding * y[E]);

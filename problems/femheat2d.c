@@ -21,7 +21,7 @@ static double eigenvalue(int k, double h)
     return 12 * s * s / (h * h * (3 - 2 * s * s));
 }
 
-static void state_at(const problem *p, double t, double *y)
+static void state_at(const instance *p, double t, double *y)
 {
     const sunindextype N = p->grid;
     const double h = 1 / (double)(N + 1);
@@ -49,12 +49,12 @@ static void put_nine_points(entries *A, sunindextype N, const double *weights)
                     put(A, j * N + i, b * N + a, weights[(a != i) + (b != j)]);
 }
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     state_at(p, 0, y);
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const sunindextype N = p->grid;
 
@@ -73,20 +73,20 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)t, (void)y;
     put_nine_points(J, p->grid, (const double[]){-8.0 / 3, 1.0 / 3, 1.0 / 3});
 }
 
-static void mass(const problem *p, entries *M)
+static void mass(const instance *p, entries *M)
 {
     const double h = 1 / (double)(p->grid + 1), unit = h * h / 36;
 
     put_nine_points(M, p->grid, (const double[]){16 * unit, 4 * unit, unit});
 }
 
-static void solution(const problem *p, double *y)
+static void solution(const instance *p, double *y)
 {
     state_at(p, p->kind->t_end, y);
 }

@@ -3,14 +3,14 @@
 
 static const double speed = 1e4, current = 0.5, a = 0.7, b = 0.8;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[0] = -1;
     y[1] = 1;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     (void)p, (void)t;
     f[0] = speed * (y[0] - y[0] * y[0] * y[0] / 3 - y[1] + current);
@@ -18,7 +18,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)p, (void)t;
     put(J, 0, 0, speed * (1 - y[0] * y[0]));

@@ -8,7 +8,7 @@
 
 static const double diffusion = 2e-4, feed = 0.03, removal = 0.055;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     const double h = 1 / (double)p->grid;
 
@@ -21,7 +21,7 @@ static void initial(const problem *p, double *y)
         }
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const sunindextype N = p->grid;
     const double d = diffusion * (double)(N * N);
@@ -38,7 +38,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const sunindextype N = p->grid;
     const double d = diffusion * (double)(N * N);

@@ -2,7 +2,7 @@
 #ifndef FIRK_PROBLEMS_KINDS_H
 #define FIRK_PROBLEMS_KINDS_H
 
-#include "problem.h"
+#include "builtin.h"
 
 #include <math.h>
 

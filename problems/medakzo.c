@@ -18,16 +18,16 @@ static void transport(sunindextype N, sunindextype j, double *drift, double *spr
     *spread = *drift * w;
 }
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     for (sunindextype j = 0; j < p->grid; j++)
         y[2 * j + 1] = 1;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const sunindextype N = p->grid;
-    double left = t > p->switch_time ? 0 : 2;
+    double left = t > p->kind->jump ? 0 : 2;
 
     for (sunindextype j = 0; j < N; j++) {
         const double u = y[2 * j], right = j < N - 1 ? y[2 * j + 2] : u;
@@ -42,7 +42,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const sunindextype N = p->grid;
 

@@ -3,7 +3,7 @@
 
 static const double s = 77.27, q = 8.375e-6, w = 0.161;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[0] = 1;
@@ -11,7 +11,7 @@ static void initial(const problem *p, double *y)
     y[2] = 3;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     (void)p, (void)t;
     f[0] = s * (y[1] + y[0] * (1 - q * y[0] - y[1]));
@@ -20,7 +20,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)p, (void)t;
     put(J, 0, 0, s * (1 - 2 * q * y[0] - y[1]));

@@ -16,13 +16,13 @@ enum {
 /* The period is 4 K / sqrt(g), with the elliptic integral K = K(1 / sqrt 2). This g makes it 2. */
 static const double g = 4 * 1.8540746773013719 * 1.8540746773013719;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[X] = 1;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     (void)p, (void)t;
     f[X] = y[U];
@@ -33,7 +33,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)p, (void)t;
     put(J, X, X, 0);
@@ -51,14 +51,14 @@ static void jacobian(const problem *p, double t, const double *y, entries *J)
     put(J, LAMBDA, LAMBDA, 0);
 }
 
-static void mass(const problem *p, entries *M)
+static void mass(const instance *p, entries *M)
 {
     for (sunindextype i = 0; i < p->n; i++)
         put(M, i, i, i != LAMBDA);
 }
 
 /* After three quarters of a period it swings back through its lowest point. */
-static void solution(const problem *p, double *y)
+static void solution(const instance *p, double *y)
 {
     (void)p;
     y[X] = y[W] = 0;

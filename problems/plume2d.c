@@ -25,7 +25,7 @@ static inline double outlet(double x, double y)
     return inside > 0 ? inside * inside : 0;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const sunindextype N = p->grid;
     const double h = 1 / (double)(N + 1), feed = 20 * (1 - cos(3 * PI * t));
@@ -43,7 +43,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const sunindextype N = p->grid;
 

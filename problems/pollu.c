@@ -5,7 +5,7 @@ static const double k[] = {0.35,    26.6,  1.23e4, 8.6e-4, 8.2e-4, 1.5e4, 1.3e-4
                            9e3,     0.022, 1.2e4,  1.88,   1.63e4, 4.8e6, 3.5e-4, 0.0175, 1e8,
                            4.44e11, 1240,  2.1,    5.78,   0.0474, 1780,  3.12};
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[1] = 0.2;
@@ -16,7 +16,7 @@ static void initial(const problem *p, double *y)
     y[16] = 0.007;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const double r[] = {
         k[0] * y[0],         k[1] * y[1] * y[3],  k[2] * y[1] * y[4],  k[3] * y[6],
@@ -51,7 +51,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)p, (void)t;
     put(J, 0, 0, -k[0] - k[9] * y[10] - k[13] * y[5] - k[22] * y[3] - k[23] * y[18]);

@@ -1,26 +1,140 @@
 #include "problem.h"
 
-#include <limits.h>
+#include "callbacks.h"
+#include "jacobian.h"
+
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* A run keeps at least this many vectors, and this many copies of the Jacobian. */
-static const double least_vectors = 30, least_matrices = 2;
-
 /* All that double precision holds. */
 static const double max_digits = 16;
 
-static int row_entries(const problem_kind *kind)
+problem *problem_begin(const char *name)
 {
-    return kind->row_entries ? kind->row_entries : kind->species;
+    problem *p = malloc(sizeof *p);
+
+    if (!p)
+        return NULL;
+    *p = (problem){.summary = "your problem",
+                   .context = problem_context(),
+                   .state = calloc(1, sizeof *p->state),
+                   .t_end = NAN,
+                   .earliest = -INFINITY,
+                   .latest = INFINITY,
+                   .scale = 1,
+                   .reference_origin = "given"};
+    snprintf(p->name, sizeof p->name, "%s", name);
+    if (p->context && p->state)
+        return p;
+    problem_destroy(p);
+    return NULL;
 }
 
-double problem_size(const problem_kind *kind, long grid)
+bool problem_fault(const problem *p, const char *format, ...)
 {
-    return kind->species * pow((double)(grid ? grid : kind->grid), kind->dimensions);
+    va_list values;
+
+    if (*p->state->fault)
+        return false;
+    va_start(values, format);
+    vsnprintf(p->state->fault, sizeof p->state->fault, format, values);
+    va_end(values);
+    return false;
+}
+
+static bool is_complete(const problem *p)
+{
+    const char *lacking = !p->y0 ? "start" : isnan(p->t_end) ? "end" : !p->rhs ? "rhs" : NULL;
+
+    if (lacking)
+        return problem_fault(p, "it does not call firk_problem_set_%s", lacking);
+    return p->t_end > p->t0 ||
+           problem_fault(p, "its end, %g, is not after its start, %g", p->t_end, p->t0);
+}
+
+/* `size` is 0 for what was not given. */
+static bool has_size(const problem *p, const char *what, long size)
+{
+    return size == 0 || size == p->n ||
+           problem_fault(p, "its %s has size %ld, and it has %ld unknowns", what, size, (long)p->n);
+}
+
+static bool sizes_agree(const problem *p)
+{
+    const double points = (double)p->grid[0] * (double)p->grid[1] * (double)p->grid[2];
+
+    if (points > 0 && fmod((double)p->n, points) != 0)
+        return problem_fault(p, "its %ld unknowns are no multiple of the %.0f points of its grid",
+                             (long)p->n, points);
+    return has_size(p, "Jacobian", p->shape.n) && has_size(p, "mass matrix", p->mass.n) &&
+           has_size(p, "pattern", p->given_pattern ? shape_of(p->given_pattern).n : 0) &&
+           has_size(p, "index", p->index_count) && has_size(p, "reference", p->reference_count);
+}
+
+static int rising(const void *a, const void *b)
+{
+    const double x = *(const double *)a, y = *(const double *)b;
+
+    return (x > y) - (x < y);
+}
+
+static void sort_jumps(problem *p)
+{
+    int kept = 0;
+
+    if (p->jumps)
+        qsort(p->jumps, p->jump_count, sizeof *p->jumps, rising);
+    for (int i = 0; p->jumps && i < p->jump_count; i++)
+        if (p->jumps[i] > (kept ? p->jumps[kept - 1] : p->t0) && p->jumps[i] < p->t_end)
+            p->jumps[kept++] = p->jumps[i];
+    p->jump_count = kept;
+}
+
+problem *problem_finish(problem *p, char *message, size_t size)
+{
+    if (!*p->state->fault && is_complete(p) && sizes_agree(p) && settle_pattern(p)) {
+        sort_jumps(p);
+        return p;
+    }
+    snprintf(message, size, "%s: %s", p->name, p->state->fault);
+    problem_destroy(p);
+    return NULL;
+}
+
+void problem_destroy(problem *p)
+{
+    if (!p)
+        return;
+    if (p->release)
+        p->release(p->user_data);
+    if (p->state) {
+        drop_given_pattern(p);
+        SUNMatDestroy(p->state->scratch);
+        free_groups(p->state->groups);
+    }
+    free_rows(&p->pattern);
+    free_rows(&p->mass);
+    SUNContext_Free(&p->context);
+    free(p->state);
+    free(p->y0);
+    free(p->index);
+    free(p->jumps);
+    free(p->reference);
+    free(p);
+}
+
+bool problem_has_mass(const problem *p)
+{
+    return p->mass.n > 0;
+}
+
+bool problem_has_pattern(const problem *p)
+{
+    return p->pattern.n > 0;
 }
 
 double problem_memory_limit(void)
@@ -33,133 +147,9 @@ double problem_memory_limit(void)
     return fmin(installed, (double)limit.rlim_cur);
 }
 
-/* Under a limit on the address space, the libraries and their buffers have taken a part already. */
-static double memory_left(void)
-{
-    struct rlimit limit;
-    char pages[32] = "0";
-
-    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
-        return problem_memory_limit();
-
-    FILE *file = fopen("/proc/self/statm", "r");
-    const bool known = file && fgets(pages, sizeof pages, file);
-    const double taken = known ? strtod(pages, NULL) * (double)sysconf(_SC_PAGESIZE) : 0;
-
-    if (file)
-        fclose(file);
-    return fmin(problem_memory_limit(), fmax((double)limit.rlim_cur - taken, 0));
-}
-
-static bool grid_fits(const problem_kind *kind, long grid, char *message, size_t size)
-{
-    const double n = problem_size(kind, grid);
-    const double count = n * row_entries(kind);
-    const double bytes = least_vectors * n * sizeof(double) +
-                         least_matrices * count * (sizeof(double) + sizeof(sunindextype));
-
-    if (grid && !kind->dimensions)
-        snprintf(message, size, "%s has no grid: its size is fixed", kind->name);
-    else if (grid && grid < PROBLEM_MIN_GRID)
-        snprintf(message, size, "a grid needs at least %d points", PROBLEM_MIN_GRID);
-    else if (bytes > memory_left())
-        snprintf(message, size,
-                 "grid %ld is too large: %s would have %.3g unknowns and need at least %.3g GB of "
-                 "memory, and there are %.3g GB",
-                 grid, kind->name, n, bytes / 1e9, memory_left() / 1e9);
-    else if (count > INT_MAX)
-        snprintf(message, size,
-                 "grid %ld is too large: the Jacobian of %s would have %.3g entries, and the limit "
-                 "is %d",
-                 grid, kind->name, count, INT_MAX);
-    else
-        return true;
-    return false;
-}
-
-/* Evaluates the Jacobian once, for its entry count and its bandwidths. */
-static bool measure_pattern(problem *p)
-{
-    const size_t capacity = (size_t)p->n * row_entries(p->kind);
-    entries J = {.values = malloc(capacity * sizeof *J.values),
-                 .columns = calloc(capacity, sizeof *J.columns),
-                 .starts = calloc(p->n + 1, sizeof *J.starts)};
-    const bool allocated = J.values && J.columns && J.starts;
-
-    if (allocated) {
-        p->kind->jacobian(p, 0, p->y0, &J);
-        p->entries = J.count;
-        for (sunindextype i = 0; i < p->n; i++)
-            for (sunindextype k = J.starts[i]; k < J.starts[i + 1]; k++) {
-                p->lower = i - J.columns[k] > p->lower ? i - J.columns[k] : p->lower;
-                p->upper = J.columns[k] - i > p->upper ? J.columns[k] - i : p->upper;
-            }
-    }
-    free(J.values);
-    free(J.columns);
-    free(J.starts);
-    return allocated;
-}
-
-static bool load_reference(problem *p)
-{
-    const problem_kind *kind = p->kind;
-
-    if (!kind->solution && !(kind->reference && p->grid == kind->grid))
-        return true;
-    p->reference = calloc(p->n, sizeof *p->reference);
-    if (!p->reference)
-        return false;
-    p->reference_digits = kind->reference_digits;
-    if (kind->solution) {
-        kind->solution(p, p->reference);
-        return true;
-    }
-    p->stride = kind->reference_stride ? kind->reference_stride : 1;
-    for (sunindextype i = 0; i < p->n; i += p->stride)
-        p->reference[i] = kind->reference[i / p->stride];
-    return true;
-}
-
-problem *problem_create(const problem_kind *kind, long grid, char *message, size_t size)
-{
-    if (!grid_fits(kind, grid, message, size))
-        return NULL;
-
-    problem *p = malloc(sizeof *p);
-
-    if (p) {
-        *p = (problem){.kind = kind,
-                       .grid = (sunindextype)(grid ? grid : kind->grid),
-                       .n = (sunindextype)problem_size(kind, grid),
-                       .switch_time = kind->jump,
-                       .stride = 1};
-        p->y0 = calloc(p->n, sizeof *p->y0);
-    }
-    if (p && p->y0) {
-        if (kind->initial)
-            kind->initial(p, p->y0);
-        if (measure_pattern(p) && load_reference(p))
-            return p;
-    }
-    problem_destroy(p);
-    snprintf(message, size, "out of memory for %s, with %.0f unknowns", kind->name,
-             problem_size(kind, grid));
-    return NULL;
-}
-
-void problem_destroy(problem *p)
-{
-    if (!p)
-        return;
-    free(p->y0);
-    free(p->reference);
-    free(p);
-}
-
 double problem_atol(const problem *p, double rtol)
 {
-    return p->kind->fixed_atol > 0 ? p->kind->fixed_atol : p->kind->atol_ratio * rtol;
+    return p->fixed_atol > 0 ? p->fixed_atol : p->scale * rtol;
 }
 
 double problem_digits(const problem *p, const double *y)
@@ -168,23 +158,27 @@ double problem_digits(const problem *p, const double *y)
 
     if (!p->reference)
         return NAN;
-    for (sunindextype i = 0; i < p->n; i += p->stride) {
+    for (sunindextype i = 0; i < p->n; i++) {
         const double exact = p->reference[i];
 
         if (!isfinite(y[i]))
             return -INFINITY;
-        worst = fmax(worst, fabs(y[i] - exact) / (p->kind->atol_ratio + fabs(exact)));
+        if (!isnan(exact))
+            worst = fmax(worst, fabs(y[i] - exact) / (p->scale + fabs(exact)));
     }
     return -log10(worst);
 }
 
 int problem_legs(const problem *p)
 {
-    return p->kind->jump > 0 ? 2 : 1;
+    return p->jump_count + 1;
 }
 
 double problem_enter_leg(problem *p, int leg)
 {
-    p->switch_time = leg == 0 ? INFINITY : -INFINITY;
-    return leg + 1 < problem_legs(p) ? p->kind->jump : p->kind->t_end;
+    const bool last = leg == p->jump_count;
+
+    p->earliest = leg > 0 ? nextafter(p->jumps[leg - 1], INFINITY) : -INFINITY;
+    p->latest = last ? INFINITY : nextafter(p->jumps[leg], -INFINITY);
+    return last ? p->t_end : p->jumps[leg];
 }

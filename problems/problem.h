@@ -1,88 +1,102 @@
-/* The test problems M y' = f(t, y), y(0) = y0, in one shape that serves every solver. */
+/* A problem M y' = f(t, y), built in or a user's, in one shape that serves every solver. */
 #ifndef FIRK_PROBLEMS_PROBLEM_H
 #define FIRK_PROBLEMS_PROBLEM_H
 
-#include "entries.h"
+#include "rows.h"
+
+#include <firk/problem.h>
 
 #include <stdbool.h>
 #include <stddef.h>
 
-typedef struct problem problem;
-
-typedef struct {
-    const char *name;
-    const char *summary;
-    const char *credit; /* of the equations and of the reference */
-
-    int species;    /* unknowns at each grid point, or in all without a grid */
-    int dimensions; /* of the grid; 0 without one */
-    int grid;       /* default points along each axis */
-    double t_end;
-    double jump;       /* the time at which f jumps, or 0 */
-    double atol_ratio; /* the customary atol / rtol, which is also the floor in problem_digits */
-    double fixed_atol; /* if not 0, the customary atol at any rtol */
-
-    /* y arrives zeroed. NULL leaves it so. */
-    void (*initial)(const problem *p, double *y);
-    /* Returns 0, or 1 where f is not defined. */
-    int (*rhs)(const problem *p, double t, const double *restrict y, double *restrict f);
-    /* Puts the same entries at every state; they include the diagonal and the entries of M. */
-    void (*jacobian)(const problem *p, double t, const double *y, entries *J);
-    storage storage; /* that suits the Jacobian */
-    int row_entries; /* the most in a row; 0 means `species` */
-
-    /* The rest is optional. */
-    void (*times)(const problem *p, const double *y, const double *v, double *restrict Jv);
-    void (*mass)(const problem *p, entries *M);
-    bool algebraic;   /* M is singular */
-    const int *index; /* of each unknown, in rising order, if any is above 1 */
-
-    void (*solution)(const problem *p, double *y); /* exact, at t_end, on any grid */
-    const double *reference;                       /* at t_end, on the default grid */
-    int reference_stride;                          /* it holds every so many unknowns; 0 means 1 */
-    double reference_digits;                       /* beyond which digits cannot be told apart */
-} problem_kind;
-
-/* A problem at one size. */
-struct problem {
-    const problem_kind *kind;
-    sunindextype grid, n;
-    sunindextype entries, lower, upper; /* the Jacobian's entry count and half-bandwidths */
-    double switch_time;                 /* f takes its second form for t > switch_time */
-    double *y0;
-    double *reference; /* NULL without one; only every `stride`-th value counts */
-    sunindextype stride;
-    double reference_digits;
-};
-
-/* Ends with NULL. */
-extern const problem_kind *const problem_kinds[];
-
 enum {
-    PROBLEM_MIN_GRID = 3 /* so that a point's neighbours differ on a periodic grid */
+    PROBLEM_TEXT_SIZE = 256
 };
 
-/* The unknowns on a grid (0: the default). A double, since it may exceed every integer. */
-double problem_size(const problem_kind *kind, long grid);
+/* What a run changes. Copies of a problem share it. */
+typedef struct {
+    SUNMatrix scratch;             /* like the J that the callback fills */
+    struct groups *groups;         /* of columns, for differences */
+    long difference_evals;         /* calls of f that Jacobians took */
+    bool fills_the_pattern;        /* a sparse callback writes exactly problem.pattern */
+    char fault[PROBLEM_TEXT_SIZE]; /* of the description, or later of a Jacobian */
+} problem_state;
 
-/* The machine's memory in bytes, or less under a limit on the process. */
-double problem_memory_limit(void);
+typedef struct firk_problem {
+    char name[PROBLEM_TEXT_SIZE], summary[PROBLEM_TEXT_SIZE];
+    char label[PROBLEM_TEXT_SIZE]; /* on the command line: with a size that is not the default */
+    SUNContext context;            /* of the matrices that describe it */
+    problem_state *state;
 
-/* grid 0 is the default. Returns NULL, with the cause, for a grid that is wrong or cannot fit. */
-problem *problem_create(const problem_kind *kind, long grid, char *message, size_t size);
+    sunindextype n;
+    double t0, t_end;
+    double *y0;
+    firk_rhs_fn rhs;
+    void *user_data;
+    void (*release)(void *);
+
+    /* Each of the rest may be 0 or NULL. */
+    firk_jacobian_fn jacobian;
+    bool jacobian_ignores_f;   /* so a solver that does not have f(t, y) need not compute it */
+    matrix_shape shape;        /* of the J that it fills */
+    SUNMatrix given_pattern;   /* until the description is complete */
+    sparse_rows pattern;       /* with the diagonal and the entries of M */
+    sunindextype lower, upper; /* half-bandwidths */
+    firk_jtimes_setup_fn times_setup;
+    firk_jtimes_fn times;
+    firk_prec_setup_fn prec_setup;
+    firk_prec_solve_fn prec_solve;
+    long grid[3];
+    sparse_rows mass;
+    int *index;
+    long index_count;
+
+    double *jumps; /* inside the interval, in rising order */
+    int jump_count;
+    double earliest, latest; /* f sees no time outside these, and so stays on one side of a jump */
+
+    double scale, fixed_atol;
+    double *reference; /* NaN where unknown */
+    long reference_count;
+    double reference_digits;      /* beyond which digits cannot be told apart */
+    const char *reference_origin; /* static text */
+} problem;
+
+/* Returns NULL when there is no memory. The setters of firk/problem.h describe it. */
+problem *problem_begin(const char *name);
+
+/* Records what is wrong, unless something is already. Returns false. */
+bool problem_fault(const problem *p, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Checks and completes the description. Returns p, or destroys it and gives NULL and the cause. */
+problem *problem_finish(problem *p, char *message, size_t size);
 
 /* Accepts NULL. */
 void problem_destroy(problem *p);
 
+bool problem_has_mass(const problem *p);
+
+/* Whether anything is known of where the Jacobian's entries lie. */
+bool problem_has_pattern(const problem *p);
+
+/* The machine's memory in bytes, or less under a limit on the process. */
+double problem_memory_limit(void);
+
 double problem_atol(const problem *p, double rtol);
 
-/* -log10 max |y - ref| / (atol_ratio + |ref|), at most 16. NaN without a reference. */
+/* -log10 max |y - ref| / (scale + |ref|), at most 16. NaN without a reference. */
 double problem_digits(const problem *p, const double *y);
 
-/* A solver that is not told of the jump runs in legs, each with its own form of f throughout. */
+/* A solver that is not told of the jumps runs in legs, each with its own form of f throughout. */
 int problem_legs(const problem *p);
 
 /* Selects a leg, from 0, and returns the time at which it ends. */
 double problem_enter_leg(problem *p, int leg);
+
+/* The time, moved inside the leg. */
+static inline double problem_time(const problem *p, double t)
+{
+    return t < p->earliest ? p->earliest : t > p->latest ? p->latest : t;
+}
 
 #endif

@@ -6,27 +6,27 @@
 
 static const double lambda[] = {-1, -1e2, -1e4, -1e6};
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     for (int i = 0; i < p->n; i++)
         y[i] = sin(i);
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     for (int i = 0; i < p->n; i++)
         f[i] = lambda[i] * (y[i] - sin(t + i)) + cos(t + i);
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)t, (void)y;
     for (int i = 0; i < p->n; i++)
         put(J, i, i, lambda[i]);
 }
 
-static void solution(const problem *p, double *y)
+static void solution(const instance *p, double *y)
 {
     for (int i = 0; i < p->n; i++)
         y[i] = sin(p->kind->t_end + i);

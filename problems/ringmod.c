@@ -28,7 +28,7 @@ static bool diodes(double t, const double *y, double *e)
     return in_range;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     double e[4]; /* the currents occur in differences, where their constant parts cancel */
 
@@ -53,7 +53,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const double s = delta / Cs, c = delta / Cp;
     double e[4];

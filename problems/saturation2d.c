@@ -24,13 +24,13 @@ static double coupling(sunindextype N)
     return diffusion * (double)(N + 1) * (double)(N + 1);
 }
 
-static void initial(const problem *p, double *u)
+static void initial(const instance *p, double *u)
 {
     for (sunindextype k = 0; k < p->n; k++)
         u[k] = start;
 }
 
-static int rhs(const problem *p, double t, const double *restrict u, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict u, double *restrict f)
 {
     const sunindextype N = p->grid;
 
@@ -48,7 +48,7 @@ static int rhs(const problem *p, double t, const double *restrict u, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *u, entries *J)
+static void jacobian(const instance *p, double t, const double *u, entries *J)
 {
     const sunindextype N = p->grid;
     const double d = coupling(N);
@@ -60,7 +60,7 @@ static void jacobian(const problem *p, double t, const double *u, entries *J)
 }
 
 /* Near g every mode decays at a rate above 5, so at t_end nothing else is left. */
-static void solution(const problem *p, double *u)
+static void solution(const instance *p, double *u)
 {
     for (sunindextype k = 0; k < p->n; k++)
         u[k] = hump(p->grid, k % p->grid) * hump(p->grid, k / p->grid);

@@ -4,14 +4,14 @@
 static const double Ub = 6, UF = 0.026, alpha = 0.99, beta = 1e-6, R0 = 1000, R = 9000;
 static const double C1 = 1e-6, C2 = 2e-6, C3 = 3e-6, C4 = 4e-6, C5 = 5e-6;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[1] = y[2] = y[4] = y[5] = Ub / 2;
     y[3] = y[6] = Ub;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const double x1 = (y[1] - y[2]) / UF, x2 = (y[4] - y[5]) / UF;
 
@@ -32,7 +32,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const double d1 = beta / UF * exp(fmin((y[1] - y[2]) / UF, MAX_EXPONENT));
     const double d2 = beta / UF * exp(fmin((y[4] - y[5]) / UF, MAX_EXPONENT));
@@ -71,7 +71,7 @@ static void put_capacitor(entries *M, sunindextype i, double capacity)
     put(M, i + 1, i + 1, -capacity);
 }
 
-static void mass(const problem *p, entries *M)
+static void mass(const instance *p, entries *M)
 {
     (void)p;
     put_capacitor(M, 0, C1);

@@ -3,13 +3,13 @@
 
 static const double mu_squared = 1e6;
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     (void)p;
     y[0] = 2;
 }
 
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     (void)p, (void)t;
     f[0] = y[1];
@@ -17,7 +17,7 @@ static int rhs(const problem *p, double t, const double *restrict y, double *res
     return 0;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     (void)p, (void)t;
     put(J, 0, 0, 0);

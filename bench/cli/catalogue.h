@@ -3,15 +3,20 @@
 #define FIRK_CLI_CATALOGUE_H
 
 #include "cli/arguments.h"
-#include "problems/problem.h"
+#include "problems/builtin.h"
 
 /* The largest --grid that is even looked at. */
 #define MAX_GRID 1000000000000000L
 
+enum {
+    MAX_LIBRARY_PATH = 200
+};
+
 /*
- * Makes the problem called NAME or NAME:GRID; without the latter it gets `grid` (0: its default).
+ * Makes the problem called NAME or NAME:GRID, where NAME is built in or the path of a library.
+ * Without the latter it gets `grid` (0: its default).
  * Returns NULL, having reported the wrong use, for a NULL or unknown name or a grid that cannot be.
  */
-problem *open_problem(const arguments *args, const char *name, long grid);
+problem *open_problem(const arguments *args, const char *label, long grid);
 
 #endif

@@ -63,14 +63,16 @@ static int set_up(void *memory, trial *t, const linear_solver *linear)
     code = code ? code : ARK(SetMaxHnilWarns)(memory, -1);
     code = code ? code : ARK(SetLinearSolver)(memory, linear->solver, linear->A);
     if (code || linear->A)
-        return code ? code : ARK(SetJacFn)(memory, problem_jacobian);
-    code = ARK(SetPreconditioner)(memory, preconditioner_setup, preconditioner_solve);
-    return code || !t->p.kind->times ? code : ARK(SetJacTimes)(memory, NULL, jacobian_times);
+        return code || !trial_gives_jacobian(t) ? code : ARK(SetJacFn)(memory, problem_jacobian);
+    if (t->preconditioner)
+        code = ARK(SetPreconditioner)(memory, preconditioner_setup, preconditioner_solve);
+    return code || !t->p.times ? code
+                               : ARK(SetJacTimes)(memory, times_setup_of(&t->p), jacobian_times);
 }
 
 static int integrate(void *memory, trial *t)
 {
-    double time = 0;
+    double time = t->p.t0;
     int code = 0;
 
     for (int leg = 0; code >= 0 && leg < problem_legs(&t->p); leg++) {
@@ -90,7 +92,7 @@ static bool solve(trial *t)
     bool solved = open_linear_solver(&linear, t);
 
     if (solved) {
-        void *memory = ARKStepCreate(NULL, problem_rhs, 0, t->y, t->y->sunctx);
+        void *memory = ARKStepCreate(NULL, problem_rhs, t->p.t0, t->y, t->y->sunctx);
         const int code = set_up(memory, t, &linear);
 
         solved = flag_is_good(t, code ? code : integrate(memory, t), ARK(GetReturnFlagName));

@@ -85,7 +85,7 @@ static const char *dropin_missing(void)
 
 static int set_up(const interface *api, void *memory, trial *t, const linear_solver *linear)
 {
-    int code = api->CVodeInit(memory, problem_rhs, 0, t->y);
+    int code = api->CVodeInit(memory, problem_rhs, t->p.t0, t->y);
 
     code = code ? code : api->CVodeSetUserData(memory, t);
     code = code ? code : api->CVodeSStolerances(memory, t->rtol, t->atol);
@@ -94,9 +94,13 @@ static int set_up(const interface *api, void *memory, trial *t, const linear_sol
     code = code ? code : api->CVodeSetMaxHnilWarns(memory, -1);
     code = code ? code : api->CVodeSetLinearSolver(memory, linear->solver, linear->A);
     if (code || linear->A)
-        return code ? code : api->CVodeSetJacFn(memory, problem_jacobian);
-    code = api->CVodeSetPreconditioner(memory, preconditioner_setup, preconditioner_solve);
-    return code || !t->p.kind->times ? code : api->CVodeSetJacTimes(memory, NULL, jacobian_times);
+        return code || !trial_gives_jacobian(t) ? code
+                                                : api->CVodeSetJacFn(memory, problem_jacobian);
+    if (t->preconditioner)
+        code = api->CVodeSetPreconditioner(memory, preconditioner_setup, preconditioner_solve);
+    return code || !t->p.times
+               ? code
+               : api->CVodeSetJacTimes(memory, times_setup_of(&t->p), jacobian_times);
 }
 
 static int integrate(const interface *api, void *memory, trial *t)
@@ -111,7 +115,7 @@ static int integrate(const interface *api, void *memory, trial *t)
                                 {api->CVodeGetNumLinSolvSetups, WORK_FACTORIZATIONS},
                                 {api->CVodeGetNumLinIters, WORK_KRYLOV_ITERATIONS},
                                 {0}};
-    double time = 0;
+    double time = t->p.t0;
     int code = 0;
 
     for (int leg = 0; code >= 0 && leg < problem_legs(&t->p); leg++) {

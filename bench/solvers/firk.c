@@ -6,10 +6,10 @@ static firk_status use_gmres(firk_solver *solver, const trial *t)
 {
     firk_status status = firk_set_options(solver, "linear=krylov");
 
-    if (status == FIRK_OK)
+    if (status == FIRK_OK && t->preconditioner)
         status = firk_set_preconditioner(solver, preconditioner_setup, preconditioner_solve);
-    if (status == FIRK_OK && t->p.kind->times)
-        status = firk_set_jacobian_times(solver, NULL, jacobian_times);
+    if (status == FIRK_OK && t->p.times)
+        status = firk_set_jacobian_times(solver, times_setup_of(&t->p), jacobian_times);
     return status;
 }
 
@@ -25,7 +25,7 @@ static void count_work(const firk_solver *solver, long *counts)
 
 static bool solve(trial *t)
 {
-    const bool gmres = t->spec->algebra == ALGEBRA_GMRES;
+    const bool gmres = is_iterative(t->spec->algebra);
     session s;
     firk_status status =
         open_session(&s, &t->p, t->y, trial_storage(t), gmres ? JACOBIAN_NONE : JACOBIAN_ANALYTIC);
@@ -39,7 +39,7 @@ static bool solve(trial *t)
     if (status == FIRK_OK && *t->spec->options)
         status = firk_set_options(s.solver, t->spec->options);
     if (status == FIRK_OK)
-        status = firk_advance(s.solver, t->p.kind->t_end, t->y, NULL);
+        status = firk_advance(s.solver, t->p.t_end, t->y, NULL);
     if (status != FIRK_OK)
         trial_failed(t, "%s", session_message(&s));
     count_work(s.solver, t->work);

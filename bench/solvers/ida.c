@@ -1,35 +1,50 @@
 /* IDA, for the problems with a mass matrix and index at most 1, on F = f(t, y) - M y'. */
+#include "problems/jacobian.h"
 #include "solvers/sundials.h"
 
 #include <ida/ida.h>
 
+/* Of the interval: the step from which y'(0) is found. */
+static const double tiny_step = 1e-9;
+
 typedef struct {
-    const problem *p;
-    entries M; /* by rows */
+    trial *t;
+    jacobian_vectors vectors;
 } implicit_form;
+
+/* out += sign M v. */
+static void add_mass_times(const sparse_rows *M, double sign, N_Vector v, N_Vector out)
+{
+    const double *x = NV_DATA_S(v);
+    double *y = NV_DATA_S(out);
+
+    for (int i = 0; i < M->n; i++) {
+        double sum = 0;
+
+        for (int k = M->starts[i]; k < M->starts[i + 1]; k++)
+            sum += M->values[k] * x[M->columns[k]];
+        y[i] += sign * sum;
+    }
+}
 
 static int residual(double t, N_Vector y, N_Vector slope, N_Vector F, void *data)
 {
     const implicit_form *form = data;
-    const entries *M = &form->M;
-    const int code = form->p->kind->rhs(form->p, t, NV_DATA_S(y), NV_DATA_S(F));
+    const int code = problem_rhs(t, y, F, &form->t->p);
 
-    for (sunindextype i = 0; code == 0 && i < form->p->n; i++)
-        for (sunindextype k = M->starts[i]; k < M->starts[i + 1]; k++)
-            NV_Ith_S(F, i) -= M->values[k] * NV_Ith_S(slope, M->columns[k]);
+    if (code == 0)
+        add_mass_times(&form->t->p.mass, -1, slope, F);
     return code;
 }
 
-static double *find_entry(const entries *A, sunindextype i, sunindextype j)
+/* f = F + M y', or NULL if no callback will look at it. */
+static N_Vector rhs_from(const implicit_form *form, N_Vector slope, N_Vector F)
 {
-    if (!A->columns)
-        return &A->values[i + j * A->stride];
-
-    sunindextype k = A->starts[i];
-
-    while (A->columns[k] != j)
-        k++;
-    return &A->values[k];
+    if (form->t->p.jacobian_ignores_f)
+        return NULL;
+    N_VScale(1, F, form->vectors.f);
+    add_mass_times(&form->t->p.mass, 1, slope, form->vectors.f);
+    return form->vectors.f;
 }
 
 /* dF/dy + c dF/dy' = J - c M. */
@@ -37,33 +52,73 @@ static int iteration_matrix(double t, double c, N_Vector y, N_Vector slope, N_Ve
                             void *data, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3)
 {
     const implicit_form *form = data;
-    const entries *M = &form->M;
-    entries J = problem_entries(A);
+    const problem *p = &form->t->p;
+    const sparse_rows *M = &p->mass;
+    const int code =
+        problem_jacobian_at(p, t, y, F ? rhs_from(form, slope, F) : NULL, A, &form->vectors);
 
-    (void)slope, (void)F, (void)tmp1, (void)tmp2, (void)tmp3;
-    form->p->kind->jacobian(form->p, t, NV_DATA_S(y), &J);
-    for (sunindextype i = 0; i < form->p->n; i++)
-        for (sunindextype k = M->starts[i]; k < M->starts[i + 1]; k++)
-            *find_entry(&J, i, M->columns[k]) -= c * M->values[k];
-    return 0;
+    (void)tmp1, (void)tmp2, (void)tmp3;
+    for (int i = 0; code == 0 && i < M->n; i++)
+        for (int k = M->starts[i]; k < M->starts[i + 1]; k++)
+            *problem_entry(p, A, i, M->columns[k]) -= c * M->values[k];
+    return code;
+}
+
+/* J - c M = -c (M - gamma J) with gamma = 1 / c. IDA never says that an old J would do. */
+static int prec_setup(double t, N_Vector y, N_Vector slope, N_Vector F, double c, void *data)
+{
+    const implicit_form *form = data;
+    sunbooleantype renewed;
+
+    return preconditioner_setup(t, y, rhs_from(form, slope, F), SUNFALSE, &renewed, 1 / c, form->t);
+}
+
+static int prec_solve(double t, N_Vector y, N_Vector slope, N_Vector F, N_Vector r, N_Vector z,
+                      double c, double delta, void *data)
+{
+    const implicit_form *form = data;
+    N_Vector f = form->t->spec->algebra == ALGEBRA_OWN ? rhs_from(form, slope, F) : NULL;
+    const int code = preconditioner_solve(t, y, f, r, z, 1 / c, delta, SUN_PREC_LEFT, form->t);
+
+    N_VScale(-1 / c, z, z);
+    return code;
 }
 
 /*
- * IDA wants y'(0), which IDACalcIC can find only for a diagonal M. One implicit Euler step of tiny
- * size h gives it for any M: (J - M / h) y' = -f(h, y0) / h.
+ * IDA wants y'(0), which IDACalcIC finds only if each unknown is differential or algebraic. One
+ * implicit Euler step of tiny size h gives it for any M: (J - M / h) y' = -f(h, y0) / h.
  */
-static int initial_slope(implicit_form *form, const linear_solver *linear, N_Vector y,
-                         N_Vector slope)
+static int slope_by_euler(implicit_form *form, const linear_solver *linear, N_Vector slope)
 {
-    const double h = 1e-9 * form->p->kind->t_end;
-    int code = form->p->kind->rhs(form->p, h, NV_DATA_S(y), NV_DATA_S(slope));
+    problem *p = &form->t->p;
+    const double h = tiny_step * (p->t_end - p->t0);
+    N_Vector y = form->t->y;
+    int code = problem_rhs(p->t0 + h, y, slope, p);
 
     N_VScale(-1 / h, slope, slope);
-    iteration_matrix(h, 1 / h, y, NULL, NULL, linear->A, form, NULL, NULL, NULL);
+    code =
+        code ? code
+             : iteration_matrix(p->t0 + h, 1 / h, y, NULL, NULL, linear->A, form, NULL, NULL, NULL);
     code = code ? code : SUNLinSolInitialize(linear->solver);
     code = code ? code : SUNLinSolSetup(linear->solver, linear->A);
     code = code ? code : SUNLinSolSolve(linear->solver, linear->A, slope, slope, 0);
     return code ? IDA_LSETUP_FAIL : IDA_SUCCESS;
+}
+
+/* Without a matrix of ours, it has to be IDACalcIC. */
+static int slope_by_ida(void *memory, const implicit_form *form)
+{
+    const problem *p = &form->t->p;
+    N_Vector differential = form->vectors.tmp[0];
+
+    N_VConst(0, differential);
+    for (int k = 0; k < p->mass.starts[p->n]; k++)
+        if (p->mass.values[k] != 0)
+            NV_Ith_S(differential, p->mass.columns[k]) = 1;
+
+    const int code = IDASetId(memory, differential);
+
+    return code ? code : IDACalcIC(memory, IDA_YA_YDP_INIT, p->t_end);
 }
 
 static const counter counters[] = {{IDAGetNumSteps, WORK_STEPS},
@@ -71,53 +126,69 @@ static const counter counters[] = {{IDAGetNumSteps, WORK_STEPS},
                                    {IDAGetNumStepSolveFails, WORK_REJECTIONS},
                                    {IDAGetNumNonlinSolvIters, WORK_ITERATIONS},
                                    {IDAGetNumResEvals, WORK_RHS_EVALS},
+                                   {IDAGetNumLinResEvals, WORK_RHS_EVALS},
                                    {IDAGetNumJacEvals, WORK_JACOBIANS},
                                    {IDAGetNumLinSolvSetups, WORK_FACTORIZATIONS},
+                                   {IDAGetNumLinIters, WORK_KRYLOV_ITERATIONS},
                                    {0}};
 
-static int integrate(trial *t, const linear_solver *linear, SUNMatrix M, N_Vector slope)
+static int set_up(void *memory, implicit_form *form, const linear_solver *linear, N_Vector slope)
 {
-    implicit_form form = {&t->p, problem_entries(M)};
-    void *memory = IDACreate(t->y->sunctx);
-    double time = t->p.kind->t_end;
-    int code = initial_slope(&form, linear, t->y, slope);
+    const trial *t = form->t;
+    const bool own_matrix = linear->A && trial_gives_jacobian(t);
 
-    code = code ? code : IDAInit(memory, residual, 0, t->y, slope);
-    code = code ? code : IDASetUserData(memory, &form);
+    N_VConst(0, slope);
+
+    int code = own_matrix ? slope_by_euler(form, linear, slope) : 0;
+
+    code = code ? code : IDAInit(memory, residual, t->p.t0, t->y, slope);
+    code = code ? code : IDASetUserData(memory, form);
     code = code ? code : IDASStolerances(memory, t->rtol, t->atol);
     code = code ? code : IDASetMaxNumSteps(memory, -1);
+    code = code ? code : IDASetStopTime(memory, t->p.t_end);
     code = code ? code : IDASetLinearSolver(memory, linear->solver, linear->A);
-    code = code ? code : IDASetJacFn(memory, iteration_matrix);
-    code = code ? code : IDASetStopTime(memory, time);
+    code = code || linear->A ? code : IDASetPreconditioner(memory, prec_setup, prec_solve);
+    if (code)
+        return code;
+    return own_matrix ? IDASetJacFn(memory, iteration_matrix) : slope_by_ida(memory, form);
+}
+
+static int integrate(trial *t, const linear_solver *linear)
+{
+    implicit_form form = {.t = t};
+    N_Vector slope = N_VClone(t->y);
+    void *memory = IDACreate(t->y->sunctx);
+    double time;
+    int code = open_jacobian_vectors(&form.vectors, t->y) && slope && memory
+                   ? set_up(memory, &form, linear, slope)
+                   : IDA_MEM_FAIL;
+
     if (code == 0) {
-        code = IDASolve(memory, time, &time, t->y, slope, IDA_NORMAL);
+        code = IDASolve(memory, t->p.t_end, &time, t->y, slope, IDA_NORMAL);
         add_counters(t, memory, counters);
     }
     IDAFree(&memory);
+    N_VDestroy(slope);
+    close_jacobian_vectors(&form.vectors);
     return code;
 }
 
 static bool solve(trial *t)
 {
-    SUNMatrix M = problem_mass(&t->p, STORAGE_SPARSE, t->y->sunctx);
-    N_Vector slope = N_VClone(t->y);
     linear_solver linear;
     const bool solved = open_linear_solver(&linear, t) &&
-                        flag_is_good(t, M && slope ? integrate(t, &linear, M, slope) : IDA_MEM_FAIL,
-                                     IDAGetReturnFlagName);
+                        flag_is_good(t, integrate(t, &linear), IDAGetReturnFlagName);
 
     close_linear_solver(&linear, t);
-    N_VDestroy(slope);
-    SUNMatDestroy(M);
     return solved;
 }
 
 static const char *objection(const problem *p, algebra choice)
 {
-    (void)choice;
-    if (p->kind->mass && !p->kind->index && problem_legs(p) == 1)
-        return NULL;
-    return "it is given only problems with a mass matrix, of index at most 1";
+    if (!problem_has_mass(p) || p->index || problem_legs(p) > 1)
+        return "it is given only problems with a mass matrix, of index at most 1";
+    return choice == ALGEBRA_PLAIN ? "its GMRES needs a preconditioner to scale the residual"
+                                   : NULL;
 }
 
 const solver_kind ida_kind = {

@@ -1,17 +1,11 @@
 #include "solvers/session.h"
 
-static firk_status give_jacobian(session *s, problem *p, N_Vector y, storage format,
-                                 jacobian_source source)
+static firk_status give_jacobian(session *s, const problem *p, storage format, bool analytic,
+                                 SUNContext context)
 {
-    if (source == JACOBIAN_NONE)
-        return FIRK_OK;
-    s->J = problem_matrix(p, format, y->sunctx);
-    if (!s->J)
-        return FIRK_ERR_MEMORY;
-    if (source == JACOBIAN_ANALYTIC)
-        return firk_set_jacobian(s->solver, s->J, problem_jacobian);
-    problem_jacobian(0, y, NULL, s->J, p, NULL, NULL, NULL);
-    return firk_set_jacobian(s->solver, s->J, NULL);
+    s->J = problem_matrix(p, format, context);
+    return s->J ? firk_set_jacobian(s->solver, s->J, analytic ? problem_jacobian : NULL)
+                : FIRK_ERR_MEMORY;
 }
 
 static firk_status give_mass(session *s, const problem *p, storage format, SUNContext context)
@@ -27,7 +21,7 @@ static firk_status give_index(session *s, const problem *p, SUNContext context)
     if (!index)
         return FIRK_ERR_MEMORY;
     for (sunindextype i = 0; i < p->n; i++)
-        NV_Ith_S(index, i) = p->kind->index[i];
+        NV_Ith_S(index, i) = p->index[i];
 
     const firk_status status = firk_set_index(s->solver, index);
     N_VDestroy(index);
@@ -36,27 +30,39 @@ static firk_status give_index(session *s, const problem *p, SUNContext context)
 
 firk_status open_session(session *s, problem *p, N_Vector y, storage format, jacobian_source source)
 {
-    const problem_kind *kind = p->kind;
-
-    *s = (session){0};
-    if (source == JACOBIAN_PATTERN)
+    *s = (session){.p = p};
+    if (source == JACOBIAN_PATTERN && problem_has_pattern(p))
         format = STORAGE_SPARSE;
 
-    firk_status status = firk_create(&s->solver, problem_rhs, p, 0, y);
+    firk_status status = firk_create(&s->solver, problem_rhs, p, p->t0, y);
 
-    if (status == FIRK_OK)
-        status = give_jacobian(s, p, y, format, source);
-    if (status == FIRK_OK && kind->mass)
-        status = give_mass(s, p, format, y->sunctx);
-    if (status == FIRK_OK && kind->index)
+    if (status == FIRK_OK && source != JACOBIAN_NONE && problem_has_pattern(p))
+        status = give_jacobian(s, p, format, source == JACOBIAN_ANALYTIC && p->jacobian, y->sunctx);
+    if (status == FIRK_OK && problem_has_mass(p))
+        status = give_mass(s, p, problem_has_pattern(p) ? format : STORAGE_SPARSE, y->sunctx);
+    if (status == FIRK_OK && p->index)
         status = give_index(s, p, y->sunctx);
-    if (status == FIRK_OK && kind->jump > 0)
-        status = firk_set_discontinuities(s->solver, 1, &kind->jump);
-    return status == FIRK_OK ? firk_set_stop_time(s->solver, kind->t_end) : status;
+    if (status == FIRK_OK && p->jump_count > 0)
+        status = firk_set_discontinuities(s->solver, p->jump_count, p->jumps);
+    return status == FIRK_OK ? firk_set_stop_time(s->solver, p->t_end) : status;
+}
+
+firk_status give_own_products(const session *s)
+{
+    const problem *p = s->p;
+    firk_status status = FIRK_OK;
+
+    if (p->prec_solve)
+        status = firk_set_preconditioner(s->solver, problem_prec_setup, problem_prec_solve);
+    if (status == FIRK_OK && p->times && !p->jacobian)
+        status = firk_set_jacobian_times(s->solver, times_setup_of(p), problem_times);
+    return status;
 }
 
 const char *session_message(const session *s)
 {
+    if (s->p && *s->p->state->fault)
+        return s->p->state->fault;
     return s->solver && *firk_message(s->solver) ? firk_message(s->solver)
                                                  : "out of memory for the problem";
 }

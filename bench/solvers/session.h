@@ -13,6 +13,7 @@ typedef enum {
 } jacobian_source;
 
 typedef struct {
+    const problem *p;
     firk_solver *solver;
     SUNMatrix J, M;
 } session;
@@ -20,6 +21,9 @@ typedef struct {
 /* Starts from y, and borrows p. The session must be closed even after a failure. */
 firk_status open_session(session *s, problem *p, N_Vector y, storage format,
                          jacobian_source source);
+
+/* For linear=krylov: the problem's preconditioner, and its product if it has no Jacobian. */
+firk_status give_own_products(const session *s);
 
 /* The cause of a failure of open_session or of the solver. */
 const char *session_message(const session *s);

@@ -1,5 +1,7 @@
 #include "solvers/solver.h"
 
+#include "solvers/krylov.h"
+
 #include <firk/firk.h>
 
 #include <stdarg.h>
@@ -19,10 +21,8 @@ const solver_kind ida_kind = {.name = "ida"};
 static const solver_kind *const kinds[] = {&firk_kind, &dropin_kind, &cvode_kind, &arkode_kind,
                                            &ida_kind,  &radau5_kind, NULL};
 
-static const char *const algebra_names[] = {[ALGEBRA_DENSE] = "dense",
-                                            [ALGEBRA_BAND] = "band",
-                                            [ALGEBRA_KLU] = "klu",
-                                            [ALGEBRA_GMRES] = "gmres"};
+static const char *const algebra_names[ALGEBRAS] = {"",      "dense", "band", "klu",
+                                                    "gmres", "plain", "own"};
 
 static const solver_kind *find_kind(const char *name, char *message, size_t size)
 {
@@ -41,14 +41,27 @@ static bool take_word(solver_spec *spec, const char *word)
         append_text(spec->options, sizeof spec->options, "%s ", word);
         return true;
     }
-    for (algebra choice = ALGEBRA_DENSE; choice <= ALGEBRA_GMRES; choice++)
+    for (algebra choice = ALGEBRA_DENSE; choice < ALGEBRAS; choice++)
         if (same_name(algebra_names[choice], word)) {
             spec->algebra = choice;
-            if (choice != ALGEBRA_GMRES && spec->kind->takes_options)
+            if (!is_iterative(choice) && spec->kind->takes_options)
                 append_text(spec->options, sizeof spec->options, "linear=%s ", word);
             return true;
         }
     return false;
+}
+
+static void refuse_word(const solver_spec *spec, const char *word, char *message, size_t size)
+{
+    snprintf(message, size, "%s takes", spec->kind->name);
+    for (algebra choice = ALGEBRA_DENSE; choice < ALGEBRAS; choice++)
+        append_text(message, size, "%s %s",
+                    choice == ALGEBRA_DENSE ? ""
+                    : choice + 1 < ALGEBRAS ? ","
+                                            : " or",
+                    algebra_names[choice]);
+    append_text(message, size, "%s, not '%s'", spec->kind->takes_options ? ", and key=value" : "",
+                word);
 }
 
 /* Tries the options on a solver, so that a misspelt one is reported before anything is timed. */
@@ -88,8 +101,7 @@ bool parse_solver(const char *label, solver_spec *spec, char *message, size_t si
         return false;
     while ((word = strtok_r(NULL, ":", &rest)))
         if (!take_word(spec, word)) {
-            snprintf(message, size, "%s takes dense, band, klu or gmres%s, not '%s'",
-                     spec->kind->name, spec->kind->takes_options ? ", and key=value" : "", word);
+            refuse_word(spec, word, message, size);
             return false;
         }
     return !*spec->options || options_are_valid(spec->options, message, size);
@@ -104,16 +116,21 @@ const char *solver_missing(const solver_spec *spec)
 
 const char *solver_objection(const solver_spec *spec, const problem *p)
 {
-    if (spec->algebra == ALGEBRA_GMRES && p->kind->mass)
-        return "the preconditioner of gmres takes no mass matrix";
-    return spec->kind->objection ? spec->kind->objection(p, spec->algebra) : NULL;
+    const algebra choice = spec->algebra;
+    const char *objection = spec->kind->objection ? spec->kind->objection(p, choice) : NULL;
+    const bool needs_pattern =
+        choice > ALGEBRA_DENSE && choice != ALGEBRA_PLAIN && choice != ALGEBRA_OWN;
+
+    if (!objection && needs_pattern && !problem_has_pattern(p))
+        return "it needs a Jacobian or its pattern";
+    return objection ? objection : preconditioner_objection(choice, p);
 }
 
 storage trial_storage(const trial *t)
 {
     switch (t->spec->algebra) {
     case ALGEBRA_NATURAL:
-        return t->p.kind->storage;
+        return t->p.shape.storage;
     case ALGEBRA_DENSE:
         return STORAGE_DENSE;
     case ALGEBRA_BAND:
@@ -123,6 +140,11 @@ storage trial_storage(const trial *t)
     }
 }
 
+bool trial_gives_jacobian(const trial *t)
+{
+    return t->p.jacobian || trial_storage(t) == STORAGE_SPARSE;
+}
+
 bool trial_failed(trial *t, const char *format, ...)
 {
     va_list values;
@@ -130,5 +152,7 @@ bool trial_failed(trial *t, const char *format, ...)
     va_start(values, format);
     vsnprintf(t->message, sizeof t->message, format, values);
     va_end(values);
+    if (*t->p.state->fault)
+        snprintf(t->message, sizeof t->message, "%s", t->p.state->fault);
     return false;
 }

@@ -14,8 +14,17 @@ typedef enum {
     ALGEBRA_DENSE,
     ALGEBRA_BAND,
     ALGEBRA_KLU,
-    ALGEBRA_GMRES /* with the preconditioner and the products of krylov.h */
+    /* The rest are GMRES, with the products of krylov.h and these preconditioners. */
+    ALGEBRA_GMRES, /* ILU(0) */
+    ALGEBRA_PLAIN, /* none */
+    ALGEBRA_OWN,   /* the problem's */
+    ALGEBRAS
 } algebra;
+
+static inline bool is_iterative(algebra choice)
+{
+    return choice >= ALGEBRA_GMRES;
+}
 
 typedef struct solver_kind solver_kind;
 
@@ -63,7 +72,7 @@ struct solver_kind {
 
 extern const solver_kind firk_kind, dropin_kind, cvode_kind, arkode_kind, ida_kind, radau5_kind;
 
-/* Reads NAME[:dense|band|klu|gmres][:key=value]..., or returns false with the cause. */
+/* Reads NAME[:ALGEBRA][:key=value]..., or returns false with the cause. */
 bool parse_solver(const char *label, solver_spec *spec, char *message, size_t size);
 
 /* Why the solver cannot run on this machine, or NULL. */
@@ -74,6 +83,9 @@ const char *solver_objection(const solver_spec *spec, const problem *p);
 
 /* The format in which the trial's solver gets the Jacobian. */
 storage trial_storage(const trial *t);
+
+/* Whether a direct peer gets problem_jacobian. If not, it takes differences of its own. */
+bool trial_gives_jacobian(const trial *t);
 
 /* Records the cause and returns false. */
 bool trial_failed(trial *t, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -62,11 +62,12 @@ static SUNLinearSolver make_direct(trial *t, SUNMatrix A)
 bool open_linear_solver(linear_solver *linear, trial *t)
 {
     *linear = (linear_solver){0};
-    if (t->spec->algebra != ALGEBRA_GMRES) {
+    if (!is_iterative(t->spec->algebra)) {
         linear->A = problem_matrix(&t->p, trial_storage(t), t->y->sunctx);
         linear->solver = linear->A ? make_direct(t, linear->A) : NULL;
     } else if (open_preconditioner(t)) {
-        linear->solver = SUNLinSol_SPGMR(t->y, SUN_PREC_LEFT, GMRES_VECTORS, t->y->sunctx);
+        linear->solver = SUNLinSol_SPGMR(t->y, t->preconditioner ? SUN_PREC_LEFT : SUN_PREC_NONE,
+                                         GMRES_VECTORS, t->y->sunctx);
     }
     return linear->solver || trial_failed(t, "the linear solver does not fit in memory");
 }
@@ -106,5 +107,5 @@ bool flag_is_good(trial *t, int code, char *(*name_of)(long))
 const char *objection_to_mass(const problem *p, algebra choice)
 {
     (void)choice;
-    return p->kind->mass ? "it is given no problem with a mass matrix" : NULL;
+    return problem_has_mass(p) ? "it is given no problem with a mass matrix" : NULL;
 }

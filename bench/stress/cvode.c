@@ -61,7 +61,7 @@ static int set_up(void *memory, attempt *a, const linear_solver *linear)
     code = code ? code : api.CVodeSetMaxErrTestFails(memory, MAX_ERROR_FAILURES);
     code = code ? code : api.CVodeSetMaxConvFails(memory, MAX_ERROR_FAILURES);
     code = code ? code : api.CVodeSetMaxHnilWarns(memory, -1);
-    code = code ? code : api.CVodeSetStopTime(memory, t->p.kind->t_end);
+    code = code ? code : api.CVodeSetStopTime(memory, t->p.t_end);
     code = code ? code : api.CVodeSetLinearSolver(memory, linear->solver, linear->A);
     code = code || !a->fresh_jacobians ? code : api.CVodeSetJacEvalFrequency(memory, 1);
     code = code || !a->fresh_jacobians ? code : api.CVodeSetLSetupFrequency(memory, 1);

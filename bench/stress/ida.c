@@ -22,7 +22,7 @@ static int iteration_matrix(double t, double c, N_Vector y, N_Vector slope, N_Ve
                             void *data, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3)
 {
     attempt *a = data;
-    const entries J = problem_entries(A);
+    const entries J = entries_of(A);
     const int code = problem_jacobian(t, y, F, A, &a->trial.p, tmp1, tmp2, tmp3);
 
     (void)slope;
@@ -78,9 +78,9 @@ static int set_up(void *memory, attempt *a, const linear_solver *linear, N_Vecto
     code = code ? code : IDASStolerances(memory, t->rtol, t->atol);
     code = code ? code : IDASetMaxErrTestFails(memory, MAX_ERROR_FAILURES);
     code = code ? code : IDASetMaxConvFails(memory, MAX_ERROR_FAILURES);
-    code = code ? code : IDASetStopTime(memory, t->p.kind->t_end);
+    code = code ? code : IDASetStopTime(memory, t->p.t_end);
     code = code ? code : IDASetLinearSolver(memory, linear->solver, linear->A);
-    code = code || !t->p.kind->index ? code : suppress_higher_index(memory, a);
+    code = code || !t->p.index ? code : suppress_higher_index(memory, a);
     return code || !a->c->analytic_jacobian ? code : IDASetJacFn(memory, iteration_matrix);
 }
 

@@ -109,7 +109,7 @@ static bool add_solver(const arguments *args, stress_plan *plan, const char *lab
     append_text(solver.label, sizeof solver.label, "%s", label);
     if (!parse_solver(label, &solver.spec, message, sizeof message))
         wrong_use(args, "%s", message);
-    else if (solver.spec.kind != &firk_kind || solver.spec.algebra == ALGEBRA_GMRES)
+    else if (solver.spec.kind != &firk_kind || is_iterative(solver.spec.algebra))
         wrong_use(args, "the stress suite tests firk, without :gmres, and not '%s'", label);
     else if (plan->solver_count == MAX_STRESS_SOLVERS)
         wrong_use(args, "too many solvers: the limit is %d", MAX_STRESS_SOLVERS);

@@ -93,6 +93,8 @@ static plot_curve make_curve(const json_t *entry, const json_t *solver, trace *t
 /* A stored label is the user's text, and may not choose the folder. */
 static bool diagram_path(char *path, const char *folder, const char *label)
 {
+    label += strncmp(label, "./", 2) == 0 ? 2 : 0;
+
     const int length = snprintf(path, PATH_MAX, "%s/%s.svg", folder, label);
 
     if (length >= PATH_MAX)

@@ -56,7 +56,12 @@ static bool solve_afresh(trial *t)
     memcpy(NV_DATA_S(t->y), t->p.y0, t->p.n * sizeof *t->p.y0);
     memset(t->work, 0, sizeof t->work);
     t->linear_seconds = 0;
-    return t->spec->kind->solve(t);
+    t->p.state->difference_evals = 0;
+
+    const bool solved = t->spec->kind->solve(t);
+
+    t->work[WORK_RHS_EVALS] += t->p.state->difference_evals;
+    return solved;
 }
 
 static void solve_again(trial *t, void *scratch)
@@ -65,14 +70,23 @@ static void solve_again(trial *t, void *scratch)
     solve_afresh(t);
 }
 
-static void call_rhs(trial *t, void *f)
+typedef struct {
+    jacobian_vectors vectors;
+    SUNMatrix J;
+} callback_outputs;
+
+static void call_rhs(trial *t, void *outputs)
 {
-    problem_rhs(t->p.kind->t_end, t->y, f, t);
+    const callback_outputs *out = outputs;
+
+    problem_rhs(t->p.t_end, t->y, out->vectors.f, t);
 }
 
-static void call_jacobian(trial *t, void *J)
+static void call_jacobian(trial *t, void *outputs)
 {
-    problem_jacobian(t->p.kind->t_end, t->y, NULL, J, t, NULL, NULL, NULL);
+    const callback_outputs *out = outputs;
+
+    problem_jacobian_at(&t->p, t->p.t_end, t->y, out->vectors.f, out->J, &out->vectors);
 }
 
 static double seconds_per_call(void (*call)(trial *, void *), trial *t, void *scratch)
@@ -103,16 +117,19 @@ static double seconds_per_call(void (*call)(trial *, void *), trial *t, void *sc
  */
 static double core_seconds(trial *t)
 {
-    N_Vector f = N_VClone(t->y);
-    SUNMatrix J = problem_matrix(&t->p, trial_storage(t), t->y->sunctx);
+    const bool analytic = t->p.jacobian && t->work[WORK_JACOBIANS] > 0;
+    callback_outputs out = {.J = analytic ? problem_matrix(&t->p, trial_storage(t), t->y->sunctx)
+                                          : NULL};
     double seconds = NAN;
 
-    if (f && J)
+    if (open_jacobian_vectors(&out.vectors, t->y) && (out.J || !analytic)) {
         seconds = t->linear_seconds +
-                  (double)t->work[WORK_RHS_EVALS] * seconds_per_call(call_rhs, t, f) +
-                  (double)t->work[WORK_JACOBIANS] * seconds_per_call(call_jacobian, t, J);
-    N_VDestroy(f);
-    SUNMatDestroy(J);
+                  (double)t->work[WORK_RHS_EVALS] * seconds_per_call(call_rhs, t, &out);
+        if (analytic)
+            seconds += (double)t->work[WORK_JACOBIANS] * seconds_per_call(call_jacobian, t, &out);
+    }
+    close_jacobian_vectors(&out.vectors);
+    SUNMatDestroy(out.J);
     return seconds;
 }
 

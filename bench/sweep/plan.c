@@ -1,10 +1,12 @@
 /* Turns suites and flags into comparisons, and those into the runs that each problem needs. */
 #include "cli/catalogue.h"
+#include "cli/library.h"
 #include "sweep/suites.h"
 #include "sweep/sweep.h"
 
 #include <ctype.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct {
     const arguments *args;
@@ -26,6 +28,27 @@ static void split(json_t *object, const char *key, const char *list, const char 
         if (length)
             append_to(object, key, json_from_text(item));
         list += *list != '\0';
+    }
+}
+
+/* A path keeps its case and its blanks, and its commas too if there is such a file. */
+static void split_problems(json_t *lists, const char *operand)
+{
+    char item[PROBLEM_TEXT_SIZE];
+
+    snprintf(item, sizeof item, "%.*s", (int)strcspn(operand, ":"), operand);
+
+    const char *separators = names_a_library(item) && access(item, F_OK) == 0 ? "" : ",";
+
+    while (*operand) {
+        const size_t length = strcspn(operand, separators);
+
+        snprintf(item, sizeof item, "%.*s", (int)length, operand);
+        if (names_a_library(item))
+            append_to(lists, "problems", json_from_text(item + strspn(item, " ")));
+        else
+            split(lists, "problems", item, "");
+        operand += length + (operand[length] != '\0');
     }
 }
 
@@ -140,16 +163,25 @@ static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, co
     return has_room(plan, entry, "solvers", MAX_LIST);
 }
 
+/* Labels are looked up without regard to case, which matters in a path. */
+static bool is_distinct(const planner *plan, const json_t *entry, const char *label)
+{
+    if (strcmp(text_of(entry, "label"), label) == 0)
+        return true;
+    wrong_use(plan->args, "a report cannot tell '%s' from '%s'; rename the library", label,
+              text_of(entry, "label"));
+    return false;
+}
+
 static bool add_problem(planner *plan, json_t *comparison, const char *name)
 {
     problem *p = open_problem(plan->args, name, 0);
-    char label[LABEL_SIZE] = "";
 
     if (!p)
         return false;
-    append_text(label, sizeof label, "%s", p->kind->name);
-    if (p->grid != p->kind->grid)
-        append_text(label, sizeof label, ":%ld", (long)p->grid);
+
+    const char *label = p->label;
+
     add_once(comparison, "problems", json_string(label));
 
     json_t *entry = find_labelled(plan->results, "problems", label);
@@ -159,7 +191,8 @@ static bool add_problem(planner *plan, json_t *comparison, const char *name)
             plan->results, "problems",
             json_pack("{s:s, s:I, s:[]}", "label", label, "unknowns", (json_int_t)p->n, "solvers"));
 
-    bool good = want_runs(plan, comparison, entry, p, text_of(comparison, "solver"));
+    bool good = is_distinct(plan, entry, label) &&
+                want_runs(plan, comparison, entry, p, text_of(comparison, "solver"));
 
     FOR_EACH (peer, comparison, "peers")
         good = good && want_runs(plan, comparison, entry, p, json_string_value(peer));
@@ -288,7 +321,7 @@ json_t *make_plan(const arguments *args)
                     json_object()};
 
     for (int i = 0; i < args->operand_count; i++)
-        split(plan.lists, "problems", args->operands[i], ",");
+        split_problems(plan.lists, args->operands[i]);
     split(plan.lists, "suites", flag_text(args, "suite"), ",");
     if (count_of(plan.lists, "suites") + count_of(plan.lists, "problems") == 0 &&
         !flag_text(args, "rtol"))

@@ -24,7 +24,7 @@ static bool solve_tightly(const problem *p, const char *label, double rtol, timi
 /* Sets the digits to which the best peer agrees with p->reference, and returns its label. */
 static const char *confirm(problem *p, double digits, double rtol, timing rules, double *y)
 {
-    const char *const *peer = p->kind->storage == STORAGE_SPARSE ? sparse_peers : dense_peers;
+    const char *const *peer = p->shape.storage == STORAGE_SPARSE ? sparse_peers : dense_peers;
     const char *witness = NULL;
 
     p->reference_digits = 0;
@@ -39,7 +39,7 @@ static const char *confirm(problem *p, double digits, double rtol, timing rules,
 void find_reference(problem *p, double digits, timing rules, char *source, size_t size)
 {
     const double rtol = fmax(pow(10, -ceil(digits + extra_rungs)), tightest);
-    const char *own = p->kind->dimensions == 3 && !p->kind->mass ? "firk:gmres" : "firk";
+    const char *own = p->grid[2] > 1 && problem_has_pattern(p) ? "firk:gmres" : "firk";
     double *ours = malloc(p->n * sizeof *ours), *theirs = malloc(p->n * sizeof *theirs);
     const char *witness = NULL;
 

@@ -119,10 +119,7 @@ static void settle_reference(sweep *s, double digits)
 {
     char source[MESSAGE_SIZE];
 
-    snprintf(source, sizeof source, "%s",
-             !s->p->reference       ? "none needed"
-             : s->p->kind->solution ? "exact"
-                                    : "stored");
+    snprintf(source, sizeof source, "%s", s->p->reference ? s->p->reference_origin : "none needed");
     if (!s->p->reference && digits > 0) {
         show(s, 0, "reference", 0);
         find_reference(s->p, digits, s->rules.timing, source, sizeof source);

@@ -51,7 +51,7 @@ static double draw(const stress_parameter *p, double rtol, uint64_t *state)
     }
 }
 
-static const stress_case *case_of(const problem *p)
+static const stress_case *case_of(const instance *p)
 {
     return (const stress_case *)p->kind;
 }
@@ -62,7 +62,7 @@ static void to_family_units(const stress_case *c, const double *y, double *own)
         own[i] = y[i] / c->state_unit;
 }
 
-static void initial(const problem *p, double *y)
+static void initial(const instance *p, double *y)
 {
     const stress_case *c = case_of(p);
 
@@ -82,7 +82,7 @@ static void add_forcing(const stress_case *c, double t, double *f)
 }
 
 /* Like most users' code, it lets an overflow through. */
-static int rhs(const problem *p, double t, const double *restrict y, double *restrict f)
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
 {
     const stress_case *c = case_of(p);
     const double rate_unit = c->state_unit / c->time_unit;
@@ -107,7 +107,7 @@ static int last_column(const stress_case *c, int row)
     return c->band && row + c->band < c->n ? row + c->band : c->n - 1;
 }
 
-static void jacobian(const problem *p, double t, const double *y, entries *J)
+static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
     const stress_case *c = case_of(p);
     stress_row own, rows[STRESS_MAX_UNKNOWNS];
@@ -122,7 +122,7 @@ static void jacobian(const problem *p, double t, const double *y, entries *J)
             put(J, i, j, rows[i][j] / c->time_unit);
 }
 
-static void mass(const problem *p, entries *M)
+static void mass(const instance *p, entries *M)
 {
     const stress_case *c = case_of(p);
 

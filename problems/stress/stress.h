@@ -5,7 +5,7 @@
 #ifndef FIRK_PROBLEMS_STRESS_STRESS_H
 #define FIRK_PROBLEMS_STRESS_STRESS_H
 
-#include "problems/problem.h"
+#include "problems/builtin.h"
 
 enum {
     STRESS_MAX_UNKNOWNS = 100,

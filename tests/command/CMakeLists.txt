@@ -12,9 +12,28 @@ target_include_directories(firk_test_command SYSTEM PUBLIC "${JANSSON_INCLUDE_DI
 target_link_libraries(firk_test_command PUBLIC firk_test_support "${JANSSON_LIBRARY}")
 add_dependencies(firk_test_command firk_command)
 
-foreach(name usage digits large sweeps reports)
+foreach(name usage digits large sweeps reports libraries)
   firk_add_test(command_${name} SOURCES ${name}.c LIBRARIES firk_test_command)
 endforeach()
+
+# Users' libraries: a sound one whose size picks what it gives, and some that cannot be loaded.
+foreach(name chain unmarked newer_setter newer_header other_sundials)
+  string(TOUPPER ${name} upper)
+  if(name STREQUAL chain)
+    add_library(library_${name} MODULE chain.c)
+  else()
+    add_library(library_${name} MODULE unloadable.c)
+  endif()
+  firk_compiler_settings(library_${name})
+  target_compile_definitions(library_${name} PRIVATE ${upper})
+  target_link_libraries(library_${name} PRIVATE firk::firk)
+  set_target_properties(library_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name})
+  add_dependencies(test_command_libraries library_${name})
+endforeach()
+add_dependencies(test_command_libraries own_problem)
+target_compile_definitions(test_command_libraries PRIVATE
+  FOLDER="${CMAKE_CURRENT_BINARY_DIR}" EXAMPLE="$<TARGET_FILE:own_problem>")
+
 set_tests_properties(command_large PROPERTIES LABELS slow)
 
 target_compile_definitions(test_command_reports PRIVATE

@@ -1,4 +1,5 @@
 /* The problems themselves: their Jacobians, storage formats, exact solutions and legs. */
+#include "problems/builtin.h"
 #include "problems/callbacks.h"
 #include "support/testing.h"
 
@@ -74,7 +75,7 @@ START_TEST(jacobian_matches_differences_in_every_storage)
     open_problem(problem_kinds[_i]);
     shake(&seed);
 
-    const double t = 0.3 * p->kind->t_end;
+    const double t = 0.3 * p->t_end;
     N_Vector column = N_VClone(y);
 
     for (storage format = STORAGE_DENSE; format <= STORAGE_SPARSE; format++) {
@@ -88,7 +89,7 @@ START_TEST(jacobian_matches_differences_in_every_storage)
             for (sunindextype i = 0; i < p->n; i++)
                 ck_assert_msg(fabs(NV_Ith_S(column, i) - NV_Ith_S(f, i)) <=
                                   1e-6 * fabs(NV_Ith_S(f, i)) + NV_Ith_S(g, i),
-                              "%s (%ld, %ld): %g against %g", p->kind->name, (long)i, (long)j,
+                              "%s (%ld, %ld): %g against %g", p->name, (long)i, (long)j,
                               NV_Ith_S(column, i), NV_Ith_S(f, i));
         }
         SUNMatDestroy(J);
@@ -110,17 +111,21 @@ START_TEST(pattern_is_sorted_and_holds_the_diagonal_and_the_mass_matrix)
 {
     open_problem(problem_kinds[_i]);
 
-    SUNMatrix J = jacobian_in(STORAGE_SPARSE, 0);
-    const entries pattern = problem_entries(J);
+    const instance *it = p->user_data;
+    SUNMatrix J = problem_matrix(p, STORAGE_SPARSE, context);
+    entries pattern = entries_of(J);
+
+    it->kind->jacobian(it, 0, p->y0, &pattern);
+    ck_assert_int_eq(pattern.count, p->pattern.starts[p->n]);
 
     for (sunindextype i = 0; i < p->n; i++) {
         ck_assert(has_entry(&pattern, i, i));
         for (sunindextype k = pattern.starts[i] + 1; k < pattern.starts[i + 1]; k++)
             ck_assert_int_lt(pattern.columns[k - 1], pattern.columns[k]);
     }
-    if (p->kind->mass) {
+    if (problem_has_mass(p)) {
         SUNMatrix M = problem_mass(p, STORAGE_SPARSE, context);
-        const entries mass = problem_entries(M);
+        const entries mass = entries_of(M);
 
         for (sunindextype i = 0; i < p->n; i++)
             for (sunindextype k = mass.starts[i]; k < mass.starts[i + 1]; k++)
@@ -152,7 +157,7 @@ START_TEST(product_matches_the_jacobian)
     SUNMatrix J = jacobian_in(STORAGE_SPARSE, 0);
 
     SUNMatMatvec(J, v, f);
-    p->kind->times(p, NV_DATA_S(y), NV_DATA_S(v), NV_DATA_S(g));
+    problem_times(v, g, 0, y, NULL, p, NULL);
     N_VLinearSum(1, f, -1, g, g);
     ck_assert_double_le(N_VMaxNorm(g), 1e-13 * N_VMaxNorm(f));
     SUNMatDestroy(J);
@@ -164,13 +169,14 @@ START_TEST(each_leg_keeps_its_side_at_the_jump)
 {
     open_problem(named(_i ? "medakzo" : "bruss2d"));
 
-    const double jump = p->kind->jump;
+    const double jump = p->jumps[0];
 
     ck_assert_int_eq(problem_legs(p), 2);
     for (int leg = 0; leg < 2; leg++) {
-        p->switch_time = jump;
+        p->earliest = -INFINITY;
+        p->latest = INFINITY;
         problem_rhs(leg ? 2 * jump : 0, y, f, p);
-        ck_assert_double_eq(problem_enter_leg(p, leg), leg ? p->kind->t_end : jump);
+        ck_assert_double_eq(problem_enter_leg(p, leg), leg ? p->t_end : jump);
         problem_rhs(jump, y, g, p);
         ck_assert_mem_eq(NV_DATA_S(f), NV_DATA_S(g), p->n * sizeof(double));
         N_VLinearSum(1, f, leg ? -1 : 0, leg ? v : f, v);

@@ -25,6 +25,13 @@ build_with_pkg_config "$work/prefix" firk "$SOURCE/tests/package/options.c"
 } | sort >current
 
 grep -v '^typedef' current | grep -oP '\bfirk_\w+(?=\()' | sort >declared
+# The setters of firk/problem.h belong to the command, which exports no other name of its own.
+grep '^firk_problem_' declared >setters
+sed -i '/^firk_problem_/d' declared
+if [[ -x prefix/bin/firk ]]; then
+    exports prefix/bin/firk | grep -v -e @ -e '^Rprintf$' | diff setters - ||
+        fail "the command's exports (>) are not those of firk/problem.h (<)"
+fi
 exports "$lib/libfirk.so" | diff declared - || fail "libfirk's exports (>) are not its headers' (<)"
 if exports "$lib/libfirk_cvode.so" | grep -v '^CV'; then
     fail "libfirk_cvode exports these private names"

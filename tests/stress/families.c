@@ -34,13 +34,20 @@ static problem *open_case(stress_case *c, const stress_family *family, long seed
     return p;
 }
 
+static const problem_kind *kind_of(const problem *p)
+{
+    const instance *it = p->user_data;
+
+    return it->kind;
+}
+
 /* Column j of the result is J[j]. */
 static void dense_jacobian(const problem *p, double t, const double *y, stress_row *J)
 {
     entries writer = {.values = J[0], .stride = STRESS_MAX_UNKNOWNS};
 
     memset(J, 0, p->n * sizeof *J);
-    p->kind->jacobian(p, t, y, &writer);
+    kind_of(p)->jacobian(p->user_data, t, y, &writer);
 }
 
 /* What the rounding of y and of f's own terms can do to f_i. */
@@ -86,7 +93,7 @@ static void assert_solves(const stress_case *c, const problem *p, double t)
 
     if (!exact_state(c, t - h, before) || !exact_state(c, t, y) || !exact_state(c, t + h, after))
         return;
-    p->kind->rhs(p, t, y, f);
+    kind_of(p)->rhs(p->user_data, t, y, f);
     dense_jacobian(p, t, y, J);
     for (int i = 0; i < c->n; i++) {
         const double m = !c->algebraic[i];
@@ -132,11 +139,11 @@ static void assert_column(const stress_case *c, const problem *p, double t, doub
     const double centre = y[j], h = 1e-7 * c->state_unit;
     stress_row before, f, after;
 
-    p->kind->rhs(p, t, y, f);
+    kind_of(p)->rhs(p->user_data, t, y, f);
     y[j] = centre - h;
-    p->kind->rhs(p, t, y, before);
+    kind_of(p)->rhs(p->user_data, t, y, before);
     y[j] = centre + h;
-    p->kind->rhs(p, t, y, after);
+    kind_of(p)->rhs(p->user_data, t, y, after);
     y[j] = centre;
     for (int i = 0; i < c->n; i++) {
         const double slack =
