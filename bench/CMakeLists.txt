@@ -13,15 +13,21 @@ target_include_directories(firk_cli PUBLIC .)
 target_include_directories(firk_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
 target_link_libraries(firk_cli PUBLIC firk_problems "${JANSSON_LIBRARY}" ${CMAKE_DL_LIBS})
 
+add_library(firk_preconditioners STATIC
+  preconditioners/geometric.c preconditioners/grid_levels.c preconditioners/ilu.c)
+firk_compiler_settings(firk_preconditioners)
+target_include_directories(firk_preconditioners PUBLIC .)
+target_link_libraries(firk_preconditioners PUBLIC firk_problems)
+
 add_executable(firk_command
   main.c analyze.c bench.c chosen_method.c list.c perturb.c run.c steady.c
-  preconditioners/ilu.c
   solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
   solvers/sundials_build.c
-  sweep/compare.c sweep/diagrams.c sweep/export.c sweep/fit.c sweep/ladder.c sweep/measure.c sweep/plan.c
-  sweep/reference.c sweep/results.c sweep/stored.c sweep/suites.c sweep/sweep.c sweep/tables.c)
+  sweep/cache.c sweep/compare.c sweep/diagrams.c sweep/export.c sweep/fit.c sweep/ladder.c
+  sweep/measure.c sweep/plan.c sweep/race.c sweep/reference.c sweep/results.c sweep/stored.c
+  sweep/suites.c sweep/sweep.c sweep/tables.c)
 firk_compiler_settings(firk_command)
-target_link_libraries(firk_command PRIVATE firk_cli)
+target_link_libraries(firk_command PRIVATE firk_cli firk_preconditioners)
 
 # A user's library has to find the setters of firk/problem.h, and RADAU5 the command's Rprintf.
 # Any other exported name could take the place of one of the user's own.

@@ -16,6 +16,19 @@ if(NOT FIRK_PEERS OR NOT TARGET SUNDIALS::sunlinsolklu)
   return()
 endif()
 
+# The command finds this beside itself. It is not installed, so that firk does not depend on MPI.
+find_package(MPI COMPONENTS C)
+find_package(HYPRE)
+if(MPI_C_FOUND AND HYPRE_FOUND)
+  add_library(firk_boomeramg MODULE preconditioners/boomeramg.c)
+  firk_compiler_settings(firk_boomeramg)
+  target_include_directories(firk_boomeramg PRIVATE . "${PROJECT_SOURCE_DIR}")
+  target_link_libraries(firk_boomeramg PRIVATE firk::firk HYPRE::HYPRE MPI::MPI_C)
+  set_target_properties(firk_boomeramg PROPERTIES
+    PREFIX "" OUTPUT_NAME firk-boomeramg LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  add_dependencies(firk_command firk_boomeramg)
+endif()
+
 target_sources(firk_command PRIVATE solvers/sundials.c)
 target_include_directories(firk_command SYSTEM PRIVATE "${KLU_INCLUDE_DIR}")
 target_link_libraries(firk_command PRIVATE

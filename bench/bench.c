@@ -20,11 +20,12 @@ static const flag flags[] = {
     {"solvers", "LIST", "the solvers under test (default firk)"},
     {"methods", "LIST", "test each solver with each of these families"},
     {"forms", "LIST", "and with each of these forms"},
-    {"peers", "LIST", "the solvers to compare with; a+b for the faster of two, or none"},
+    {"peers", "LIST", "the solvers to compare with; a+b for the faster of two, best, or none"},
     {"digits", "LIST", "compare at these achieved digits (default 4,6.5,9)"},
     {"rtol", "LIST", "compare at these nominal tolerances"},
     {"repeats", "N", "time every run N times (default: 3, and fewer for slow runs)"},
     {"time-limit", "SECONDS", "stop a run after this long and report it as failed (default 300)"},
+    {"memory-limit", "GB", "what a run may allocate (default: half of the memory)"},
     {"clock", "wall|cpu", "cpu suits a busy machine, and adds up the time of all threads"},
     {"seeds", "N", "stress: draw the cases of seeds 0 to N - 1 (default 300)"},
     {"seed", "N", "stress: run this seed alone, and list its runs"},
@@ -40,7 +41,9 @@ static const flag flags[] = {
 static const char notes[] =
     "A list is parted by commas. A solver is firk, dropin (firk through CVODE's\n"
     "interface), cvode, arkode, ida or radau5, then if wanted :dense, :band, :klu, or\n"
-    "GMRES as :gmres with ILU(0), :plain, or :own with the problem's preconditioner.\n"
+    "GMRES as :gmres with ILU(0), :plain, :geometric or :boomeramg with multigrid, or\n"
+    ":own with the problem's preconditioner. The peer best is CVODE, or IDA for a mass\n"
+    "matrix, with whichever of these is fastest.\n"
     "firk and dropin also take options, as in firk:klu:stages=5. A problem is one that\n"
     "firk list names, or your own library, such as ./mine.so.\n"
     "\n"
@@ -48,13 +51,15 @@ static const char notes[] =
     "  quick      small problems of each kind, in about two minutes (the default)\n"
     "  targets    the next eight together, in about seven minutes\n"
     "  klu        the large PDEs with KLU and one thread, against CVODE with KLU\n"
-    "  sparse     the same with default options\n"
-    "  tolerance  the same at equal rtol rather than equal digits\n"
+    "  sparse     the same with default options, against best\n"
+    "  tolerance  the same against CVODE with KLU at equal rtol, not equal digits\n"
     "  classic    the classic problems, against the faster of RADAU5 and CVODE\n"
     "  krylov     110,592 unknowns with GMRES and one preconditioner for both\n"
     "  forms      the values and mixed forms against slopes\n"
     "  memory     peak memory on the large PDEs\n"
     "  scaling    time for a step, and memory, at ten times the size\n"
+    "  large      100,000 to a million unknowns against best, and with one multigrid\n"
+    "             cycle for both, in about ten minutes once references are cached\n"
     "  dae        mass matrices, against RADAU5 and IDA\n"
     "  others     further problems of the same kinds\n"
     "  stress     wrong successes and failures on sharp nonlinearities, against CVODE\n"
@@ -74,12 +79,15 @@ static bool read_rules(const arguments *args, sweep_rules *rules)
 {
     long repeats = 3;
     int clock = 0;
+    double gigabytes = problem_memory_limit() / 2e9;
 
     rules->timing.time_limit = 300;
     if (!flag_integer(args, "repeats", 1, MAX_REPEATS, &repeats) ||
         !flag_number(args, "time-limit", 1e-3, 1e6, &rules->timing.time_limit) ||
+        !flag_number(args, "memory-limit", 1e-3, 1e6, &gigabytes) ||
         !flag_choice(args, "clock", clock_names, &clock))
         return false;
+    rules->timing.memory_limit = 1e9 * gigabytes;
     rules->timing.cpu_clock = clock == 1;
     rules->repeats = (int)repeats;
     rules->spare_slow_runs = !flag_text(args, "repeats");

@@ -4,6 +4,7 @@
 #include "cli/progress.h"
 #include "solvers/session.h"
 #include "subcommands.h"
+#include "sweep/cache.h"
 
 #include <math.h>
 #include <string.h>
@@ -221,9 +222,9 @@ static void print_accuracy(const job *j)
     if (j->status != FIRK_OK)
         printf("  %-*s%s\n", LABEL_WIDTH, "failed", firk_status_name(j->status));
     else if (isnan(digits))
-        printf("  %-*sunknown: no reference is stored\n", LABEL_WIDTH, "correct digits");
+        printf("  %-*sunknown: no reference is stored or cached\n", LABEL_WIDTH, "correct digits");
     else if (digits > j->p->reference_digits)
-        printf("  %-*s%.2f, of which %g are significant\n", LABEL_WIDTH, "correct digits", digits,
+        printf("  %-*s%.2f, of which %.3g are significant\n", LABEL_WIDTH, "correct digits", digits,
                j->p->reference_digits);
     else
         printf("  %-*s%.2f\n", LABEL_WIDTH, "correct digits", digits);
@@ -311,6 +312,8 @@ static int run(const arguments *args)
     j.p = open_problem(args, args->operands[0], grid);
     if (!j.p)
         return EXIT_USAGE;
+    if (!j.p->reference)
+        load_cached_reference(j.p, INFINITY, (char[MESSAGE_SIZE]){0});
     if (isnan(j.atol))
         j.atol = problem_atol(j.p, j.rtol);
 

@@ -1,6 +1,8 @@
 /* Describes a built-in problem through firk/problem.h, as a user's library does. */
 #include "builtin.h"
 
+#include "large/medium.h"
+
 #include <nvector/nvector_serial.h>
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
@@ -172,7 +174,7 @@ static void give_options(problem *p, const instance *it)
 
     if (kind->summary)
         firk_problem_set_summary(p, kind->summary);
-    if (kind->dimensions)
+    if (kind->dimensions && !kind->irregular)
         firk_problem_set_grid(p, it->grid, kind->dimensions > 1 ? it->grid : 1,
                               kind->dimensions > 2 ? it->grid : 1);
     if (kind->times)
@@ -187,6 +189,14 @@ static void give_options(problem *p, const instance *it)
         firk_problem_set_fixed_atol(p, kind->fixed_atol);
 }
 
+static void release(void *data)
+{
+    instance *it = data;
+
+    free_medium(it->medium);
+    free(it);
+}
+
 /* Returns false when there is no memory. */
 static bool describe(problem *p, const problem_kind *kind, long grid)
 {
@@ -197,7 +207,9 @@ static bool describe(problem *p, const problem_kind *kind, long grid)
     *it = (instance){.kind = kind,
                      .grid = (sunindextype)(grid ? grid : kind->grid),
                      .n = (sunindextype)problem_size(kind, grid)};
-    firk_problem_set_user_data(p, it, free);
+    firk_problem_set_user_data(p, it, release);
+    if (kind->build && !(it->medium = kind->build((int)it->grid)))
+        return false;
 
     double *y = calloc(it->n, sizeof *y);
 

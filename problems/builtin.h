@@ -11,6 +11,7 @@ typedef struct problem_kind problem_kind;
 typedef struct {
     const problem_kind *kind;
     sunindextype grid, n;
+    struct medium *medium; /* of a kind that builds one */
 } instance;
 
 struct problem_kind {
@@ -36,6 +37,8 @@ struct problem_kind {
     int row_entries; /* the most in a row; 0 means `species` */
 
     /* The rest is optional. */
+    struct medium *(*build)(int grid); /* see large/medium.h */
+    bool irregular;                    /* the points are those of a mesh, and form no box */
     void (*times)(const instance *p, const double *y, const double *v, double *restrict Jv);
     void (*mass)(const instance *p, entries *M);
     bool algebraic;   /* M is singular */

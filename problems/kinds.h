@@ -25,5 +25,6 @@ extern const problem_kind rober, vdpol, orego, hires, e5, pollu, ringmod, medakz
 extern const problem_kind chemakzo, transamp, pendulum;
 extern const problem_kind bruss2d, allencahn3d, burgers2d, femheat2d, saturation2d;
 extern const problem_kind prothero, enzyme, fitzhugh, bruss1d, grayscott2d, plume2d, fisher3d;
+extern const problem_kind ignition3d, smog2d, reservoir3d, weld2d, heart2d, mixer3d;
 
 #endif

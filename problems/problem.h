@@ -79,6 +79,12 @@ bool problem_has_mass(const problem *p);
 /* Whether anything is known of where the Jacobian's entries lie. */
 bool problem_has_pattern(const problem *p);
 
+/* The unknowns at each point of the grid; 0 without one. */
+static inline int problem_species(const problem *p)
+{
+    return p->grid[0] ? (int)(p->n / (p->grid[0] * p->grid[1] * p->grid[2])) : 0;
+}
+
 /* The machine's memory in bytes, or less under a limit on the process. */
 double problem_memory_limit(void);
 

@@ -17,7 +17,10 @@ typedef struct {
     void (*close)(void *self);
 } preconditioner_kind;
 
-extern const preconditioner_kind ilu_kind;
+extern const preconditioner_kind ilu_kind, geometric_kind;
+
+/* In a library of its own. */
+extern const preconditioner_kind boomeramg_kind;
 
 /* out = M - gamma J, on the pattern. */
 static inline void newton_matrix(const problem *p, const double *J, double gamma, double *out)

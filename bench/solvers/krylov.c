@@ -1,11 +1,16 @@
 #include "solvers/krylov.h"
 
 #include "cli/progress.h"
+#include "preconditioners/grid_levels.h"
 #include "preconditioners/preconditioner.h"
 
 #include <sunmatrix/sunmatrix_sparse.h>
 
+#include <dlfcn.h>
+#include <limits.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 struct preconditioner {
     const preconditioner_kind *kind; /* NULL for the problem's own */
@@ -15,15 +20,58 @@ struct preconditioner {
     bool has_jacobian;
 };
 
+static const char boomeramg_file[] = "firk-boomeramg.so";
+
+static bool find_boomeramg(char path[PATH_MAX])
+{
+    const ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - sizeof boomeramg_file);
+
+    path[length > 0 ? length : 0] = '\0';
+
+    char *slash = strrchr(path, '/');
+
+    if (slash)
+        memcpy(slash + 1, boomeramg_file, sizeof boomeramg_file);
+    return slash && access(path, R_OK) == 0;
+}
+
 static const preconditioner_kind *kind_for(algebra choice)
 {
-    return choice == ALGEBRA_GMRES ? &ilu_kind : NULL;
+    static const preconditioner_kind *loaded;
+    char path[PATH_MAX];
+
+    if (choice != ALGEBRA_BOOMERAMG)
+        return choice == ALGEBRA_GEOMETRIC ? &geometric_kind : &ilu_kind;
+
+    void *library = !loaded && find_boomeramg(path) ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : NULL;
+
+    if (library)
+        loaded = dlsym(library, "boomeramg_kind");
+    return loaded;
+}
+
+const char *preconditioner_missing(algebra choice)
+{
+    char path[PATH_MAX];
+
+    if (choice != ALGEBRA_BOOMERAMG || find_boomeramg(path))
+        return NULL;
+    return "BoomerAMG needs hypre and MPI, and the command in its build folder";
+}
+
+bool start_preconditioner(algebra choice)
+{
+    const preconditioner_kind *kind = kind_for(choice);
+
+    return kind && (!kind->start || kind->start());
 }
 
 const char *preconditioner_objection(algebra choice, const problem *p)
 {
     if (choice == ALGEBRA_OWN && !p->prec_solve)
         return "it needs a problem with a preconditioner of its own";
+    if (choice == ALGEBRA_GEOMETRIC && (!p->grid[0] || problem_species(p) > MAX_GRID_SPECIES))
+        return "geometric multigrid needs a box of points, with at most 32 unknowns at each";
     return NULL;
 }
 

@@ -7,6 +7,12 @@
 
 #include "solvers/solver.h"
 
+/* Why the preconditioner cannot run on this machine, or NULL. */
+const char *preconditioner_missing(algebra choice);
+
+/* Loads and prepares it, in the process that will use it. */
+bool start_preconditioner(algebra choice);
+
 /* Why the preconditioner does not suit the problem, or NULL. */
 const char *preconditioner_objection(algebra choice, const problem *p);
 

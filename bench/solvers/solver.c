@@ -21,8 +21,8 @@ const solver_kind ida_kind = {.name = "ida"};
 static const solver_kind *const kinds[] = {&firk_kind, &dropin_kind, &cvode_kind, &arkode_kind,
                                            &ida_kind,  &radau5_kind, NULL};
 
-static const char *const algebra_names[ALGEBRAS] = {"",      "dense", "band", "klu",
-                                                    "gmres", "plain", "own"};
+static const char *const algebra_names[ALGEBRAS] = {
+    "", "dense", "band", "klu", "gmres", "plain", "geometric", "boomeramg", "own"};
 
 static const solver_kind *find_kind(const char *name, char *message, size_t size)
 {
@@ -111,7 +111,10 @@ const char *solver_missing(const solver_spec *spec)
 {
     if (!spec->kind->solve)
         return "this build lacks it; it needs FIRK_PEERS=ON and SUNDIALS with KLU";
-    return spec->kind->missing ? spec->kind->missing() : NULL;
+
+    const char *cause = spec->kind->missing ? spec->kind->missing() : NULL;
+
+    return cause ? cause : preconditioner_missing(spec->algebra);
 }
 
 const char *solver_objection(const solver_spec *spec, const problem *p)

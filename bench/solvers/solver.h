@@ -17,7 +17,9 @@ typedef enum {
     /* The rest are GMRES, with the products of krylov.h and these preconditioners. */
     ALGEBRA_GMRES, /* ILU(0) */
     ALGEBRA_PLAIN, /* none */
-    ALGEBRA_OWN,   /* the problem's */
+    ALGEBRA_GEOMETRIC,
+    ALGEBRA_BOOMERAMG,
+    ALGEBRA_OWN, /* the problem's */
     ALGEBRAS
 } algebra;
 

@@ -37,9 +37,8 @@ static const json_t *best_peer(place at, const json_t *comparison)
     const json_t *best = NULL;
     double least = INFINITY;
 
-    FOR_EACH (label, comparison, "peers") {
-        const json_t *peer = find_labelled(at.entry, "solvers", json_string_value(label));
-        const double value = expense(at, peer);
+    FOR_EACH (peer, at.entry, "solvers") {
+        const double value = is_peer(comparison, peer) ? expense(at, peer) : NAN;
 
         if (value < least) {
             least = value;
@@ -156,16 +155,16 @@ static bool has_row(const json_t *comparison, const json_t *entry)
 {
     bool has_peer = kind_of(comparison) == OF_SCALING;
 
-    FOR_EACH (label, comparison, "peers")
-        has_peer |= find_labelled(entry, "solvers", json_string_value(label)) != NULL;
+    FOR_EACH (solver, entry, "solvers")
+        has_peer |= is_peer(comparison, solver);
     return has_peer && find_labelled(entry, "solvers", text_of(comparison, "solver"));
 }
 
 static bool has_sundials_peer(const json_t *results, const json_t *comparison)
 {
     FOR_EACH (entry, results, "problems")
-        FOR_EACH (peer, comparison, "peers")
-            if (truth_of(find_labelled(entry, "solvers", json_string_value(peer)), "sundials"))
+        FOR_EACH (solver, entry, "solvers")
+            if (is_peer(comparison, solver) && truth_of(solver, "sundials"))
                 return true;
     return false;
 }

@@ -1,13 +1,14 @@
 /*
- * A child process gives each case its own peak memory, a time limit and a safe place to crash. The
- * parent never integrates, so it has no OpenMP threads that a fork would lose.
+ * A child process gives each case its own peak memory, a time limit and a safe place to crash.
  */
-#define _DEFAULT_SOURCE
+#define _GNU_SOURCE
 
 #include "sweep/measure.h"
 
 #include "cli/progress.h"
+#include "solvers/krylov.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
@@ -15,6 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -142,6 +144,17 @@ static void set_time_limit(bool cpu_clock, double seconds)
     setitimer(cpu_clock ? ITIMER_PROF : ITIMER_REAL, &limit, NULL);
 }
 
+static void set_memory_limit(double bytes)
+{
+    const double total = memory_figure("VmData:") + bytes;
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_DATA, &limit) == 0 && total < (double)limit.rlim_cur) {
+        limit.rlim_cur = (rlim_t)total;
+        setrlimit(RLIMIT_DATA, &limit);
+    }
+}
+
 static void run_trial(trial *t, double time_limit, mailbox *out)
 {
     const double memory_before = memory_figure("RssAnon:");
@@ -172,6 +185,7 @@ static void run_trial(trial *t, double time_limit, mailbox *out)
 static _Noreturn void be_child(const problem *p, const solver_spec *spec, double rtol, timing rules,
                                mailbox *out)
 {
+    const bool started = start_preconditioner(spec->algebra);
     SUNContext context = problem_context();
     trial t = {.p = *p,
                .spec = spec,
@@ -188,7 +202,10 @@ static _Noreturn void be_child(const problem *p, const solver_spec *spec, double
 #endif
     if (spec->kind->is_sundials)
         dup2(open("/dev/null", O_WRONLY), STDERR_FILENO); /* its failures are reported by flag */
-    if (t.y)
+    set_memory_limit(rules.memory_limit);
+    if (!started)
+        snprintf(out->result.message, MESSAGE_SIZE, "its preconditioner cannot be loaded");
+    else if (t.y)
         run_trial(&t, rules.time_limit, out);
     else
         snprintf(out->result.message, MESSAGE_SIZE, "out of memory");
@@ -209,6 +226,18 @@ static void explain_death(measurement *m, int status, double time_limit)
     }
 }
 
+/* A user's f may have started OpenMP threads here, for which a child would wait in vain. */
+static void release_threads(void)
+{
+    const int omp_pause_soft = 1;
+    void *address = dlsym(RTLD_DEFAULT, "omp_pause_resource_all");
+    int (*pause_all)(int);
+
+    memcpy(&pause_all, &address, sizeof address);
+    if (address)
+        pause_all(omp_pause_soft);
+}
+
 measurement measure(const problem *p, const solver_spec *spec, double rtol, timing rules, double *y)
 {
     const size_t size = sizeof(mailbox) + p->n * sizeof(double);
@@ -220,6 +249,7 @@ measurement measure(const problem *p, const solver_spec *spec, double rtol, timi
     if (box != MAP_FAILED) {
         box->result = m;
         fflush(NULL);
+        release_threads();
         child = fork();
     }
     if (child == 0)

@@ -6,7 +6,8 @@
 
 typedef struct {
     bool cpu_clock;
-    double time_limit; /* seconds on that clock */
+    double time_limit;   /* seconds on that clock */
+    double memory_limit; /* bytes that a run may allocate */
 } timing;
 
 typedef struct {

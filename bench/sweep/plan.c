@@ -1,6 +1,7 @@
 /* Turns suites and flags into comparisons, and those into the runs that each problem needs. */
 #include "cli/catalogue.h"
 #include "cli/library.h"
+#include "sweep/race.h"
 #include "sweep/suites.h"
 #include "sweep/sweep.h"
 
@@ -127,9 +128,14 @@ static void list_omissions(planner *plan)
     }
 }
 
+typedef enum {
+    NAMED,
+    CONTENDER /* for the place of the best peer */
+} role;
+
 /* Asks for a solver's runs on a problem, if it is here and suits the problem. */
 static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, const problem *p,
-                      const char *label)
+                      const char *label, role part)
 {
     const char *key = kind_of(comparison) == AT_DIGITS ? "digits" : "rtols";
     char message[MESSAGE_SIZE];
@@ -141,8 +147,8 @@ static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, co
     }
 
     /* A suite's own peers step aside quietly where they do not apply. */
-    const bool asked_for =
-        flag_text(plan->args, "peers") || same_name(label, text_of(comparison, "solver"));
+    const bool asked_for = part == NAMED && (flag_text(plan->args, "peers") ||
+                                             same_name(label, text_of(comparison, "solver")));
     const char *objection = solver_objection(&spec, p);
     const char *cause = objection ? objection : solver_missing(&spec);
 
@@ -158,9 +164,23 @@ static bool want_runs(planner *plan, const json_t *comparison, json_t *entry, co
         solver = append_to(entry, "solvers",
                            json_pack("{s:s, s:b, s:[], s:[], s:[]}", "label", label, "sundials",
                                      spec.kind->is_sundials, "digits", "rtols", "runs"));
+    put_boolean(solver, part == NAMED ? "named" : "contender", true);
     FOR_EACH (level, comparison, "levels")
         add_once(solver, key, json_copy(level));
     return has_room(plan, entry, "solvers", MAX_LIST);
+}
+
+static bool want_peer(planner *plan, const json_t *comparison, json_t *entry, const problem *p,
+                      const char *peer)
+{
+    char label[LABEL_SIZE];
+    bool good = true;
+
+    if (!same_name(peer, BEST_PEER))
+        return want_runs(plan, comparison, entry, p, peer, NAMED);
+    for (int index = 0; good && name_contender(p, index, label); index++)
+        good = want_runs(plan, comparison, entry, p, label, CONTENDER);
+    return good;
 }
 
 /* Labels are looked up without regard to case, which matters in a path. */
@@ -192,10 +212,10 @@ static bool add_problem(planner *plan, json_t *comparison, const char *name)
             json_pack("{s:s, s:I, s:[]}", "label", label, "unknowns", (json_int_t)p->n, "solvers"));
 
     bool good = is_distinct(plan, entry, label) &&
-                want_runs(plan, comparison, entry, p, text_of(comparison, "solver"));
+                want_runs(plan, comparison, entry, p, text_of(comparison, "solver"), NAMED);
 
     FOR_EACH (peer, comparison, "peers")
-        good = good && want_runs(plan, comparison, entry, p, json_string_value(peer));
+        good = good && want_peer(plan, comparison, entry, p, json_string_value(peer));
     problem_destroy(p);
     return good && has_room(plan, plan->results, "problems", MAX_LIST);
 }
@@ -224,7 +244,18 @@ static const char *target_of(const planner *plan, const suite_row *row)
                : row->target;
 }
 
-/* `peers` is one solver, or several joined by '+' of which the fastest counts. */
+static bool is_run(const planner *plan, const char *solver)
+{
+    FOR_EACH (entry, plan->results, "problems")
+        if (find_labelled(entry, "solvers", solver))
+            return true;
+    return false;
+}
+
+/*
+ * `peers` is one solver, or several joined by '+' of which the fastest counts. A row whose own
+ * options suit none of the problems that the user named is left out.
+ */
 static bool add_comparison(planner *plan, const suite_row *row, const char *solver,
                            const char *peers)
 {
@@ -249,6 +280,9 @@ static bool add_comparison(planner *plan, const suite_row *row, const char *solv
     FOR_EACH (name, names, "problems")
         good = good && add_problem(plan, comparison, json_string_value(name));
     json_decref(own);
+    if (good && *row->options && !is_run(plan, text_of(comparison, "solver")))
+        json_array_remove(json_object_get(plan->results, "comparisons"),
+                          count_of(plan->results, "comparisons") - 1);
     return good;
 }
 

@@ -1,3 +1,4 @@
+#include "sweep/cache.h"
 #include "sweep/sweep.h"
 
 #include <math.h>
@@ -8,9 +9,12 @@
 static const double extra_rungs = 3.5, spare_digits = 1;
 static const double tightest = 1e-13;
 
+/* A tight run may take this many times the limit of an ordinary one. */
+static const double patience = 5;
+
 /* In order of preference. On a grid, GMRES reaches a tight tolerance far sooner than KLU. */
 static const char *const dense_peers[] = {"radau5", "cvode", "ida", NULL};
-static const char *const sparse_peers[] = {"cvode:gmres", "ida", NULL};
+static const char *const sparse_peers[] = {"cvode:gmres", "ida:gmres", "ida", NULL};
 
 static bool solve_tightly(const problem *p, const char *label, double rtol, timing rules, double *y)
 {
@@ -36,21 +40,29 @@ static const char *confirm(problem *p, double digits, double rtol, timing rules,
     return witness;
 }
 
-void find_reference(problem *p, double digits, timing rules, char *source, size_t size)
+void find_reference(problem *p, double digits, timing rules, char source[MESSAGE_SIZE])
 {
     const double rtol = fmax(pow(10, -ceil(digits + extra_rungs)), tightest);
-    const char *own = p->grid[2] > 1 && problem_has_pattern(p) ? "firk:gmres" : "firk";
+
+    if (load_cached_reference(p, rtol, source))
+        return;
+
+    const bool costly_factors =
+        p->shape.storage == STORAGE_SPARSE && (p->grid[2] > 1 || p->n > MANY_UNKNOWNS);
+    const char *own = costly_factors ? "firk:gmres" : "firk";
     double *ours = malloc(p->n * sizeof *ours), *theirs = malloc(p->n * sizeof *theirs);
     const char *witness = NULL;
 
+    rules.time_limit *= patience;
     if (ours && theirs && solve_tightly(p, own, rtol, rules, ours)) {
         p->reference = ours;
         witness = confirm(p, digits, rtol, rules, theirs);
     }
     if (witness) {
-        snprintf(source, size, "%s and %s agreeing at rtol %g", own, witness, rtol);
+        snprintf(source, MESSAGE_SIZE, "%s and %s agreeing at rtol %g", own, witness, rtol);
+        cache_reference(p, rtol, source);
     } else {
-        snprintf(source, size, "none, as %s at rtol %g",
+        snprintf(source, MESSAGE_SIZE, "none, as %s at rtol %g",
                  p->reference ? "no peer confirmed firk's run" : "firk did not finish", rtol);
         p->reference = NULL;
         free(ours);

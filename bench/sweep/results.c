@@ -71,6 +71,16 @@ comparison_kind kind_of(const json_t *comparison)
     return index_of(text_of(comparison, "kind"), comparison_names, COMPARISON_KINDS);
 }
 
+bool is_peer(const json_t *comparison, const json_t *solver)
+{
+    FOR_EACH (peer, comparison, "peers")
+        if (same_name(json_string_value(peer), BEST_PEER)
+                ? truth_of(solver, "contender")
+                : same_name(json_string_value(peer), text_of(solver, "label")))
+            return true;
+    return false;
+}
+
 outcome outcome_of(const json_t *run)
 {
     return index_of(text_of(run, "status"), outcome_names, OUTCOMES);

@@ -21,6 +21,9 @@ enum {
     MAX_LIST = 256  /* problems, solvers of one problem, and comparisons */
 };
 
+/* Among the peers of a comparison, this stands for each problem's contenders; see race.h. */
+#define BEST_PEER "best"
+
 typedef enum {
     AT_DIGITS,    /* the levels are achieved digits */
     AT_TOLERANCE, /* for the rest they are values of rtol */
@@ -64,6 +67,8 @@ json_t *find_labelled(const json_t *object, const char *key, const char *label);
 
 /* COMPARISON_KINDS for an unknown one. */
 comparison_kind kind_of(const json_t *comparison);
+
+bool is_peer(const json_t *comparison, const json_t *solver);
 
 /* OUTCOMES for an unknown one. */
 outcome outcome_of(const json_t *run);

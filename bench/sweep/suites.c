@@ -5,6 +5,8 @@
 // clang-format off
 #define CLASSIC "rober,vdpol,orego,hires,pollu,medakzo" /* E5 has under four digits to give */
 #define SPARSE "bruss2d,allencahn3d,burgers2d"
+#define ON_BOXES "ignition3d,smog2d,reservoir3d,heart2d,mixer3d,allencahn3d:100"
+#define LARGE "weld2d," ON_BOXES
 #define DIGITS {4, 6.5, 9}
 #define FORMS(method, form)                                                                        \
     {"forms,targets", AT_DIGITS, CLASSIC ",bruss2d:24", ":method=" method ":form=" form,           \
@@ -20,8 +22,8 @@ const suite_row suite_rows[] = {
 
     {"klu,targets", AT_DIGITS, SPARSE, ":klu:threads=1", "cvode:klu", {6.5},
      "a mean of at least 2, and none below 1"},
-    {"sparse,targets", AT_DIGITS, SPARSE, "", "cvode:klu", DIGITS,
-     "means of at least 2 at 4 digits, 4 at 6.5 and 5 at 9; 8 on allencahn3d at 6.5"},
+    {"sparse,targets", AT_DIGITS, SPARSE, "", BEST_PEER, DIGITS,
+     "means of at least 1.2 at 4 digits, and 2.5 at 6.5 with none below 1"},
     {"tolerance,targets", AT_TOLERANCE, SPARSE, "", "cvode:klu", {1e-4, 1e-6, 1e-8},
      "means of at least 1, with no fewer digits"},
     {"classic,targets", AT_DIGITS, CLASSIC ",ringmod", "", "radau5+cvode", {6.5, 9},
@@ -34,6 +36,14 @@ const suite_row suite_rows[] = {
     {"memory,targets", OF_MEMORY, SPARSE, ":system=single", "cvode:klu", {1e-6}, "at most 1.5"},
     {"memory,targets", OF_MEMORY, SPARSE, "", "cvode:klu", {1e-6}, "at most 5"},
     {"scaling,targets", OF_SCALING, "medakzo,medakzo:2000", "", "", {1e-6}, "both at most 12"},
+
+    {"large", AT_DIGITS, LARGE, "", BEST_PEER, {4, 6.5},
+     "means of at least 1.5 at 4 digits, and 3 at 6.5 with none below 1"},
+    {"large", AT_DIGITS, ON_BOXES, ":geometric", "cvode:geometric", {4, 6.5},
+     "means of at least 1.1 at 4 digits and 1.4 at 6.5"},
+    {"large", OF_MEMORY, LARGE, "", BEST_PEER, {1e-6}, "under 1 GB for a million unknowns"},
+    {"large", OF_MEMORY, ON_BOXES, ":geometric", "cvode:geometric", {1e-6}, "at most 2.5"},
+    {"large", OF_SCALING, "allencahn3d:46,allencahn3d:100", "", "", {1e-6}, "a step at most 12"},
 
     {"others", AT_DIGITS, "prothero,enzyme,fitzhugh,bruss1d", "", "radau5+cvode", DIGITS, ""},
     {"others", AT_DIGITS, "grayscott2d,plume2d,fisher3d", "", "cvode:klu", DIGITS, ""},

@@ -4,6 +4,7 @@
 #include "cli/catalogue.h"
 #include "cli/progress.h"
 #include "sweep/ladder.h"
+#include "sweep/race.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -57,7 +58,8 @@ static void time_run(sweep *s, int pass, const json_t *solver, const solver_spec
     const double rtol = number_of(run, "rtol");
     timing rules = s->rules.timing;
 
-    rules.time_limit = time_limit_for(solver, rtol, rules.time_limit);
+    rules.time_limit =
+        fmin(time_limit_for(solver, rtol, rules.time_limit), losing_time(s->entry, solver, rtol));
     show(s, pass, text_of(solver, "label"), rtol);
 
     const measurement m = measure(s->p, spec, rtol, rules, NULL);
@@ -71,7 +73,7 @@ static void explore(sweep *s)
     for (bool busy = true; busy;) {
         busy = false;
         FOR_EACH (solver, s->entry, "solvers") {
-            const double rtol = next_tolerance(s->entry, solver);
+            const double rtol = truth_of(solver, "dropped") ? 0 : next_tolerance(s->entry, solver);
             json_t *run = rtol > 0 ? append_to(solver, "runs",
                                                json_pack("{s:f, s:f}", "rtol", rtol, "atol",
                                                          problem_atol(s->p, rtol)))
@@ -81,6 +83,7 @@ static void explore(sweep *s)
                 time_run(s, 0, solver, &s->specs[solver_index], run);
             busy |= run != NULL;
         }
+        drop_losers(s->entry);
     }
 }
 
@@ -90,7 +93,7 @@ static void repeat(sweep *s, int pass)
         FOR_EACH (solver, s->entry, "solvers") {
             json_t *run = json_array_get(json_object_get(solver, "runs"), turn);
 
-            if (run_is_ok(run) &&
+            if (run_is_ok(run) && !truth_of(solver, "dropped") &&
                 !(s->rules.spare_slow_runs && pass * typical(run, "seconds") > repeat_seconds))
                 time_run(s, pass, solver, &s->specs[solver_index], run);
         }
@@ -122,7 +125,7 @@ static void settle_reference(sweep *s, double digits)
     snprintf(source, sizeof source, "%s", s->p->reference ? s->p->reference_origin : "none needed");
     if (!s->p->reference && digits > 0) {
         show(s, 0, "reference", 0);
-        find_reference(s->p, digits, s->rules.timing, source, sizeof source);
+        find_reference(s->p, digits, s->rules.timing, source);
     }
     put_text(s->entry, "reference", source);
     put_number(s->entry, "reference_digits", s->p->reference ? s->p->reference_digits : NAN);
@@ -140,6 +143,8 @@ static void sweep_problem(sweep *s, const json_t *results)
     settle_reference(
         s, count_of(s->entry, "solvers") ? digits_needed(results, text_of(s->entry, "label")) : 0);
     explore(s);
+    if (s->rules.spare_slow_runs && s->p->n > MANY_UNKNOWNS)
+        return;
     for (int pass = 1; pass < s->rules.repeats; pass++)
         repeat(s, pass);
 }

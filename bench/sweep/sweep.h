@@ -5,6 +5,10 @@
 #include "sweep/measure.h"
 #include "sweep/results.h"
 
+enum {
+    MANY_UNKNOWNS = 50000 /* beyond which runs are too slow to repeat unasked */
+};
+
 /* The comparisons that the flags ask for, with their problems and solvers; NULL after wrong use. */
 json_t *make_plan(const arguments *args);
 
@@ -18,10 +22,11 @@ typedef struct {
 bool run_sweep(const arguments *args, json_t *results, sweep_rules rules);
 
 /*
- * Gives a problem without a reference one from tight runs of firk and a peer, good for `digits` if
- * they can agree that far. Describes its origin, or why there is none, in `source`.
+ * Gives a problem without a reference one from the cache or from tight runs of firk and a peer,
+ * good for `digits` if they can agree that far. Describes its origin, or why there is none, in
+ * `source`.
  */
-void find_reference(problem *p, double digits, timing rules, char *source, size_t size);
+void find_reference(problem *p, double digits, timing rules, char source[MESSAGE_SIZE]);
 
 /* Sets the rows and the means of every comparison from the runs. */
 void compare_results(json_t *results);

@@ -58,12 +58,27 @@ static void print_run(const char *label, int width, const char *target, const js
     putchar('\n');
 }
 
+static void print_dropped(const json_t *solver, int width)
+{
+    const json_t *run = json_array_get(json_object_get(solver, "runs"), 0);
+
+    if (run_is_ok(run))
+        print_run(text_of(solver, "label"), width, "dropped", run);
+    else
+        printf("  %-*s %-19s %8.1e %s\n", width, text_of(solver, "label"), "dropped",
+               number_of(run, "rtol"), text_of(run, "message"));
+}
+
 /* For each target, the fitted time and the run nearest to it; then the runs at given tolerances. */
 static void print_solver(const json_t *entry, const json_t *solver, int width)
 {
     const char *label = text_of(solver, "label");
     int lines = 0;
 
+    if (truth_of(solver, "dropped")) {
+        print_dropped(solver, width);
+        return;
+    }
     FOR_EACH (wanted, solver, "digits") {
         const double digits = json_number_value(wanted);
         const estimate time = time_at_digits(entry, solver, "seconds", digits);
@@ -108,6 +123,14 @@ static void print_work(const json_t *entry)
     putchar('\n');
 }
 
+static bool against_best(const json_t *comparison)
+{
+    FOR_EACH (peer, comparison, "peers")
+        if (same_name(json_string_value(peer), BEST_PEER))
+            return true;
+    return false;
+}
+
 static void format_cell(char *text, const json_t *comparison, const json_t *cell)
 {
     const comparison_kind kind = kind_of(comparison);
@@ -136,7 +159,7 @@ static void format_cell(char *text, const json_t *comparison, const json_t *cell
                     duration(number_of(cell, "seconds_per_step")).text,
                     decimal(number_of(cell, "memory_ratio"), 2).text,
                     amount(number_of(cell, "peak_bytes")).text);
-    if (count_of(comparison, "peers") > 1)
+    if (count_of(comparison, "peers") > 1 || against_best(comparison))
         append_text(text, CELL_SIZE, " %s", text_of(cell, "peer"));
 }
 
@@ -155,7 +178,8 @@ static void print_title(const json_t *comparison)
                peer_index                          ? " and"
                : count_of(comparison, "peers") > 1 ? " against the better of"
                                                    : " against",
-               json_string_value(peer));
+               same_name(json_string_value(peer), BEST_PEER) ? "CVODE or IDA at its best"
+                                                             : json_string_value(peer));
     printf(": %s\n", ratios[kind_of(comparison)]);
 }
 

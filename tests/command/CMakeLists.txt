@@ -1,8 +1,11 @@
 firk_add_test(problems SOURCES problems.c LIBRARIES firk_problems)
+firk_add_test(media SOURCES media.c LIBRARIES firk_problems)
 
 if(NOT TARGET firk_command)
   return()
 endif()
+
+firk_add_test(preconditioners SOURCES preconditioners.c LIBRARIES firk_preconditioners)
 
 # Any test of the command links this, and includes "command/command.h".
 add_library(firk_test_command STATIC command.c)
@@ -35,6 +38,10 @@ target_compile_definitions(test_command_libraries PRIVATE
   FOLDER="${CMAKE_CURRENT_BINARY_DIR}" EXAMPLE="$<TARGET_FILE:own_problem>")
 
 set_tests_properties(command_large PROPERTIES LABELS slow)
+if(TARGET SUNDIALS::cvode_shared AND TARGET SUNDIALS::ida AND TARGET SUNDIALS::sunlinsolklu
+   AND FIRK_PEERS)
+  firk_add_test(command_best SOURCES best.c LIBRARIES firk_test_command LABELS slow)
+endif()
 
 target_compile_definitions(test_command_reports PRIVATE
   VERSION_1_FILE="${CMAKE_CURRENT_SOURCE_DIR}/version-1.json")

@@ -77,6 +77,7 @@ command_result run_firk_on(int error_file, const char *text)
 
     snprintf(line, sizeof line, "%s", text);
     split(line, words + 1);
+    setenv("FIRK_CACHE", "", 0); /* the user's own stays out of it */
     ck_assert(out && err);
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, fileno(out), STDOUT_FILENO);

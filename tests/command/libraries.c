@@ -33,9 +33,10 @@ END_TEST
 /* A Jacobian that reached a solver wrongly would hold its steps to the stiff time scale. */
 START_TEST(every_peer_solves_a_library_in_long_steps)
 {
-    static const char peers[] = "firk:klu,firk:own,dropin,cvode,cvode:dense,cvode:band,cvode:klu,"
-                                "cvode:gmres,cvode:plain,cvode:own,arkode:klu,radau5:dense,"
-                                "radau5:band,ida:dense,ida:band,ida:klu,ida:gmres,ida:own";
+    static const char peers[] =
+        "firk:klu,firk:own,dropin,cvode,cvode:dense,cvode:band,cvode:klu,"
+        "cvode:gmres,cvode:plain,cvode:own,cvode:geometric,arkode:klu,radau5:dense,"
+        "radau5:band,ida:dense,ida:band,ida:klu,ida:gmres,ida:own";
     const int size = NO_JACOBIAN + _i / 2 + _i % 2 * WITH_MASS;
     json_t *results = firk_json("bench " CHAIN " --rtol 1e-6 --repeats 1 --peers %s", size, peers);
     const json_t *solver;

@@ -7,9 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    SMALL_GRID = 6
-};
+/* Small ones, by their dimensions. */
+static const long grids[] = {0, 6, 6, 4};
 
 static SUNContext context;
 static problem *p;
@@ -20,7 +19,7 @@ static void open_problem(const problem_kind *kind)
     char message[256];
 
     context = problem_context();
-    p = problem_create(kind, kind->dimensions ? SMALL_GRID : 0, message, sizeof message);
+    p = problem_create(kind, grids[kind->dimensions], message, sizeof message);
     ck_assert_msg(p, "%s", message);
     y = problem_vector(p, context);
     v = N_VClone(y);
