@@ -40,7 +40,7 @@ static firk_status explain(const firk_scanner *s, const format *kind, firk_error
 {
     int line = 1, column = 1;
 
-    for (firk_place at = s->text; at < s->fault; at++) {
+    for (firk_cursor at = s->text; at < s->fault; at++) {
         const bool ends_line = *at == '\n' || *at == FIRK_CONTINUED_LINE;
 
         line += ends_line;
@@ -53,7 +53,7 @@ static firk_status explain(const firk_scanner *s, const format *kind, firk_error
 static firk_status read_text(firk_tableau **tableau, workspace *w, firk_error *error)
 {
     firk_scanner *s = &w->scanner;
-    firk_place percentage = firk_erase_comments(w->text);
+    firk_cursor percentage = firk_erase_comments(w->text);
     const format *kind = firk_is_latex(w->text)     ? &latex
                          : firk_is_program(w->text) ? &program
                                                     : &table;

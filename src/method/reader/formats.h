@@ -10,11 +10,11 @@
 /* One row to a line: typed with bars, saved by a spreadsheet, or in Markdown. */
 firk_status firk_read_table(firk_scanner *s, firk_grid *grid);
 
-bool firk_is_latex(firk_place text);
+bool firk_is_latex(firk_cursor text);
 firk_status firk_read_latex(firk_scanner *s, firk_grid *grid);
 
 /* Assignments to A, b and c, in MATLAB or Python. */
-bool firk_is_program(firk_place text);
+bool firk_is_program(firk_cursor text);
 firk_status firk_read_program(firk_scanner *s, firk_grid *grid);
 
 #endif

@@ -32,28 +32,28 @@ static const struct {
 
 typedef struct {
     firk_scanner *s;
-    firk_place start;
+    firk_cursor start;
     int depth;
     bool symbolic; /* it holds more than numbers and operators */
-    firk_place comma, loose_sign;
+    firk_cursor comma, loose_sign;
 } parser;
 
 static firk_status read_sum(parser *p, double *value);
 static firk_status read_primary(parser *p, double *value);
 
-static firk_place next(const parser *p)
+static firk_cursor next(const parser *p)
 {
     return firk_skip(p->s->at, p->s->notation.blanks);
 }
 
-static firk_status check_length(const parser *p, firk_place end)
+static firk_status check_length(const parser *p, firk_cursor end)
 {
     if (end - p->start > LONGEST_FORMULA)
         return FIRK_REFUSE(p->s, p->start, "an entry has at most %d characters", LONGEST_FORMULA);
     return FIRK_OK;
 }
 
-static firk_status check_value(const parser *p, firk_place at, double value)
+static firk_status check_value(const parser *p, firk_cursor at, double value)
 {
     if (isnan(value))
         return FIRK_REFUSE(p->s, at, "the result is not a real number");
@@ -82,9 +82,9 @@ static double glyph_value(uint32_t code)
 }
 
 /* The end of digits[.digits][e[sign]digits], where Fortran's d may stand for e. */
-static firk_place end_of_decimal(parser *p)
+static firk_cursor end_of_decimal(parser *p)
 {
-    firk_place start = p->s->at, end = firk_skip(start, digits);
+    firk_cursor start = p->s->at, end = firk_skip(start, digits);
     const bool whole = end > start, comma = whole && *end == ',' && firk_is_digit(end[1]);
 
     if (comma && !p->comma)
@@ -93,7 +93,7 @@ static firk_place end_of_decimal(parser *p)
         (comma && p->s->notation.decimal_comma))
         end = firk_skip(end + 1, digits);
     if (end > start && firk_is_one_of(*end, "eEdD")) {
-        firk_place exponent = end + 1 + firk_is_one_of(end[1], "+-");
+        firk_cursor exponent = end + 1 + firk_is_one_of(end[1], "+-");
         end = firk_is_digit(*exponent) ? firk_skip(exponent, digits) : end;
     }
     return end;
@@ -102,7 +102,7 @@ static firk_place end_of_decimal(parser *p)
 static firk_status read_decimal(parser *p, double *value)
 {
     firk_scanner *s = p->s;
-    firk_place start = s->at, end = end_of_decimal(p);
+    firk_cursor start = s->at, end = end_of_decimal(p);
     char text[LONGEST_FORMULA + 1];
     const char *rest = NULL;
     int length = 0;
@@ -163,7 +163,7 @@ static firk_status read_latex_root(parser *p, double *value)
     return FIRK_OK;
 }
 
-static int find_function(firk_place name)
+static int find_function(firk_cursor name)
 {
     for (int k = 0; k < (int)(sizeof functions / sizeof *functions); k++)
         if (firk_name_is(name, functions[k].names))
@@ -171,7 +171,7 @@ static int find_function(firk_place name)
     return -1;
 }
 
-static firk_status refuse_name(firk_scanner *s, firk_place name)
+static firk_status refuse_name(firk_scanner *s, firk_cursor name)
 {
     char text[24] = "";
     const ptrdiff_t length = firk_end_of_name(name) - name;
@@ -191,7 +191,7 @@ static firk_status refuse_name(firk_scanner *s, firk_place name)
 static firk_status read_named(parser *p, double *value)
 {
     firk_scanner *s = p->s;
-    firk_place name = s->at;
+    firk_cursor name = s->at;
     const firk_name *defined = firk_look_up(s, name);
     const int function = find_function(name);
 
@@ -232,7 +232,7 @@ static firk_status read_nested(parser *p, double *value)
 
 static firk_status read_primary(parser *p, double *value)
 {
-    firk_place start = p->s->at = next(p);
+    firk_cursor start = p->s->at = next(p);
 
     FIRK_TRY(check_length(p, start));
     if (glyph_value(*start) > 0) {
@@ -252,23 +252,23 @@ static firk_status read_primary(parser *p, double *value)
 
 static double read_sign(parser *p)
 {
-    firk_place at = next(p);
+    firk_cursor at = next(p);
 
     p->s->at = at + firk_is_one_of(*at, "+-");
     return *at == '-' ? -1 : 1;
 }
 
 /* MATLAB also writes .* ./ and .^ */
-static firk_place next_operator(const parser *p)
+static firk_cursor next_operator(const parser *p)
 {
-    firk_place at = next(p);
+    firk_cursor at = next(p);
 
     return at + (*at == '.' && firk_is_one_of(at[1], "*/^"));
 }
 
-static firk_place after_power_sign(const parser *p)
+static firk_cursor after_power_sign(const parser *p)
 {
-    firk_place at = next_operator(p);
+    firk_cursor at = next_operator(p);
 
     return *at == '^' ? at + 1 : firk_after(at, "**");
 }
@@ -279,7 +279,7 @@ static firk_status read_factor(parser *p, double *value)
 
     FIRK_TRY(read_primary(p, value));
 
-    firk_place power = after_power_sign(p);
+    firk_cursor power = after_power_sign(p);
     if (power) {
         p->s->at = power;
 
@@ -296,7 +296,7 @@ static firk_status read_factor(parser *p, double *value)
 }
 
 /* As in 2g or 7\sqrt{6}. A digit before a fraction might be a whole part, so that is no product. */
-static bool implies_product(const parser *p, firk_place at)
+static bool implies_product(const parser *p, firk_cursor at)
 {
     if (at > p->s->at && p->depth == 0 && p->s->notation.blanks_part)
         return false;
@@ -308,7 +308,7 @@ static bool implies_product(const parser *p, firk_place at)
 static firk_status apply_factors(parser *p, double *value)
 {
     for (bool divided = false;;) {
-        firk_place at = next_operator(p);
+        firk_cursor at = next_operator(p);
         double factor = 1;
 
         if (firk_is_one_of(*at, "*/"))
@@ -335,7 +335,7 @@ static firk_status read_product(parser *p, double *value)
     return apply_factors(p, value);
 }
 
-static bool starts_next_entry(const parser *p, firk_place sign)
+static bool starts_next_entry(const parser *p, firk_cursor sign)
 {
     const firk_notation *notation = &p->s->notation;
 
@@ -349,7 +349,8 @@ static bool starts_next_entry(const parser *p, firk_place sign)
 static firk_status read_sum(parser *p, double *value)
 {
     FIRK_TRY(read_product(p, value));
-    for (firk_place sign; firk_is_one_of(*(sign = next(p)), "+-") && !starts_next_entry(p, sign);) {
+    for (firk_cursor sign;
+         firk_is_one_of(*(sign = next(p)), "+-") && !starts_next_entry(p, sign);) {
         double term = 0;
 
         if (sign > p->s->at && p->s->notation.blanks_part)
@@ -392,7 +393,7 @@ firk_status firk_apply_factors(firk_scanner *s, double *value)
     return firk_is_one_of(*next_operator(&p), "*/") ? apply_factors(&p, value) : FIRK_OK;
 }
 
-bool firk_is_known_name(firk_scanner *s, firk_place at)
+bool firk_is_known_name(firk_scanner *s, firk_cursor at)
 {
     return firk_look_up(s, at) || find_function(at) >= 0 || firk_name_is(at, fractions) ||
            firk_name_is(at, constants);

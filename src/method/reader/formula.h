@@ -6,8 +6,8 @@
 
 typedef struct {
     double value;
-    firk_place comma;      /* the first one between digits, whichever way it was read */
-    firk_place loose_sign; /* as in "1 - 1/2", between plain numbers: it may be the second's own */
+    firk_cursor comma;      /* the first one between digits, whichever way it was read */
+    firk_cursor loose_sign; /* as in "1 - 1/2", between plain numbers: it may be the second's own */
 } firk_formula;
 
 /* These stop before the first character that does not continue the formula. Values are finite. */
@@ -20,6 +20,6 @@ firk_status firk_read_product(firk_scanner *s, double *value);
 firk_status firk_apply_factors(firk_scanner *s, double *value);
 
 /* Whether the name at `at` is a function, a constant or one that the file has defined. */
-bool firk_is_known_name(firk_scanner *s, firk_place at);
+bool firk_is_known_name(firk_scanner *s, firk_cursor at);
 
 #endif

@@ -6,12 +6,12 @@
 /* Where the layout leaves doubt, a row must sum to its node this well, and the weights to 1. */
 static const double sum_tolerance = 1e-3;
 
-static firk_status too_many_stages(firk_scanner *s, firk_place at)
+static firk_status too_many_stages(firk_scanner *s, firk_cursor at)
 {
     return FIRK_REFUSE(s, at, "a tableau has at most %d stages", FIRK_MAX_STAGES);
 }
 
-firk_status firk_add_row(firk_scanner *s, firk_grid *grid, firk_place start)
+firk_status firk_add_row(firk_scanner *s, firk_grid *grid, firk_cursor start)
 {
     if (grid->count == FIRK_MAX_STAGES + FIRK_MAX_WEIGHT_ROWS)
         return too_many_stages(s, start);
@@ -178,7 +178,7 @@ static void drop_spacers(firk_grid *grid)
         close_gap(grid, column);
 }
 
-static firk_place first_beyond(const firk_row *row, int column)
+static firk_cursor first_beyond(const firk_row *row, int column)
 {
     for (int k = 0; k < row->count; k++)
         if (row->cells[k].column > column)

@@ -12,27 +12,27 @@ enum {
 typedef struct {
     double value;
     int column; /* 0 holds the node */
-    firk_place at;
+    firk_cursor at;
 } firk_cell;
 
 typedef struct {
     int count; /* of the cells that are not empty, which are kept from left to right */
     int width; /* the columns that are written out, empty ones too */
     firk_cell cells[FIRK_MAX_STAGES + 1];
-    firk_place start, end;
+    firk_cursor start, end;
 } firk_row;
 
 typedef struct {
     bool nodes_marked; /* the format shows which column holds the nodes, as a bar does */
     int count;
     firk_row rows[FIRK_MAX_STAGES + FIRK_MAX_WEIGHT_ROWS];
-    firk_place end;
+    firk_cursor end;
     /* The rest is set by firk_settle_grid. Row `stages` holds the weights. */
     int stages;
     double A[FIRK_MAX_STAGES * FIRK_MAX_STAGES], b[FIRK_MAX_STAGES], c[FIRK_MAX_STAGES];
 } firk_grid;
 
-firk_status firk_add_row(firk_scanner *s, firk_grid *grid, firk_place start);
+firk_status firk_add_row(firk_scanner *s, firk_grid *grid, firk_cursor start);
 
 /* Adds to the last row. Refuses a value that is too large for a coefficient. */
 firk_status firk_add_cell(firk_scanner *s, firk_grid *grid, firk_cell cell);

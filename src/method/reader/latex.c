@@ -5,16 +5,16 @@
 
 static const char blanks[] = " \t\n~";
 
-bool firk_is_latex(firk_place text)
+bool firk_is_latex(firk_cursor text)
 {
     return firk_search(text, "\\\\") || firk_search(text, "\\begin{");
 }
 
 /* The next \begin or \end of an array or a tabular, or NULL. */
-static firk_place find_environment(firk_place at, const char *command)
+static firk_cursor find_environment(firk_cursor at, const char *command)
 {
     for (; (at = firk_search(at, command)); at++) {
-        firk_place name = firk_after(at, command);
+        firk_cursor name = firk_after(at, command);
 
         if (firk_after(name, "{array}") || firk_after(name, "{tabular}"))
             return at;
@@ -23,23 +23,23 @@ static firk_place find_environment(firk_place at, const char *command)
 }
 
 /* After \begin{array}[t]{c|cc}. */
-static firk_place start_of_body(firk_place begin)
+static firk_cursor start_of_body(firk_cursor begin)
 {
-    firk_place at = firk_skip(firk_end_of_group(firk_end_of_name(begin)), blanks);
+    firk_cursor at = firk_skip(firk_end_of_group(firk_end_of_name(begin)), blanks);
 
     if (*at == '[')
         at = firk_skip(firk_end_of_group(at), blanks);
     return firk_end_of_group(at);
 }
 
-static bool ends_cell(firk_place at)
+static bool ends_cell(firk_cursor at)
 {
     return *at == 0 || *at == '&' || firk_after(at, "\\\\");
 }
 
 static firk_status read_cell(firk_scanner *s, firk_grid *grid, int column)
 {
-    firk_place start = s->at;
+    firk_cursor start = s->at;
     firk_formula formula;
 
     if (column == 0 && firk_weights_label(s, start)) {
@@ -76,7 +76,7 @@ static firk_status read_rows(firk_scanner *s, firk_grid *grid)
 {
     s->notation = (firk_notation){.blanks = blanks};
     for (;;) {
-        firk_place first = firk_skip(s->at, " \t\n~&");
+        firk_cursor first = firk_skip(s->at, " \t\n~&");
 
         s->at = ends_cell(first) ? first : firk_skip(s->at, blanks);
         if (!ends_cell(first))
@@ -90,10 +90,10 @@ static firk_status read_rows(firk_scanner *s, firk_grid *grid)
 }
 
 /* Takes the definitions above and below the array, and then ends the text where the array ends. */
-static firk_status isolate_array(firk_scanner *s, firk_place begin)
+static firk_status isolate_array(firk_scanner *s, firk_cursor begin)
 {
-    firk_place body = start_of_body(begin), end = find_environment(body, "\\end");
-    firk_place another = find_environment(begin + 1, "\\begin");
+    firk_cursor body = start_of_body(begin), end = find_environment(body, "\\end");
+    firk_cursor another = find_environment(begin + 1, "\\begin");
 
     if (another)
         return FIRK_REFUSE(s, another, "a file holds one tableau, and this is a second array");
@@ -111,8 +111,8 @@ firk_status firk_read_latex(firk_scanner *s, firk_grid *grid)
 {
     firk_erase_typesetting(s->text);
 
-    firk_place begin = find_environment(s->text, "\\begin");
-    firk_place other = firk_search(s->text, "\\begin{");
+    firk_cursor begin = find_environment(s->text, "\\begin");
+    firk_cursor other = firk_search(s->text, "\\begin{");
 
     if (begin)
         FIRK_TRY(isolate_array(s, begin));

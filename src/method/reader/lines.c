@@ -10,10 +10,10 @@ static const char rule_characters[] = " \t,;\"|-=_+:";
 typedef struct {
     firk_scanner *s;
     firk_reading *reading;
-    bool quoted;      /* within quotes */
-    bool below_rule;  /* where the weights can do without their bar */
-    int bar_column;   /* the delimiters before the entries of the last row with a bar */
-    firk_place prose; /* the first line of words after a row */
+    bool quoted;       /* within quotes */
+    bool below_rule;   /* where the weights can do without their bar */
+    int bar_column;    /* the delimiters before the entries of the last row with a bar */
+    firk_cursor prose; /* the first line of words after a row */
 } line_reader;
 
 /* What lies between two entries. Tabs beside other delimiters only make room. */
@@ -22,17 +22,17 @@ typedef struct {
     bool only_tabs;
 } gap;
 
-static bool is_rule(firk_place line)
+static bool is_rule(firk_cursor line)
 {
     return *firk_skip(line, rule_characters) == '\n';
 }
 
-firk_bars firk_find_bars(firk_place text)
+firk_bars firk_find_bars(firk_cursor text)
 {
     firk_bars bars = FIRK_NO_BARS;
 
-    for (firk_place line = text; *line; line = firk_find(line, "\n") + 1) {
-        firk_place bar = firk_find(line, "|\n");
+    for (firk_cursor line = text; *line; line = firk_find(line, "\n") + 1) {
+        firk_cursor bar = firk_find(line, "|\n");
 
         if (*bar != '|' || is_rule(line))
             continue;
@@ -67,7 +67,7 @@ static firk_status read_cell(line_reader *r, int column)
 {
     firk_scanner *s = r->s;
     firk_reading *reading = r->reading;
-    firk_place start = s->at;
+    firk_cursor start = s->at;
     firk_formula formula;
 
     s->notation = (firk_notation){.blanks = reading->by_cells ? " " : " \t",
@@ -127,7 +127,7 @@ static firk_status read_cells(line_reader *r, int column)
     return FIRK_OK;
 }
 
-static firk_place label_at(const line_reader *r, firk_place at)
+static firk_cursor label_at(const line_reader *r, firk_cursor at)
 {
     return r->reading->grid.count > 0 ? firk_weights_label(r->s, at) : NULL;
 }
@@ -166,7 +166,7 @@ static firk_status read_barred_row(line_reader *r, gap margin)
 static firk_status read_unbarred_row(line_reader *r, gap margin)
 {
     const bool by_cells = r->reading->by_cells;
-    firk_place label = label_at(r, r->s->at);
+    firk_cursor label = label_at(r, r->s->at);
     int column = by_cells ? margin.delimiters : 0;
 
     if (label) {
@@ -180,7 +180,7 @@ static firk_status read_unbarred_row(line_reader *r, gap margin)
     return read_cells(r, column);
 }
 
-static bool holds_number(firk_place at)
+static bool holds_number(firk_cursor at)
 {
     for (; *at != '\n'; at++)
         if (firk_is_digit(at[1]) && firk_is_one_of(*at, " \t,;|+-/(."))
@@ -189,9 +189,9 @@ static bool holds_number(firk_place at)
 }
 
 /* A title, the heads of the columns or a remark. "g | g 0" is none of these. */
-static bool is_prose(const line_reader *r, firk_place line)
+static bool is_prose(const line_reader *r, firk_cursor line)
 {
-    firk_place word = firk_skip(line, separators_and_bars);
+    firk_cursor word = firk_skip(line, separators_and_bars);
 
     if (firk_defined_name(line))
         return true;
@@ -211,7 +211,7 @@ static firk_status refuse_prose(line_reader *r)
     return FIRK_REFUSE(r->s, r->prose, "a definition goes above or below the tableau");
 }
 
-static firk_status read_line(line_reader *r, firk_place line)
+static firk_status read_line(line_reader *r, firk_cursor line)
 {
     firk_grid *grid = &r->reading->grid;
 
@@ -241,7 +241,7 @@ firk_status firk_read_lines(firk_scanner *s, firk_reading *reading)
     line_reader r = {.s = s, .reading = reading};
 
     reading->grid.nodes_marked = reading->bars == FIRK_BAR_AFTER_NODE;
-    for (firk_place line = s->text; *line; line = reading->grid.end + 1) {
+    for (firk_cursor line = s->text; *line; line = reading->grid.end + 1) {
         reading->grid.end = firk_find(line, "\n");
         FIRK_TRY(read_line(&r, line));
     }

@@ -12,7 +12,7 @@ typedef enum {
 
 /* Where a row that was read by words may hold more entries than it seems to. */
 typedef struct {
-    firk_place empty_cell, tabs, loose_sign;
+    firk_cursor empty_cell, tabs, loose_sign;
 } firk_doubts;
 
 typedef struct {
@@ -23,11 +23,11 @@ typedef struct {
 
     firk_grid grid;
     firk_doubts doubts[FIRK_MAX_STAGES + FIRK_MAX_WEIGHT_ROWS];
-    firk_place comma; /* the first between digits */
-    bool untidy;      /* tabs stand beside spaces, or around the bar in more than one way */
+    firk_cursor comma; /* the first between digits */
+    bool untidy;       /* tabs stand beside spaces, or around the bar in more than one way */
 } firk_reading;
 
-firk_bars firk_find_bars(firk_place text);
+firk_bars firk_find_bars(firk_cursor text);
 
 /* Fills the grid, without settling it. */
 firk_status firk_read_lines(firk_scanner *s, firk_reading *reading);

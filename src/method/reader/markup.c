@@ -2,9 +2,9 @@
 
 #include "method/reader/formula.h"
 
-static firk_place end_of_comment(firk_place at)
+static firk_cursor end_of_comment(firk_cursor at)
 {
-    firk_place end = firk_find(at, "\n");
+    firk_cursor end = firk_find(at, "\n");
 
     if (!firk_after(at, "%{") || firk_skip(at + 2, " \t") != end)
         return end;
@@ -14,7 +14,7 @@ static firk_place end_of_comment(firk_place at)
 }
 
 /* A cell whose formula failed. As a comment it would leave an empty cell, which is zero. */
-static bool is_spreadsheet_error(firk_place at)
+static bool is_spreadsheet_error(firk_cursor at)
 {
     static const char *const errors[] = {"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"};
 
@@ -24,11 +24,11 @@ static bool is_spreadsheet_error(firk_place at)
     return false;
 }
 
-firk_place firk_erase_comments(firk_place text)
+firk_cursor firk_erase_comments(firk_cursor text)
 {
-    firk_place percentage = NULL;
+    firk_cursor percentage = NULL;
 
-    for (firk_place at = firk_find(text, "#%"); *at; at = firk_find(at + 1, "#%")) {
+    for (firk_cursor at = firk_find(text, "#%"); *at; at = firk_find(at + 1, "#%")) {
         if (*at == '%' && at > text && firk_is_digit(at[-1]) && !percentage)
             percentage = at;
         if (!is_spreadsheet_error(at))
@@ -37,7 +37,7 @@ firk_place firk_erase_comments(firk_place text)
     return percentage;
 }
 
-firk_place firk_end_of_group(firk_place at)
+firk_cursor firk_end_of_group(firk_cursor at)
 {
     int depth = 0;
 
@@ -50,7 +50,7 @@ firk_place firk_end_of_group(firk_place at)
 }
 
 /* The end of the command at `at` with its arguments, if it only typesets; or else NULL. */
-static firk_place end_of_typesetting(firk_place at)
+static firk_cursor end_of_typesetting(firk_cursor at)
 {
     static const char bare[] =
         "\\left \\right \\big \\Big \\bigl \\bigr \\Bigl \\Bigr \\displaystyle \\textstyle \\quad "
@@ -62,7 +62,7 @@ static firk_place end_of_typesetting(firk_place at)
         return at + 2;
     for (int count = 0; count < 3; count++)
         if (firk_name_is(at, by_arguments[count])) {
-            firk_place end = firk_end_of_name(at);
+            firk_cursor end = firk_end_of_name(at);
 
             if (count > 0 && *end == '[')
                 end = firk_end_of_group(end);
@@ -73,10 +73,10 @@ static firk_place end_of_typesetting(firk_place at)
     return NULL;
 }
 
-void firk_erase_typesetting(firk_place text)
+void firk_erase_typesetting(firk_cursor text)
 {
-    for (firk_place at = text; *(at = firk_find(at, "\\$`")); at++) {
-        firk_place end = *at == '\\' ? end_of_typesetting(at) : at + 1;
+    for (firk_cursor at = text; *(at = firk_find(at, "\\$`")); at++) {
+        firk_cursor end = *at == '\\' ? end_of_typesetting(at) : at + 1;
 
         if (end)
             firk_erase(at, end);
@@ -85,18 +85,18 @@ void firk_erase_typesetting(firk_place text)
     }
 }
 
-firk_place firk_defined_name(firk_place at)
+firk_cursor firk_defined_name(firk_cursor at)
 {
     at = firk_skip(at, " \t,;\"");
     if (firk_name_is(at, "where with"))
         at = firk_skip(firk_end_of_name(at), " \t");
 
-    firk_place end = firk_end_of_name(at);
+    firk_cursor end = firk_end_of_name(at);
     return end > at && *firk_skip(end, " \t") == '=' ? at : NULL;
 }
 
 /* A line that only looks like a definition leaves its name without a value. */
-static firk_status read_definition(firk_scanner *s, firk_place name)
+static firk_status read_definition(firk_scanner *s, firk_cursor name)
 {
     firk_formula formula;
 
@@ -108,11 +108,11 @@ static firk_status read_definition(firk_scanner *s, firk_place name)
     return firk_define(s, name, formula.value);
 }
 
-firk_status firk_read_definitions(firk_scanner *s, firk_place start, firk_place end)
+firk_status firk_read_definitions(firk_scanner *s, firk_cursor start, firk_cursor end)
 {
     s->notation = (firk_notation){.blanks = " \t", .decimal_comma = true};
-    for (firk_place line = start; line < end; line = firk_find(line, "\n") + 1) {
-        firk_place name = firk_defined_name(line);
+    for (firk_cursor line = start; line < end; line = firk_find(line, "\n") + 1) {
+        firk_cursor name = firk_defined_name(line);
 
         if (name)
             FIRK_TRY(read_definition(s, name));
@@ -120,7 +120,7 @@ firk_status firk_read_definitions(firk_scanner *s, firk_place start, firk_place 
     return FIRK_OK;
 }
 
-firk_place firk_weights_label(firk_scanner *s, firk_place at)
+firk_cursor firk_weights_label(firk_scanner *s, firk_cursor at)
 {
     static const char accents[] = "\\hat \\widehat \\tilde \\widetilde \\bar \\mathbf \\boldsymbol";
 

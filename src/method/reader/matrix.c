@@ -5,9 +5,9 @@
 static const char blanks[] = FIRK_PROGRAM_BLANKS, blanks_and_lines[] = FIRK_PROGRAM_BLANKS "\n";
 static const char constructors[] = "array asarray matrix Matrix";
 
-firk_place firk_find_matrix(const firk_scanner *s, firk_place end)
+firk_cursor firk_find_matrix(const firk_scanner *s, firk_cursor end)
 {
-    for (firk_place at = s->at; at < end; at++) {
+    for (firk_cursor at = s->at; at < end; at++) {
         if (*at == '[' || firk_name_is(at, constructors))
             return at;
         if (firk_end_of_name(at) > at)
@@ -30,7 +30,7 @@ static firk_status read_row(firk_scanner *s, firk_grid *matrix, const char *ends
 {
     FIRK_TRY(firk_add_row(s, matrix, s->at));
     for (int column = 1;; column++) {
-        firk_place start = s->at = firk_skip(s->at, s->notation.blanks);
+        firk_cursor start = s->at = firk_skip(s->at, s->notation.blanks);
         firk_formula formula;
 
         matrix->rows[matrix->count - 1].end = start;
@@ -39,7 +39,7 @@ static firk_status read_row(firk_scanner *s, firk_grid *matrix, const char *ends
         FIRK_TRY(firk_read_formula(s, &formula));
         FIRK_TRY(firk_add_cell(s, matrix, (firk_cell){formula.value, column, start}));
 
-        firk_place end = s->at;
+        firk_cursor end = s->at;
         s->at = firk_skip(end, s->notation.blanks);
         if (*s->at == ',')
             s->at++;
@@ -76,7 +76,7 @@ static firk_status read_rows(firk_scanner *s, firk_grid *matrix)
     return FIRK_OK;
 }
 
-static bool holds_lists(firk_place bracket)
+static bool holds_lists(firk_cursor bracket)
 {
     return *firk_skip(bracket + 1, blanks_and_lines) == '[';
 }
@@ -90,7 +90,7 @@ static firk_status read_call(firk_scanner *s, firk_grid *matrix)
     FIRK_TRY(*s->at == '[' && holds_lists(s->at) ? read_lists(s, matrix) : read_list(s, matrix));
     s->at = firk_skip(s->at, FIRK_PROGRAM_BLANKS "\n,");
     if (firk_name_is(s->at, "dtype")) {
-        firk_place type = firk_skip(firk_end_of_name(s->at), " ='\"");
+        firk_cursor type = firk_skip(firk_end_of_name(s->at), " ='\"");
 
         if (firk_name_is(type, "float float64 double longdouble"))
             s->at = firk_skip(firk_end_of_name(type), "'\",");
@@ -138,9 +138,9 @@ static firk_status read_transposition(firk_scanner *s, firk_grid *matrix)
 }
 
 /* The product before the matrix. Its last '*' is erased, so that it ends there. */
-static firk_status read_leading_factor(firk_scanner *s, firk_place start, double *factor)
+static firk_status read_leading_factor(firk_scanner *s, firk_cursor start, double *factor)
 {
-    firk_place times = start;
+    firk_cursor times = start;
 
     while (times > s->at && firk_is_one_of(times[-1], blanks))
         times--;
@@ -162,14 +162,14 @@ static firk_status read_leading_factor(firk_scanner *s, firk_place start, double
 /* Each entry is divided on its own, so that it is rounded as the language would round it. */
 static firk_status scale(firk_scanner *s, firk_grid *matrix, double factor)
 {
-    firk_place factors = firk_skip(s->at, blanks);
+    firk_cursor factors = firk_skip(s->at, blanks);
     double trial = 0;
 
     s->notation = (firk_notation){.blanks = blanks};
     FIRK_TRY(firk_apply_factors(s, &trial));
 
     /* A mark at their end spares each entry a search through the blanks that follow. */
-    firk_place end = s->at;
+    firk_cursor end = s->at;
     const uint32_t hidden = *end;
     *end = ';';
     for (firk_row *row = matrix->rows; row < matrix->rows + matrix->count; row++)
@@ -183,7 +183,7 @@ static firk_status scale(firk_scanner *s, firk_grid *matrix, double factor)
     return FIRK_OK;
 }
 
-firk_status firk_read_matrix(firk_scanner *s, firk_place start, firk_grid *matrix)
+firk_status firk_read_matrix(firk_scanner *s, firk_cursor start, firk_grid *matrix)
 {
     double factor = 1;
 

@@ -8,12 +8,12 @@
 #define FIRK_PROGRAM_BLANKS " \t\r"
 
 /* Where a matrix starts between the scanner's position and `end`, or NULL. */
-firk_place firk_find_matrix(const firk_scanner *s, firk_place end);
+firk_cursor firk_find_matrix(const firk_scanner *s, firk_cursor end);
 
 /*
  * Reads "[factor *] matrix [transposed] [/ factor]", with the matrix at `start`, into the rows of a
  * zeroed grid. The columns count from 1.
  */
-firk_status firk_read_matrix(firk_scanner *s, firk_place start, firk_grid *matrix);
+firk_status firk_read_matrix(firk_scanner *s, firk_cursor start, firk_grid *matrix);
 
 #endif

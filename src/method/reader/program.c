@@ -25,7 +25,7 @@ static const char *const derivations[PARTS][7] = {
     [NODES] = {"sum(A,2)", "sum(A,2)'", "A.sum(1)", "A.sum(axis=1)", "sum(A,1)", "sum(A,axis=1)"}};
 
 typedef struct {
-    firk_place name; /* NULL until it is assigned */
+    firk_cursor name; /* NULL until it is assigned */
     enum {
         SCALAR, /* which may be only a helper, as in "c = sqrt(3)" */
         WRITTEN_OUT,
@@ -34,18 +34,18 @@ typedef struct {
     firk_grid matrix;
 } assignment;
 
-static firk_place after_equals(firk_place name)
+static firk_cursor after_equals(firk_cursor name)
 {
-    firk_place end = firk_end_of_name(name), sign = firk_skip(end, blanks);
+    firk_cursor end = firk_end_of_name(name), sign = firk_skip(end, blanks);
 
     return end > name && *sign == '=' && sign[1] != '=' ? firk_skip(sign + 1, blanks) : NULL;
 }
 
-bool firk_is_program(firk_place text)
+bool firk_is_program(firk_cursor text)
 {
     bool has_bracket = *firk_find(text, "[") == '[';
 
-    for (firk_place at = text; *at; at = firk_find(at, ";,\n") + 1) {
+    for (firk_cursor at = text; *at; at = firk_find(at, ";,\n") + 1) {
         at = firk_skip(at, blanks);
         if (firk_name_is(at, has_bracket ? "A a b B" : "A") && after_equals(at))
             return true;
@@ -54,11 +54,11 @@ bool firk_is_program(firk_place text)
 }
 
 /* MATLAB's "..." and Python's backslash. */
-static void join_lines(firk_place text)
+static void join_lines(firk_cursor text)
 {
-    for (firk_place at = text; *at; at++)
+    for (firk_cursor at = text; *at; at++)
         if (firk_after(at, "...") || firk_after(at, "\\\n")) {
-            firk_place end = firk_find(at, "\n");
+            firk_cursor end = firk_find(at, "\n");
 
             firk_erase(at, end);
             if (end[1])
@@ -66,10 +66,10 @@ static void join_lines(firk_place text)
         }
 }
 
-static firk_place end_of_statement(firk_place at)
+static firk_cursor end_of_statement(firk_cursor at)
 {
     for (int depth = 0; at[1] && (depth > 0 || !firk_is_one_of(*at, ";,\n")); at++) {
-        firk_place quote = NULL;
+        firk_cursor quote = NULL;
 
         if (*at == '"' || (*at == '\'' && firk_is_one_of(at[-1], " =(")))
             quote = firk_find(at + 1, *at == '"' ? "\"\n" : "'\n");
@@ -80,7 +80,7 @@ static firk_place end_of_statement(firk_place at)
     return at;
 }
 
-static bool spells(firk_place at, firk_place end, const char *phrase)
+static bool spells(firk_cursor at, firk_cursor end, const char *phrase)
 {
     for (; (at = firk_skip(at, blanks)) < end && *phrase && *at == (uint32_t)*phrase; at++)
         phrase++;
@@ -88,9 +88,9 @@ static bool spells(firk_place at, firk_place end, const char *phrase)
 }
 
 /* sum(A, 1) is the sum of each row for NumPy, but of each column for MATLAB. */
-static bool is_derivation(part which, firk_place at, firk_place end)
+static bool is_derivation(part which, firk_cursor at, firk_cursor end)
 {
-    firk_place bare = firk_after(at, "np.") ? at + 3 : firk_after(at, "numpy.") ? at + 6 : at;
+    firk_cursor bare = firk_after(at, "np.") ? at + 3 : firk_after(at, "numpy.") ? at + 6 : at;
 
     if (spells(at, end, "sum(A,1)"))
         return false;
@@ -100,13 +100,13 @@ static bool is_derivation(part which, firk_place at, firk_place end)
     return false;
 }
 
-static firk_status expect_end(firk_scanner *s, firk_place end)
+static firk_status expect_end(firk_scanner *s, firk_cursor end)
 {
     s->at = firk_skip(s->at, blanks);
     return s->at == end ? FIRK_OK : firk_unexpected(s, "the end of the statement");
 }
 
-static firk_status read_scalar(firk_scanner *s, firk_place end, double *value)
+static firk_status read_scalar(firk_scanner *s, firk_cursor end, double *value)
 {
     firk_formula formula;
 
@@ -116,10 +116,10 @@ static firk_status read_scalar(firk_scanner *s, firk_place end, double *value)
     return FIRK_OK;
 }
 
-static firk_status assign_part(firk_scanner *s, assignment *a, part which, firk_place name,
-                               firk_place end)
+static firk_status assign_part(firk_scanner *s, assignment *a, part which, firk_cursor name,
+                               firk_cursor end)
 {
-    firk_place start = s->at, matrix = firk_find_matrix(s, end);
+    firk_cursor start = s->at, matrix = firk_find_matrix(s, end);
     double value = NAN;
 
     if (a->name && a->kind != SCALAR)
@@ -141,9 +141,9 @@ static firk_status assign_part(firk_scanner *s, assignment *a, part which, firk_
     return firk_define(s, name, value);
 }
 
-static firk_status read_statement(firk_scanner *s, assignment *parts, firk_place end)
+static firk_status read_statement(firk_scanner *s, assignment *parts, firk_cursor end)
 {
-    firk_place name = s->at;
+    firk_cursor name = s->at;
     double value = NAN;
 
     s->at = after_equals(name);
@@ -164,11 +164,11 @@ static firk_status read_statements(firk_scanner *s, assignment *parts)
     static const char whole_lines[] = "import from function def return";
     static const char commands[] = "clear clc close format end endfunction";
 
-    for (firk_place at = s->text; *(at = firk_skip(at, FIRK_PROGRAM_BLANKS "\n;,`"));) {
-        firk_place end = firk_name_is(at, whole_lines) || (at > s->text && at[-1] == '`')
-                             ? firk_find(at, "\n")
-                         : firk_name_is(at, commands) ? firk_find(at, ";,\n")
-                                                      : NULL;
+    for (firk_cursor at = s->text; *(at = firk_skip(at, FIRK_PROGRAM_BLANKS "\n;,`"));) {
+        firk_cursor end = firk_name_is(at, whole_lines) || (at > s->text && at[-1] == '`')
+                              ? firk_find(at, "\n")
+                          : firk_name_is(at, commands) ? firk_find(at, ";,\n")
+                                                       : NULL;
 
         if (!end) {
             end = firk_end_of_name(at) > at ? end_of_statement(at) : at;

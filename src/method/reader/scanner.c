@@ -6,21 +6,21 @@ bool firk_is_letter(uint32_t code)
            (code >= 0x391 && code <= 0x3C9);
 }
 
-firk_place firk_skip(firk_place at, const char *set)
+firk_cursor firk_skip(firk_cursor at, const char *set)
 {
     while (firk_is_one_of(*at, set))
         at++;
     return at;
 }
 
-firk_place firk_find(firk_place at, const char *set)
+firk_cursor firk_find(firk_cursor at, const char *set)
 {
     while (*at && !firk_is_one_of(*at, set))
         at++;
     return at;
 }
 
-firk_place firk_after(firk_place at, const char *word)
+firk_cursor firk_after(firk_cursor at, const char *word)
 {
     for (; *word; word++, at++)
         if (*at != (uint32_t)*word)
@@ -28,7 +28,7 @@ firk_place firk_after(firk_place at, const char *word)
     return at;
 }
 
-firk_place firk_search(firk_place at, const char *word)
+firk_cursor firk_search(firk_cursor at, const char *word)
 {
     for (; *at; at++)
         if (firk_after(at, word))
@@ -36,17 +36,17 @@ firk_place firk_search(firk_place at, const char *word)
     return NULL;
 }
 
-void firk_erase(firk_place start, firk_place end)
+void firk_erase(firk_cursor start, firk_cursor end)
 {
     for (; start < end; start++)
         if (*start != '\n')
             *start = ' ';
 }
 
-firk_place firk_end_of_name(firk_place at)
+firk_cursor firk_end_of_name(firk_cursor at)
 {
     const bool command = *at == '\\';
-    firk_place end = at + command;
+    firk_cursor end = at + command;
 
     if (!firk_is_letter(*end))
         return at;
@@ -61,9 +61,9 @@ firk_place firk_end_of_name(firk_place at)
     return end;
 }
 
-bool firk_name_is(firk_place at, const char *list)
+bool firk_name_is(firk_cursor at, const char *list)
 {
-    firk_place end = firk_end_of_name(at), start = end;
+    firk_cursor end = firk_end_of_name(at), start = end;
 
     while (start > at && start[-1] != '.')
         start--;
@@ -80,7 +80,7 @@ bool firk_name_is(firk_place at, const char *list)
     return false;
 }
 
-firk_name *firk_look_up(firk_scanner *s, firk_place at)
+firk_name *firk_look_up(firk_scanner *s, firk_cursor at)
 {
     const ptrdiff_t length = firk_end_of_name(at) - at;
 
@@ -91,7 +91,7 @@ firk_name *firk_look_up(firk_scanner *s, firk_place at)
     return NULL;
 }
 
-firk_status firk_define(firk_scanner *s, firk_place at, double value)
+firk_status firk_define(firk_scanner *s, firk_cursor at, double value)
 {
     firk_name *name = firk_look_up(s, at);
 

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* Points into the text. A reader overwrites what it ignores with spaces, so places never move. */
-typedef uint32_t *firk_place;
+typedef uint32_t *firk_cursor;
 
 /* Takes the place of a line end that does not end a statement. */
 #define FIRK_CONTINUED_LINE '\r'
@@ -19,7 +19,7 @@ enum {
 };
 
 typedef struct {
-    firk_place start, end;
+    firk_cursor start, end;
     double value; /* NaN if the name stands for something other than a number */
 } firk_name;
 
@@ -32,11 +32,11 @@ typedef struct {
 } firk_notation;
 
 typedef struct {
-    firk_place text, at;
+    firk_cursor text, at;
     firk_notation notation;
     int name_count;
     firk_name names[FIRK_MAX_NAMES];
-    firk_place fault;
+    firk_cursor fault;
     firk_error error;
 } firk_scanner;
 
@@ -59,29 +59,29 @@ static inline bool firk_is_digit(uint32_t code)
 bool firk_is_letter(uint32_t code);
 
 /* The first character from `at` on that is not in the set, and the first that is (or the end). */
-firk_place firk_skip(firk_place at, const char *set);
-firk_place firk_find(firk_place at, const char *set);
+firk_cursor firk_skip(firk_cursor at, const char *set);
+firk_cursor firk_find(firk_cursor at, const char *set);
 
 /* The end of `word` if the text at `at` begins with it, or else NULL. */
-firk_place firk_after(firk_place at, const char *word);
+firk_cursor firk_after(firk_cursor at, const char *word);
 
 /* The first place from `at` on where `word` stands, or NULL. */
-firk_place firk_search(firk_place at, const char *word);
+firk_cursor firk_search(firk_cursor at, const char *word);
 
 /* Overwrites all but the line ends with spaces. */
-void firk_erase(firk_place start, firk_place end);
+void firk_erase(firk_cursor start, firk_cursor end);
 
 /* The end of a name such as g, a_21, np.sqrt or \gamma; `at` itself if none starts there. */
-firk_place firk_end_of_name(firk_place at);
+firk_cursor firk_end_of_name(firk_cursor at);
 
 /* Whether the name at `at`, less any prefix such as "np.", is in a list parted by spaces. */
-bool firk_name_is(firk_place at, const char *list);
+bool firk_name_is(firk_cursor at, const char *list);
 
 /* The definition of the name at `at`, or NULL. */
-firk_name *firk_look_up(firk_scanner *s, firk_place at);
+firk_name *firk_look_up(firk_scanner *s, firk_cursor at);
 
 /* Gives the name at `at` a value, or a new one. */
-firk_status firk_define(firk_scanner *s, firk_place at, double value);
+firk_status firk_define(firk_scanner *s, firk_cursor at, double value);
 
 /* Refuses the character at the scanner's position, and says what was wanted there. */
 firk_status firk_unexpected(firk_scanner *s, const char *wanted);

@@ -18,14 +18,14 @@ typedef struct {
         DOUBTFUL,
         FITS
     } outcome;
-    firk_place fault;
+    firk_cursor fault;
     firk_error error;
 } attempt;
 
 /* The column in which an editor shows a place. */
-static long shown_column(const firk_scanner *s, firk_place at, int tab_width)
+static long shown_column(const firk_scanner *s, firk_cursor at, int tab_width)
 {
-    firk_place start = at;
+    firk_cursor start = at;
     long column = 0;
 
     while (start > s->text && start[-1] != '\n')
@@ -162,7 +162,7 @@ static firk_status choose_reading(firk_scanner *s, attempt *attempts, firk_grid 
 {
     const firk_bars bars = firk_find_bars(s->text);
     attempt *best = words_or_cells(s, attempts, bars, false);
-    firk_place comma = attempts[0].reading.comma;
+    firk_cursor comma = attempts[0].reading.comma;
     const bool plain_csv = best->outcome == FITS && firk_search(s->text, "\n,");
 
     if (comma && !plain_csv) {
@@ -184,10 +184,10 @@ static firk_status choose_reading(firk_scanner *s, attempt *attempts, firk_grid 
 }
 
 /* Markdown's ** around a whole cell. */
-static void erase_emphasis(firk_place text)
+static void erase_emphasis(firk_cursor text)
 {
-    for (firk_place bar = firk_find(text, "|"); *bar; bar = firk_find(bar + 1, "|")) {
-        firk_place start = firk_skip(bar + 1, " "), end = firk_find(start, "|\n");
+    for (firk_cursor bar = firk_find(text, "|"); *bar; bar = firk_find(bar + 1, "|")) {
+        firk_cursor start = firk_skip(bar + 1, " "), end = firk_find(start, "|\n");
 
         while (end > start && end[-1] == ' ')
             end--;
