@@ -15,7 +15,7 @@ set(environment
   "CC=${CMAKE_C_COMPILER}" "CMAKE=${CMAKE_COMMAND}" "WERROR=${FIRK_WERROR}"
   "SUNDIALS=${FIRK_SUNDIALS_PREFIX}" "REPLACED=${replaced}")
 
-foreach(name abi deb fetched headers installed links manual minimal)
+foreach(name abi command deb fetched headers installed links manual minimal released)
   add_test(NAME package_${name} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh")
   set_tests_properties(package_${name} PROPERTIES
     ENVIRONMENT "${environment}" LABELS slow SKIP_RETURN_CODE 77)

@@ -45,10 +45,4 @@ done | sed 's/^/drop-in /' | sort -u >real
 grep '^drop-in ' "$listed" | comm -23 - real | comm -23 - current >elsewhere
 sort -o current current elsewhere
 
-if [[ ${UPDATE_ABI-} == 1 ]]; then
-    cp current "$listed"
-elif comm -23 "$listed" current | grep .; then
-    fail "this part of the ABI is gone or has changed"
-elif comm -13 "$listed" current | grep .; then
-    fail "this is new; to promise it for good: UPDATE_ABI=1 scripts/test -R package_abi"
-fi
+keep_promises "$listed" current abi

@@ -36,6 +36,17 @@ quietly() {
     }
 }
 
+# keep_promises LIST CURRENT TEST: both files are sorted. With UPDATE_ABI=1, writes the list anew.
+keep_promises() {
+    if [[ ${UPDATE_ABI-} == 1 ]]; then
+        cp "$2" "$1"
+    elif comm -23 "$1" "$2" | grep .; then
+        fail "this part of the ABI is gone or has changed"
+    elif comm -13 "$1" "$2" | grep .; then
+        fail "this is new; to promise it for good: UPDATE_ABI=1 scripts/test -R package_$3"
+    fi
+}
+
 # install_moved BUILD_DIRECTORY: installs, then moves the tree to $work/prefix.
 install_moved() {
     quietly "$CMAKE" --install "$1" --prefix "$work/elsewhere"
