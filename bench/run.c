@@ -35,6 +35,7 @@ static const struct {
     {FIRK_STEPS, true, "steps", "steps"},
     {FIRK_DAMPING_STEPS, false, "damping_steps", "  for damping"},
     {FIRK_CERTIFIED_STEPS, false, "certified_steps", "  certified"},
+    {FIRK_PAIR_STEPS, false, "pair_steps", "  from the pair"},
     {FIRK_ERROR_FAILURES, true, "error_failures", "error test failures"},
     {FIRK_SOLVE_FAILURES, true, "solve_failures", "stage solve failures"},
     {FIRK_ITERATIONS, true, "iterations", "Newton iterations"},

@@ -295,7 +295,8 @@ typedef enum {
     FIRK_UNCERTIFIED_STEPS = 21, /* all other steps */
     FIRK_STAGES = 22,            /* of the last step, or of the first; 0 while that is not chosen */
     FIRK_ORDER = 23,             /* likewise */
-    FIRK_DEGREE = 24             /* of the last step's interpolant */
+    FIRK_DEGREE = 24,            /* of the last step's interpolant */
+    FIRK_PAIR_STEPS = 25         /* steps too stiff for the form's own result: docs/forms.md */
 } firk_count;
 
 typedef enum {

@@ -62,7 +62,8 @@ static double certify(firk_lmi *lmi, const firk_tableau *tableau, firk_marks mar
                       firk_class class, double *D)
 {
     const int s = tableau->s;
-    double form[2 * FIRK_MAX_STAGES], y[FIRK_MAX_STAGES + 1], scale[FIRK_MAX_STAGES], doubt = 0;
+    double form[2 * FIRK_MAX_STAGES], y[FIRK_MAX_STAGES + 1], scale[FIRK_MAX_STAGES],
+        uncertainty = 0;
 
     for (int i = 0; i < s; i++) {
         scale[i] = 0;
@@ -75,9 +76,9 @@ static double certify(firk_lmi *lmi, const firk_tableau *tableau, firk_marks mar
         }
     }
     firk_lmi_set_cost(lmi, s, 1);
-    if (!firk_lmi_solve(lmi, y, &doubt))
+    if (!firk_lmi_solve(lmi, y, &uncertainty))
         return INFINITY;
-    y[s] += doubt;
+    y[s] += uncertainty;
     if (!firk_lmi_holds(lmi, y))
         return INFINITY;
     for (int i = 0; D && i < s; i++)

@@ -354,7 +354,7 @@ static bool reach_feasibility(firk_lmi *lmi, wide *y, double weight)
     return true;
 }
 
-bool firk_lmi_solve(firk_lmi *lmi, double *y, double *doubt)
+bool firk_lmi_solve(firk_lmi *lmi, double *y, double *uncertainty)
 {
     const int e = lmi->variables - 1, constraints = lmi->n + lmi->variables;
     wide point[MAX_VARIABLES] = {0};
@@ -372,7 +372,7 @@ bool firk_lmi_solve(firk_lmi *lmi, double *y, double *doubt)
 
     /*
      * The optimum falls with e at the rate tr(X) scale / weight. Without an interior it behaves
-     * like the square root of e, which doubles the effect; the doubt is twice that again.
+     * like the square root of e, which doubles the effect; the uncertainty is twice that again.
      */
     wide gradient[MAX_VARIABLES] = {0};
     barrier(lmi, point);
@@ -382,7 +382,7 @@ bool firk_lmi_solve(firk_lmi *lmi, double *y, double *doubt)
     const double effect = trace / weight * (least_relaxation + (double)point[e]);
     for (int k = 0; k < e; k++)
         y[k] = (double)point[k];
-    *doubt = 4 * effect * scale;
+    *uncertainty = 4 * effect * scale;
     return point[e] < least_relaxation && effect < settled;
 }
 

@@ -31,10 +31,11 @@ void firk_lmi_add_term(firk_lmi *lmi, int k, double weight, int p, int q);
 void firk_lmi_set_cost(firk_lmi *lmi, int k, double cost);
 
 /*
- * Finds a y that is feasible to rounding and nearly optimal. *doubt bounds how much of the cost may
- * be owed to that rounding. False if there is no such y, or if it exists only thanks to rounding.
+ * Finds a y that is feasible to rounding and nearly optimal. *uncertainty bounds how much of the
+ * cost may be owed to that rounding. False if there is no such y, or if it exists only thanks to
+ * rounding.
  */
-bool firk_lmi_solve(firk_lmi *lmi, double *y, double *doubt);
+bool firk_lmi_solve(firk_lmi *lmi, double *y, double *uncertainty);
 
 /* The eigenvalue test, which shares no arithmetic with the search: is F(y) >= 0 to rounding? */
 bool firk_lmi_holds(firk_lmi *lmi, const double *y);

@@ -55,7 +55,7 @@ static int implicit_blocks(const firk_tableau *tableau, uint32_t *blocks)
 /* Finds the least D with D A + A' D - 2 a D - 2 b A' D A >= I, which is the case T = 0. */
 static bool certify_definite(firk_lmi *lmi, const block *part, firk_class class, double *D)
 {
-    double doubt = 0, scale = 1;
+    double uncertainty = 0, scale = 1;
 
     firk_lmi_begin(lmi, part->s, part->s);
     for (int i = 0; i < part->s; i++) {
@@ -66,7 +66,7 @@ static bool certify_definite(firk_lmi *lmi, const block *part, firk_class class,
         scale = firk_add_class_terms(lmi, i, class, i, firk_lmi_add_form(lmi, part->A[i]));
         firk_lmi_set_cost(lmi, i, 1);
     }
-    if (!firk_lmi_solve(lmi, D, &doubt) || !firk_lmi_holds(lmi, D))
+    if (!firk_lmi_solve(lmi, D, &uncertainty) || !firk_lmi_holds(lmi, D))
         return false;
     for (int i = 0; i < part->s; i++)
         D[i] *= scale;
@@ -77,7 +77,7 @@ static bool certify_definite(firk_lmi *lmi, const block *part, firk_class class,
 static bool certify_semidefinite(firk_lmi *lmi, const block *part, double *y)
 {
     const int s = part->s;
-    double doubt = 0;
+    double uncertainty = 0;
 
     firk_lmi_begin(lmi, 2 * s, 2 * s);
     for (int i = 0; i < s; i++) {
@@ -95,7 +95,7 @@ static bool certify_semidefinite(firk_lmi *lmi, const block *part, double *y)
         unit[s + i] = 1;
         firk_lmi_add_constant(lmi, 1, unit);
     }
-    return firk_lmi_solve(lmi, y, &doubt) && firk_lmi_holds(lmi, y);
+    return firk_lmi_solve(lmi, y, &uncertainty) && firk_lmi_holds(lmi, y);
 }
 
 static bool certify_block(firk_lmi *lmi, const firk_tableau *tableau, uint32_t stages,

@@ -2,6 +2,9 @@
 
 #include "base/simd.h"
 
+#include <float.h>
+#include <stdint.h>
+
 /* NOLINTBEGIN(readability-non-const-parameter): the kernels share one signature. */
 
 #define AT(pointer) (*(firk_lanes *)(pointer))
@@ -117,7 +120,7 @@ FIRK_INLINE void mix_any(const firk_loop *loop, size_t begin, size_t end, double
 }
 
 FIRK_VECTORIZED
-static void mix(const firk_loop *loop, size_t begin, size_t end, double *sums)
+static void linear_combination(const firk_loop *loop, size_t begin, size_t end, double *sums)
 {
     (void)sums;
     mix_any(loop, begin, end, NULL);
@@ -159,6 +162,30 @@ static void dot(const firk_loop *loop, size_t begin, size_t end, double *sums)
     sums[0] = TOTAL(total);
 }
 
+typedef int64_t lane_bits __attribute__((vector_size(sizeof(firk_lanes))));
+#define MAGNITUDE(v) ((firk_lanes)((lane_bits)(v)&INT64_MAX))
+
+FIRK_VECTORIZED
+static void secant(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    const firk_loop l = *loop;
+
+    for (int j = 0; j < l.count; j++) {
+        firk_lanes total = {0};
+        for (size_t k = begin, at = j * l.stride + begin; k < end;
+             k += FIRK_LANES, at += FIRK_LANES) {
+            const firk_lanes x = AT(l.x + at);
+            const firk_lanes top = x + l.b * AT(l.z + at);
+            const firk_lanes guard = MAGNITUDE(top) * (1 / FIRK_LARGEST_QUOTIENT) + DBL_MIN;
+            const firk_lanes v =
+                top / (AT(l.weights + k) + l.a * MAGNITUDE(x - AT(l.y + at)) + guard);
+            total += v * v;
+        }
+        sums[j] = TOTAL(total);
+    }
+}
+
 /* NOLINTEND(readability-non-const-parameter) */
 
-const firk_kernel_table firk_kernels = {sum, multiply, mix, correct, squares, dot};
+const firk_kernel_table firk_kernels = {sum, multiply, linear_combination, correct, squares,
+                                        dot, secant};

@@ -3,6 +3,7 @@
 #include "base/kernels.h"
 #include "base/simd.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -111,6 +112,42 @@ void firk_reciprocal(const firk_space *space, firk_block out, firk_block x)
         N_VInv(x.vectors[0], out.vectors[0]);
 }
 
+void firk_roughen(const firk_space *space, firk_block x)
+{
+    /* The multiples of the golden ratio spread evenly modulo 1, and never repeat. */
+    static const double golden = 0.6180339887498949;
+
+    for (sunindextype i = 0; space->contiguous && i < space->n; i++) {
+        const double multiple = golden * (double)(i + 1);
+        x.data[i] *= 0.5 + (multiple - floor(multiple));
+    }
+}
+
+void firk_magnitude(const firk_space *space, firk_block out, firk_block x)
+{
+    if (space->contiguous)
+        for (sunindextype i = 0; i < space->n; i++)
+            out.data[i] = fabs(x.data[i]);
+    else
+        N_VAbs(x.vectors[0], out.vectors[0]);
+}
+
+void firk_quotient(const firk_space *space, firk_block out, firk_block x, double a, firk_block y,
+                   double b, firk_block z)
+{
+    if (space->contiguous) {
+        for (sunindextype i = 0; i < space->n; i++)
+            out.data[i] = x.data[i] / (a * fabs(y.data[i]) + b * fabs(z.data[i]) + DBL_MIN);
+        return;
+    }
+    N_Vector result = out.vectors[0];
+    N_VAbs(y.vectors[0], result);
+    N_VAbs(z.vectors[0], space->like);
+    N_VLinearSum(a, result, b, space->like, result);
+    N_VAddConst(result, DBL_MIN, result);
+    N_VDiv(x.vectors[0], result, result);
+}
+
 /* out_i = base_(i step) + sum_j C_ij in_j, where base need not exist. */
 static void mix_vectors(firk_block out, firk_block base, int step, firk_coefficients C,
                         firk_block in)
@@ -136,11 +173,11 @@ static void mix_vectors(firk_block out, firk_block base, int step, firk_coeffici
     }
 }
 
-static inline void mix(const firk_space *space, firk_block out, firk_block base, int step,
-                       firk_coefficients C, firk_block in)
+static inline void combine(const firk_space *space, firk_block out, firk_block base, int step,
+                           firk_coefficients C, firk_block in)
 {
     if (space->contiguous)
-        run(space, firk_kernels.mix,
+        run(space, firk_kernels.combine,
             &(firk_loop){.out = out.data,
                          .x = in.data,
                          .y = base.data,
@@ -153,24 +190,24 @@ static inline void mix(const firk_space *space, firk_block out, firk_block base,
 
 void firk_combine(const firk_space *space, firk_block out, firk_coefficients C, firk_block in)
 {
-    mix(space, out, (firk_block){0}, 0, C, in);
+    combine(space, out, (firk_block){0}, 0, C, in);
 }
 
 void firk_combine_add(const firk_space *space, firk_block out, firk_coefficients C, firk_block in)
 {
-    mix(space, out, out, 1, C, in);
+    combine(space, out, out, 1, C, in);
 }
 
 void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
                        firk_coefficients C, firk_block in)
 {
-    mix(space, out, base, 0, C, in);
+    combine(space, out, base, 0, C, in);
 }
 
 void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
                       double b, firk_block z)
 {
-    run(space, firk_kernels.mix,
+    run(space, firk_kernels.combine,
         &(firk_loop){.out = out.data, .x = x.data, .b = b, .z = z.data, .C = C}, 0, NULL);
 }
 
@@ -231,6 +268,46 @@ void firk_norms(const firk_space *space, int count, firk_block x, firk_block wei
         norms[j] = sqrt(norms[j] * share);
 }
 
+static void form_secant(const firk_space *space, const firk_secant *q, int j, N_Vector out,
+                        N_Vector top)
+{
+    N_VLinearSum(1, q->x.vectors[j], q->b, q->z.vectors[j], top);
+    N_VLinearSum(1, q->x.vectors[j], -1, q->last.vectors[j], out);
+    N_VAbs(out, out);
+    N_VAbs(top, space->like);
+    N_VLinearSum(q->a, out, 1 / FIRK_LARGEST_QUOTIENT, space->like, out);
+    N_VLinearSum(1, out, 1, q->floor.vectors[0], out);
+    N_VAddConst(out, DBL_MIN, out);
+    N_VDiv(top, out, out);
+}
+
+void firk_secant_squares(const firk_space *space, int count, const firk_secant *q,
+                         firk_block scratch, double *means)
+{
+    const double share = 1 / (double)space->n;
+
+    if (space->contiguous) {
+        run(space, firk_kernels.secant,
+            &(firk_loop){.count = count,
+                         .x = q->x.data,
+                         .y = q->last.data,
+                         .z = q->z.data,
+                         .a = q->a,
+                         .b = q->b,
+                         .weights = q->floor.data},
+            count, means);
+        for (int j = 0; j < count; j++)
+            means[j] *= share;
+        return;
+    }
+    for (int j = 0; j < count; j++)
+        form_secant(space, q, j, scratch.vectors[j + 1], scratch.vectors[0]);
+    N_VConst(1, scratch.vectors[0]);
+    sum_squares(space, count, firk_column(space, scratch, 1), scratch, means);
+    for (int j = 0; j < count; j++)
+        means[j] *= share;
+}
+
 void firk_dots(const firk_space *space, int count, firk_block x, firk_block y, int spacing, int m,
                double *dots)
 {
@@ -260,6 +337,16 @@ double firk_dot(const firk_space *space, int count, firk_block x, firk_block y)
 
     firk_dots(space, count, x, y, 1, 1, &dot);
     return dot;
+}
+
+sunindextype firk_largest(const firk_space *space, firk_block x, firk_block weights)
+{
+    sunindextype largest = space->contiguous ? 0 : -1;
+
+    for (sunindextype i = 1; space->contiguous && i < space->n; i++)
+        if (fabs(x.data[i]) * weights.data[i] > fabs(x.data[largest]) * weights.data[largest])
+            largest = i;
+    return largest;
 }
 
 bool firk_is_finite(const firk_space *space, firk_block x, sunindextype *where)

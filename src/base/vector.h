@@ -25,6 +25,14 @@ void firk_multiply(const firk_space *space, int count, firk_block out, firk_bloc
 /* out = 1 / x entry by entry, for one column without zeros */
 void firk_reciprocal(const firk_space *space, firk_block out, firk_block x);
 
+/* Scales the entries of a contiguous column by factors near 1, so that sums of them cancel less. */
+void firk_roughen(const firk_space *space, firk_block x);
+/* out = |x| entry by entry, for one column */
+void firk_magnitude(const firk_space *space, firk_block out, firk_block x);
+/* out = x / (a |y| + b |z|) entry by entry, and 0 where all three are. out must not be x or z. */
+void firk_quotient(const firk_space *space, firk_block out, firk_block x, double a, firk_block y,
+                   double b, firk_block z);
+
 /* A small matrix by rows: entry (i, j) is at[i columns + j]. */
 typedef struct {
     int rows, columns;
@@ -52,6 +60,20 @@ double firk_norm(const firk_space *space, int count, firk_block x, firk_block we
 /* The same for each column by itself. */
 void firk_norms(const firk_space *space, int count, firk_block x, firk_block weights,
                 double *norms);
+
+/* The quotients of firk_secant_squares stay below this, so that their squares cannot overflow. */
+#define FIRK_LARGEST_QUOTIENT 1e30
+
+/* (x + b z) / (floor + a |x - last|) entry by entry, where floor is one column. */
+typedef struct {
+    firk_block x, z, last, floor;
+    double a, b;
+} firk_secant;
+
+/* The mean square of that quotient in each column. Overwrites count + 1 columns of scratch. */
+void firk_secant_squares(const firk_space *space, int count, const firk_secant *quotient,
+                         firk_block scratch, double *means);
+
 /* sum_j <x_j, y_j> */
 double firk_dot(const firk_space *space, int count, firk_block x, firk_block y);
 
@@ -59,6 +81,9 @@ double firk_dot(const firk_space *space, int count, firk_block x, firk_block y);
  */
 void firk_dots(const firk_space *space, int count, firk_block x, firk_block y, int spacing, int m,
                double *dots);
+
+/* The index of the largest |weights_i x_i|, or -1 if that is unknown. */
+sunindextype firk_largest(const firk_space *space, firk_block x, firk_block weights);
 
 /* Whether one column is free of NaN and infinity. If not, *where is an index, or -1 if unknown. */
 bool firk_is_finite(const firk_space *space, firk_block x, sunindextype *where);

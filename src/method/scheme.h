@@ -28,11 +28,11 @@ typedef struct {
 
     /* The interpolant p on [0, 1] through the step's start, its stage values and its end. */
     int degree;
-    int error_order;         /* its error is O(h^error_order) */
-    const double *legendre;  /* degree x s: its Legendre coefficients from x */
-    const double *end_rates; /* 2 x s: p'(0) and p'(1) from x */
-    double defect_to_error;  /* its largest error over its defect at the ends, without stiffness */
-    double worst_point;      /* where its error peaks for stiff components */
+    int error_order;          /* its error is O(h^error_order) */
+    const double *legendre;   /* degree x s: its Legendre coefficients from x */
+    const double *end_slopes; /* 2 x s: p'(0) and p'(1) from x */
+    double defect_to_error;   /* its largest error over its defect at the ends, without stiffness */
+    double worst_point;       /* where its error peaks for stiff components */
 } firk_scheme;
 
 /* By family and stage count. An entry with tableau.s = 0 does not exist. */

@@ -45,7 +45,8 @@ static firk_probe probe_at_point(firk_differences *at)
  * Steps of sqrt(eps) |y_j| or more, away from zero. Where y_j is too small to set a scale, its
  * tolerance 1 / w_j does: a fraction of it that lifts the change of f above rounding. An algebraic
  * equation hides large terms behind f = 0, so with a mass matrix the step must also show beside all
- * of y.
+ * of y. But where the iteration fails on a still shorter scale, f bends there, and that is the
+ * scale.
  */
 static void choose_steps(const firk_differences *at, double *step)
 {
@@ -66,10 +67,15 @@ static void choose_steps(const firk_differences *at, double *step)
     const double fraction = firk_min(firk_max(noise, root_epsilon), 1);
     const double visible = !at->model->mass ? 0 : size > 0 ? root_epsilon * size : HUGE_VAL;
 
+    const double reach = at->point->reach > 0 ? at->point->reach : HUGE_VAL;
+
     for (int j = 0; j < n; j++) {
         const double tolerance = 1 / w[j];
         const double least = firk_max(fraction * tolerance, firk_min(tolerance, visible));
-        const double length = firk_max(firk_max(relative * fabs(y[j]), least), DBL_MIN);
+        const double useful =
+            firk_max(reach * tolerance, rounding_margin * DBL_EPSILON * fabs(y[j]));
+        const double length =
+            firk_max(firk_min(firk_max(relative * fabs(y[j]), least), useful), DBL_MIN);
 
         step[j] = y[j] < 0 ? -length : length;
     }

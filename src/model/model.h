@@ -9,7 +9,7 @@
 #include <firk/firk.h>
 
 enum {
-    FIRK_COUNTS = FIRK_UNCERTIFIED_STEPS + 1
+    FIRK_COUNTS = FIRK_PAIR_STEPS + 1
 };
 
 typedef struct firk_mass firk_mass;
@@ -53,6 +53,7 @@ typedef struct {
     double h;           /* the signed step size, which scales difference increments */
     firk_block y, f;    /* f = f(t, y) */
     firk_block weights; /* the error weights */
+    double reach;       /* if positive, the longest increment that is of use, in tolerances */
 } firk_point;
 
 static inline double firk_model_time(const firk_model *model, double t)

@@ -98,19 +98,6 @@ static firk_status notify_monitor(firk_solver *solver)
     return firk_callback_failed(&solver->model.error, FIRK_ERR_MONITOR, "the monitor", flag, t);
 }
 
-/* No shorter step helps a variable of higher index, in the error test or in the iteration. */
-static firk_status suggest_index(firk_solver *solver, firk_status status)
-{
-    firk_error *error = &solver->model.error;
-
-    if ((status != FIRK_ERR_ACCURACY && status != FIRK_ERR_CONVERGENCE) ||
-        !firk_stepper_choices(solver->stepper).singular_mass ||
-        firk_block_exists(solver->settings.method.index))
-        return status;
-    return firk_fail(error, status, "%s; if the index is above 1, declare it with firk_set_index",
-                     error->message);
-}
-
 static firk_status take_step(firk_solver *solver, objective goal)
 {
     const firk_trajectory *trajectory = &solver->trajectory;
@@ -123,15 +110,16 @@ static firk_status take_step(firk_solver *solver, objective goal)
     const firk_step_request request = {.direction = solver->direction,
                                        .t_limit = window.t_limit,
                                        .t_out = aim(solver, goal),
+                                       .spacing = fabs(goal.t_out - solver->t_returned),
                                        .dense = goal.one_step || solver->roots,
                                        .limits = &solver->settings.limits,
                                        .review = reviewed ? firk_review_result : NULL,
                                        .review_context = solver};
-    const double t_start = trajectory->t;
+    const long steps = solver->model.counts[FIRK_STEPS];
     const firk_status status = firk_stepper_step(solver->stepper, &request);
 
-    if (trajectory->t == t_start)
-        return suggest_index(solver, status);
+    if (solver->model.counts[FIRK_STEPS] == steps)
+        return firk_explain_failure(solver, status);
     if (reviewed)
         firk_rejoin_step(solver);
     solver->tolerances.current = false;
@@ -146,8 +134,9 @@ static firk_status take_step(firk_solver *solver, objective goal)
 static firk_status march(firk_solver *solver, objective goal, double *t)
 {
     firk_schedule *schedule = &solver->schedule;
+    firk_watch watch = firk_start_watch(solver);
 
-    for (long steps = 0;; steps++) {
+    for (;;) {
         const bool arrived = !goal.one_step && !lies_ahead(solver, goal.t_out);
 
         *t = arrived ? goal.t_out : solver->trajectory.t;
@@ -161,13 +150,9 @@ static firk_status march(firk_solver *solver, objective goal, double *t)
             schedule->stops = false;
             return arrived ? FIRK_OK : FIRK_STOP_TIME;
         }
-        if (arrived || (goal.one_step && (steps > 0 || *t != solver->t_returned)))
+        if (arrived || (goal.one_step && *t != solver->t_returned))
             return FIRK_OK;
-        if (steps > 0 && steps >= solver->settings.max_steps && solver->settings.max_steps > 0)
-            return firk_fail(&solver->model.error, FIRK_ERR_MAX_STEPS,
-                             "max_steps = %ld steps reached only t = %.17g on the way to %.17g; "
-                             "the last had size %.3g",
-                             steps, *t, goal.t_out, solver->trajectory.last.h);
+        FIRK_TRY(firk_check_progress(solver, &watch, goal.t_out));
         FIRK_TRY(take_step(solver, goal));
     }
 }
@@ -237,7 +222,7 @@ firk_status firk_rewind(firk_solver *solver)
         firk_state_at(solver, solver->t_returned, solver->output);
         firk_copy(&solver->model.space, 1, trajectory->u, solver->output);
         trajectory->t = solver->t_returned;
-        trajectory->last.h = 0;
+        trajectory->last.h = trajectory->t_rest = 0;
         solver->tolerances.current = solver->interrupted = false;
     }
     firk_roots_restart(solver->roots, trajectory->t);

@@ -81,16 +81,6 @@ double firk_least(const firk_space *space, firk_block x, sunindextype *where)
     return x.data[*where];
 }
 
-sunindextype firk_largest(const firk_space *space, firk_block x, firk_block weights)
-{
-    sunindextype largest = space->contiguous ? 0 : -1;
-
-    for (sunindextype i = 1; space->contiguous && i < space->n; i++)
-        if (fabs(x.data[i]) * weights.data[i] > fabs(x.data[largest]) * weights.data[largest])
-            largest = i;
-    return largest;
-}
-
 firk_status firk_keep_scratch(firk_solver *solver, firk_block *kept)
 {
     if (!firk_block_exists(*kept))

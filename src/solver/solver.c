@@ -25,10 +25,12 @@ static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
     firk_copy(space, 1, trajectory->u, solver->scratch);
     firk_zero(space, 1, trajectory->local_error);
     trajectory->t = solver->t_returned = t0;
+    trajectory->t_rest = 0;
     trajectory->last.h = trajectory->h_next = trajectory->h_trying = 0;
     trajectory->last.degree = trajectory->stages = trajectory->order = 0;
     trajectory->bound = INFINITY;
     trajectory->certified = false;
+    trajectory->culprit = -1;
 
     memset(solver->model.counts, 0, sizeof solver->model.counts);
     solver->model.error.message[0] = '\0';

@@ -49,7 +49,7 @@ struct firk_solver {
     firk_block scratch;   /* one column, free between callbacks */
     firk_block output;    /* one column, for what a callback may ask of the solver */
     firk_block moved;     /* one column: how far the review moved the last result */
-    firk_block algebraic; /* the work space of projector.c, once it is needed */
+    firk_block algebraic; /* the work space of initialisation.c, once it is needed */
 
     double direction;  /* +1 or -1; the first step fixes it */
     double t_returned; /* by the last call */
@@ -99,9 +99,6 @@ firk_status firk_read_levels(firk_solver *solver, N_Vector in, const char *name,
 /* The least entry of a column without NaN. *where is its index, or -1 if that is unknown. */
 double firk_least(const firk_space *space, firk_block x, sunindextype *where);
 
-/* The index of the largest |weights_i x_i|, or -1 if that is unknown. */
-sunindextype firk_largest(const firk_space *space, firk_block x, firk_block weights);
-
 /* Copies the scratch column to a column of the solver's, which it allocates if need be. */
 firk_status firk_keep_scratch(firk_solver *solver, firk_block *kept);
 
@@ -121,6 +118,29 @@ void firk_nudge(const firk_solver *solver, firk_block out);
 
 /* The solution at a time in the last step, within the sign constraints. */
 void firk_state_at(firk_solver *solver, double t, firk_block out);
+
+/* diagnosis.c */
+
+typedef struct {
+    double t;
+    long steps, error_failures, solve_failures;
+} firk_tally;
+
+/* The progress of one call. */
+typedef struct {
+    firk_tally call;  /* at its start */
+    firk_tally stall; /* at the start of the last few hundred failures */
+    long failures;    /* at the last check */
+    double motion;    /* of the steps since then that had failures, in tolerances */
+} firk_watch;
+
+firk_watch firk_start_watch(const firk_solver *solver);
+
+/* Before each step: ends a call that has used up max_steps, or has stalled and is sure to. */
+firk_status firk_check_progress(firk_solver *solver, firk_watch *watch, double t_out);
+
+/* Adds the likely cause to the message of a step that failed, and returns its status. */
+firk_status firk_explain_failure(firk_solver *solver, firk_status status);
 
 /* constraints.c */
 

@@ -171,13 +171,6 @@ firk_status firk_update_weights(firk_solver *solver)
 
 void firk_nudge(const firk_solver *solver, firk_block out)
 {
-    /* The multiples of the golden ratio spread evenly modulo 1, and never repeat. */
-    static const double golden = 0.6180339887498949;
-    const firk_space *space = &solver->model.space;
-
-    firk_reciprocal(space, out, solver->trajectory.weights);
-    for (sunindextype i = 0; space->contiguous && i < space->n; i++) {
-        const double multiple = golden * (double)(i + 1);
-        out.data[i] *= 0.5 + (multiple - floor(multiple));
-    }
+    firk_reciprocal(&solver->model.space, out, solver->trajectory.weights);
+    firk_roughen(&solver->model.space, out);
 }

@@ -1,2 +1,3 @@
 target_sources(firk_objects PRIVATE
-  anderson.c caution.c coupled.c form.c newton.c reuse.c single.c split.c stage.c stopping.c)
+  anderson.c corrections.c coupled.c evidence.c form.c newton.c own_tableau.c reuse.c single.c
+  split.c stage.c work.c)

@@ -26,14 +26,14 @@ static firk_status factor(firk_system *system, double h)
     return FIRK_OK;
 }
 
-static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, double *size)
+static firk_status correct(firk_system *system, const firk_newton_iterate *pair, double *size)
 {
     const firk_space *space = &system->model->space;
     const int s = system->tableau->s;
-    const firk_block dx = pair->f;
+    const firk_block dx = system->defect;
     const firk_block dY = system->work;
 
-    firk_sum(space, s, dx, system->h, pair->f, -1, pair->Mx);
+    firk_sum(space, s, dx, pair->damping * system->h, pair->f, -pair->damping, pair->Mx);
     FIRK_TRY(firk_kronecker_solve(system->kronecker, dx));
     firk_combine(space, dY, (firk_coefficients){s, s, system->tableau->A}, dx);
     firk_sum(space, s, pair->x, 1, pair->x, 1, dx);
@@ -49,7 +49,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
     const firk_block one = system->work;
-    const firk_block other = firk_column(space, one, s);
+    const firk_block other = system->defect;
 
     firk_combine(space, one, (firk_coefficients){s, 1, scheme->spread}, d);
     firk_combine(space, other, (firk_coefficients){s, s, scheme->T}, one);
@@ -65,8 +65,8 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 const firk_system_ops firk_coupled_system = {
     .name = "coupled",
     .drift = 1.02,
-    .rigid = true,
-    .patience = 6,
+    .needs_exact_h = true,
+    .max_iterations = 6,
     .best_rate = 0.2,
     .most_stages = FIRK_MAX_BUILTIN_STAGES,
     .factor = factor,

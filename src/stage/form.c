@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+/* u + sum_i b_i slope_i, from F_i(z_i) on the stages of (3.6) and from z_i on those of (3.7). */
 firk_status firk_form_result(firk_stage *stage, const firk_stage_task *task, firk_block result)
 {
     const firk_space *space = &stage->system.model->space;
@@ -53,11 +54,12 @@ static firk_status stage_residual(firk_stage *stage, const firk_stage_task *task
     const firk_space *space = &model->space;
     firk_block f = firk_column(space, stage->f, i);
 
-    if (firk_is_value_stage(stage, i)) {
+    if (firk_is_value_stage(stage, i)) { /* (3.6): r_i = z_i - sum_j a_ij F_j(z_j) */
         firk_sum(space, 1, r, 1, firk_column(space, stage->Y, i), -1, r);
         return FIRK_OK;
     }
-    if (stage->marks) { /* without 'v' stages, u + w is Y */
+    /* (3.7): r_i = z_i - F_i(w_i), where u + w is Y. In (3.18), w holds F_2(z_2): f of an f. */
+    if (stage->marks) {
         f = stage->scratch;
         FIRK_TRY(firk_model_rhs(model, task->t + stage->system.tableau->c[i] * task->h, r, f));
     }

@@ -5,12 +5,13 @@
  *
  *     r_i = z_i - w_i  ('v'),    r_i = z_i - F_i(w_i)  ('s'),    result = u + sum_i b_i slope_i.
  *
+ * With all stages 'v' that is (3.6), with all 's' (3.7), and with the marks svs (3.18).
  * All functions here need stage->f = f(Y).
  */
 #ifndef FIRK_STAGE_FORM_H
 #define FIRK_STAGE_FORM_H
 
-#include "stage/stage.h"
+#include "stage/state.h"
 
 static inline bool firk_is_value_stage(const firk_stage *stage, int i)
 {

@@ -1,10 +1,11 @@
 /*
  * Simplified Newton iteration on the pair (x, Y), with Y = u + A x kept to rounding. All forms
  * share it, so that f is never composed with itself, which makes the iteration on (3.18) itself
- * diverge.
+ * diverge. A solve is accepted when its corrections have converged (corrections.h), f confirms
+ * that (evidence.h), and the form's own result has settled (form.h).
  */
+#include "stage/corrections.h"
 #include "stage/form.h"
-#include "stage/stopping.h"
 
 #include <float.h>
 #include <math.h>
@@ -12,50 +13,42 @@
 /* The rounding of a stage value, relative to the state. */
 static const double relative_rounding = 4 * DBL_EPSILON;
 
-/* A first correction is trusted to shrink by the last solve's rate, but at best by this. */
-static const double best_guessed_rate = 0.05;
-
-/* With an old Jacobian, a slow component may hide behind the first ratio of two corrections. */
-static const double stale_doubt = 0.3;
-
-/*
- * The result of a form with 'v' stages may differ from the next iterate by the solve tolerance. At
- * the rounding floor it may by this share of the user's, as shorter steps would cost too much.
- */
-static const double floor_allowance = 0.5;
-
 /* stop=residual bounds the solve error by this fraction of the tolerance. */
 static const double certified_fraction = 0.1;
 
-/* The step goes as this power of the rate, which grows with both the step and the first error. */
-static const double rate_response = 0.6;
+/*
+ * A failure that neither a fresh Jacobian nor a shorter step cures comes from what earlier solves
+ * left behind, where f bends within a tolerance. Each one tightens the tolerance by this factor, up
+ * to a limit. It is back in some fifteen steps for each.
+ */
+static const double tightening_rise = 10;
+static const double max_tightening = 1e4;
+static const double tightening_fading = 0.85;
 
-/* The rate of an old Jacobian overstates that of a new one, and leaves at least this room. */
-static const double unsure_room = 1.5;
-
-/* A rate that is not measured doubles with each solve, up to this. */
-static const double oldest_rate = 0.5;
-
-/* Step factors after a solve that was too slow or diverged, and the least for any. */
-static const double slow_cut = 0.5;
-static const double diverged_cut = 0.4;
-static const double deepest_cut = 0.1;
+/*
+ * Corrections that fail within this many tolerances show the scale on which f bends. Differences
+ * for the Jacobian then keep to a share of it, until that has grown back like the tolerance.
+ */
+static const double max_reach = 1e3;
+static const double reach_share = 0.1;
 
 enum {
-    PERSISTENT_PATIENCE = 3, /* times the usual */
-    PERSISTENT_RENEWALS = 60 /* enough for Newton's method to halve its way down from 1 / eps */
+    /* A fixed step, and the form's own test, get this many times the usual iterations. */
+    EXTENSION = 3,
+    MAX_RENEWALS = 60 /* in a fixed step: enough for Newton's method to halve down from 1 / eps */
 };
 
 typedef struct {
     firk_stage *stage;
     const firk_stage_task *task;
     firk_stage_report *report;
+    firk_block result;
     firk_model *model;
     int s;
     bool certifies;
     double allowed_bound; /* for gain ||r|| */
     double gap;           /* between the form's result and the next iterate's */
-    double first_size;    /* of a correction */
+    double moved;         /* the size of the correction between last_f and f */
     firk_progress progress;
 } newton;
 
@@ -64,7 +57,7 @@ static firk_coefficients weights_row(const newton *it)
     return (firk_coefficients){1, it->s, it->stage->system.tableau->b};
 }
 
-/* An injected r is Y - u - A x on 'v' stages; see Lemma 3.1 of Hundsdorfer and Spijker. */
+/* Y = u + A x, plus an injected r on 'v' stages; see Lemma 3.1 of Hundsdorfer and Spijker. */
 static void lift(newton *it)
 {
     const firk_space *space = &it->model->space;
@@ -81,139 +74,203 @@ static void lift(newton *it)
 
 static firk_status evaluate(newton *it)
 {
-    return firk_model_stages(it->model, it->task->t, it->task->h, it->s,
-                             it->stage->system.tableau->c, it->stage->Y, it->stage->f);
+    firk_stage *stage = it->stage;
+    const firk_block spare = stage->last_f;
+
+    stage->last_f = stage->f;
+    stage->f = spare;
+    return firk_model_stages(it->model, it->task->t, it->task->h, it->s, stage->system.tableau->c,
+                             stage->Y, stage->f);
 }
 
-/* M (x - r), where r is what is injected on 's' stages. */
-static firk_status weigh_slopes(newton *it, firk_block *Mx)
+/* The pair with M (x - r), where r is what is injected on 's' stages. */
+static firk_status gather(newton *it, firk_newton_iterate *pair)
 {
     const firk_space *space = &it->model->space;
     firk_stage *stage = it->stage;
-    const firk_block second_half = firk_column(space, stage->system.work, it->s);
+    const firk_block Mx = stage->system.defect;
     firk_block x = stage->x;
 
     if (firk_block_exists(it->task->injected)) {
-        x = it->model->mass ? stage->system.work : second_half;
+        x = it->model->mass ? stage->system.work : Mx;
         for (int i = 0; i < it->s; i++)
             firk_sum(space, 1, firk_column(space, x, i), 1, firk_column(space, stage->x, i),
                      firk_is_value_stage(stage, i) ? 0 : -1,
                      firk_column(space, it->task->injected, i));
     }
-    *Mx = it->model->mass ? second_half : x;
-    return it->model->mass ? firk_mass_apply(it->model, it->s, second_half, x) : FIRK_OK;
+    *pair = (firk_newton_iterate){stage->x, stage->Y, stage->f, it->model->mass ? Mx : x,
+                                  it->progress.damping};
+    return it->model->mass ? firk_mass_apply(it->model, it->s, Mx, x) : FIRK_OK;
 }
 
-/* One correction of the pair. *size is its norm in the stage values. */
+/*
+ * The rounding is that of the accepted state. Only two kinds of step add their own slopes: a fixed
+ * one, which may rise from zeros, and a user's, whose explicit stage keeps h f(u) however stiff f
+ * is. A wild iterate gains nothing by that, as its residual is as large as its slopes.
+ */
+static double rounding(const newton *it)
+{
+    const firk_stage_task *task = it->task;
+    const bool with_slopes = task->fixed || !it->stage->system.scheme;
+
+    return relative_rounding *
+           (task->size +
+            (with_slopes ? firk_norm(&it->model->space, it->s, it->stage->x, task->weights) : 0));
+}
+
+/* Reads the form off the iterate in hand, and corrects it. */
 static firk_status correct(newton *it, double *size)
 {
     firk_stage *stage = it->stage;
-    firk_pair_in_hand pair = {.x = stage->x, .Y = stage->Y, .f = stage->f};
+    firk_newton_iterate pair;
 
-    FIRK_TRY(weigh_slopes(it, &pair.Mx));
+    if (it->report->source == FIRK_RESULT_OF_FORM)
+        FIRK_TRY(firk_form_result(stage, it->task, it->result));
+    if (it->certifies) {
+        FIRK_TRY(firk_form_residual(stage, it->task, &it->report->bound));
+        it->report->bound *= it->task->gain;
+    }
+    FIRK_TRY(gather(it, &pair));
+    it->moved = it->progress.count > 0 && it->progress.damping == 1 ? it->progress.size : INFINITY;
     FIRK_TRY(stage->system.ops->correct(&stage->system, &pair, size));
     it->model->counts[FIRK_ITERATIONS]++;
     it->report->iterations++;
     return FIRK_OK;
 }
 
+/* The corrections have converged. If f does not confirm that, they go on or have stalled. */
+static firk_status confirm(newton *it, firk_verdict *verdict)
+{
+    firk_stage *stage = it->stage;
+    firk_progress *p = &it->progress;
+    firk_claim claim = {it->task->t,
+                        .last_f = stage->last_f,
+                        it->moved,
+                        p->first,
+                        p->size,
+                        p->rounding,
+                        .is_last = p->count >= p->max_iterations};
+    firk_finding finding = FIRK_CONFIRMED;
+
+    FIRK_TRY(gather(it, &claim.pair));
+    FIRK_TRY(firk_weigh_evidence(&stage->evidence, &stage->system, &claim, &finding));
+    if (finding == FIRK_UNDECIDED)
+        *verdict = FIRK_ITERATE;
+    if (finding == FIRK_REFUTED) {
+        *verdict = FIRK_TOO_SLOW;
+        p->rate = 1;
+    }
+    return FIRK_OK;
+}
+
 /*
- * A 'v' stage multiplies the iteration error by h J on its way into the result, so the corrections
- * alone prove nothing: the result must also agree with that of the next iterate.
+ * A 'v' stage multiplies the iteration error by h J on its way into the result, so the result must
+ * also agree with that of the next iterate. It multiplies the rounding of Y likewise. Where that
+ * alone exceeds the tolerance, the result is taken from the pair, which is the same without
+ * rounding. A bound that rounding keeps out of reach leaves the step uncertified.
  */
-static double excess(newton *it, firk_block result)
+static firk_verdict settle_form(newton *it)
 {
     const firk_space *space = &it->model->space;
-    const firk_stage_task *task = it->task;
+    const firk_progress *p = &it->progress;
     const firk_block next = it->stage->scratch;
+    const double allowed = firk_max(p->tolerance, p->rounding);
 
-    firk_combine_onto(space, next, task->u, weights_row(it), it->stage->x);
-    firk_sum(space, 1, next, 1, next, -1, result);
-    it->gap = firk_norm(space, 1, next, task->weights);
+    firk_combine_onto(space, next, it->task->u, weights_row(it), it->stage->x);
+    firk_sum(space, 1, next, 1, next, -1, it->result);
+    const double gap = firk_norm(space, 1, next, it->task->weights);
+    const bool agrees = gap <= allowed;
+    const bool is_bounded = !it->certifies || it->report->bound <= it->allowed_bound;
+    const bool is_noise = firk_is_at_rounding(p) && !(gap < FIRK_STALLED_RATIO * it->gap);
+    /* The gap is to the correction as the result's rounding is to that of Y. */
+    const bool will_be_noise = p->tolerance > 0 && gap * p->rounding > allowed * p->size;
 
-    const double allowed = firk_max(it->progress.tolerance, it->progress.rounding);
-    const double over = it->gap / firk_max(allowed, DBL_MIN);
-    return it->certifies ? firk_max(over, it->report->bound / it->allowed_bound) : over;
+    it->gap = gap;
+    if (agrees && (is_bounded || is_noise))
+        return FIRK_CONVERGED;
+    if (!agrees && it->stage->system.scheme && (is_noise || will_be_noise)) {
+        it->report->source = FIRK_RESULT_OF_PAIR;
+        return FIRK_CONVERGED;
+    }
+    if (is_noise && (it->task->fixed || gap <= 1))
+        return FIRK_CONVERGED;
+    return p->count < EXTENSION * p->max_iterations && !is_noise ? FIRK_ITERATE : FIRK_TOO_SLOW;
 }
 
-/* An explicit stage keeps h f(u) as its slope, however stiff f is, and A x must cancel it. */
-static double slope_size(const newton *it)
-{
-    if (it->stage->system.scheme)
-        return 0;
-    return firk_norm(&it->model->space, it->s, it->stage->x, it->task->weights);
-}
-
-static firk_status iterate(newton *it, firk_block result, firk_verdict *verdict)
+static firk_status iterate(newton *it, firk_verdict *verdict)
 {
     double size = 0;
 
-    if (it->report->lags)
-        FIRK_TRY(firk_form_result(it->stage, it->task, result));
-    if (it->certifies) {
-        FIRK_TRY(firk_form_residual(it->stage, it->task, &it->report->bound));
-        it->report->bound *= it->task->gain;
-    }
     FIRK_TRY(correct(it, &size));
-    /* A large correction brings rounding of its own, as from a state of zeros. */
-    if (it->report->iterations == 1 && isfinite(size)) {
-        it->first_size = size;
-        it->progress.rounding = relative_rounding * (it->task->size + size + slope_size(it));
-    }
-    *verdict = firk_judge(&it->progress, size, it->report->lags ? excess(it, result) : 0);
+    it->progress.rounding = rounding(it);
+    *verdict = firk_judge(&it->progress, size);
+    if (*verdict == FIRK_CONVERGED && it->report->source == FIRK_RESULT_OF_FORM)
+        *verdict = settle_form(it);
+    if (*verdict == FIRK_CONVERGED)
+        FIRK_TRY(confirm(it, verdict));
+    /* Y drifts from u + A x by the rounding of each correction, for which a bound has no room. */
+    if (*verdict == FIRK_ITERATE && (it->certifies || size > it->task->size))
+        lift(it);
     return FIRK_OK;
 }
 
 /* Iterates with one Newton matrix until there is a verdict. */
-static firk_status run(newton *it, firk_block result, firk_verdict *verdict)
+static firk_status run(newton *it, firk_verdict *verdict)
 {
     firk_stage *stage = it->stage;
-    const firk_iterate at = {it->task->t, stage->Y, stage->f, it->task->weights};
 
+    lift(it);
     FIRK_TRY(evaluate(it));
-    FIRK_TRY(firk_reuse_prepare(&stage->reuse, &stage->system, &at));
-
-    /* A stale Jacobian can make corrections small without making them right: it must show a rate.
-     */
-    const bool trusted = stage->reuse.jacobian_is_fresh && stage->rate > 0 && !it->task->persistent;
-    it->progress.rate = trusted ? firk_max(stage->rate, best_guessed_rate) : 1;
-    it->progress.doubt = stage->reuse.jacobian_is_fresh ? 0 : stale_doubt;
-    it->progress.limit =
-        (stage->system.ops->patience + it->s) * (it->task->persistent ? PERSISTENT_PATIENCE : 1);
+    const firk_stage_points points = {it->task->t, stage->Y, stage->f, it->task->weights};
+    FIRK_TRY(firk_reuse_prepare(&stage->reuse, &stage->system, &points));
+    it->progress.max_iterations =
+        (stage->system.ops->max_iterations + it->s) * (it->task->fixed ? EXTENSION : 1);
     it->progress.count = stage->system.anderson.count = 0;
+    it->progress.damping = 1;
+    it->gap = INFINITY;
     for (;;) {
-        FIRK_TRY(iterate(it, result, verdict));
+        FIRK_TRY(iterate(it, verdict));
         if (*verdict != FIRK_ITERATE)
             return FIRK_OK;
-        if (it->certifies) /* the bound leaves no room for the drift of Y from u + A x */
-            lift(it);
         FIRK_TRY(evaluate(it));
     }
 }
 
 /* Goes on with a new Jacobian as long as that, and not a shorter step, is the remedy. */
-static firk_status run_with_renewals(newton *it, firk_block result, firk_verdict *verdict)
+static firk_status run_with_renewals(newton *it, firk_verdict *verdict)
 {
     firk_reuse *reuse = &it->stage->reuse;
 
     for (int renewals = 0;; renewals++) {
-        FIRK_TRY(run(it, result, verdict));
-        if (*verdict != FIRK_TOO_SLOW && *verdict != FIRK_DIVERGED)
+        const firk_status status = run(it, verdict);
+
+        /* Whatever fails at an iterate that has left a failed iteration, that iteration is why. */
+        if (status == FIRK_RETRY && renewals > 0) {
+            *verdict = FIRK_DIVERGED;
             return FIRK_OK;
+        }
+        if (status != FIRK_OK || *verdict == FIRK_CONVERGED)
+            return status;
 
         const bool was_fresh = reuse->jacobian_is_fresh;
         reuse->renew = true;
-        reuse->failures += was_fresh;
-        if (it->task->persistent ? renewals == PERSISTENT_RENEWALS : was_fresh)
+        if (was_fresh)
+            firk_reuse_failed(reuse, &it->stage->system);
+        if (was_fresh && it->progress.size < max_reach)
+            it->stage->system.reach = reach_share * it->progress.size;
+        if (it->task->fixed ? renewals == MAX_RENEWALS : was_fresh)
             return FIRK_OK;
         if (*verdict == FIRK_DIVERGED && (!was_fresh || !isfinite(it->progress.size))) {
-            it->report->cut = was_fresh ? diverged_cut : 1;
+            it->report->stale = !was_fresh;
             return FIRK_OK;
         }
     }
 }
 
-/* NaN in f shows up anywhere downstream, so it is looked for only once something has failed. */
+/*
+ * NaN in f shows up anywhere downstream, so it is looked for only once something has failed. At an
+ * iterate that has run away, f is not to blame.
+ */
 static firk_status blame_rhs(newton *it)
 {
     const firk_space *space = &it->model->space;
@@ -222,8 +279,7 @@ static firk_status blame_rhs(newton *it)
     for (int i = 0; i < it->s; i++) {
         const firk_block Y = firk_column(space, it->stage->Y, i);
         const double t = it->task->t + c[i] * it->task->h;
-        sunindextype where = 0;
-        if (!firk_is_finite(space, Y, &where))
+        if (!(DBL_EPSILON * firk_norm(space, 1, Y, it->task->weights) <= 1 + it->task->size))
             firk_copy(space, 1, Y, it->task->u);
         FIRK_TRY(firk_model_rhs(it->model, t, Y, it->stage->f));
         FIRK_TRY(firk_check_rhs(it->model, t, it->stage->f));
@@ -231,30 +287,33 @@ static firk_status blame_rhs(newton *it)
     return FIRK_OK;
 }
 
-/* The rounding floor rises with h J. This is the step factor that puts it at half its allowance. */
-static double floor_room(const newton *it)
+static firk_status find_culprit(newton *it)
 {
-    return firk_max(deepest_cut, 0.5 * floor_allowance / it->gap);
+    const firk_space *space = &it->model->space;
+    const firk_block residual = it->stage->system.work;
+    firk_newton_iterate pair;
+    double norms[FIRK_MAX_STAGES];
+    int worst = 0;
+
+    FIRK_TRY(gather(it, &pair));
+    firk_sum(space, it->s, residual, 1, pair.f, -1 / it->task->h, pair.Mx);
+    firk_norms(space, it->s, residual, it->task->weights, norms);
+    for (int i = 1; i < it->s; i++)
+        worst = norms[i] > norms[worst] ? i : worst;
+    it->report->culprit =
+        firk_largest(space, firk_column(space, residual, worst), it->task->weights);
+    return FIRK_OK;
 }
 
 static firk_status give_up(newton *it, firk_verdict verdict)
 {
-    firk_error *error = &it->model->error;
+    firk_system *system = &it->stage->system;
 
-    if (verdict == FIRK_AT_ROUNDING) {
-        it->report->cut = floor_room(it);
-        return firk_retry(
-            error, FIRK_ERR_CONVERGENCE,
-            "this form magnifies rounding beyond the tolerance (form=slopes does not)");
-    }
-    if (it->report->cut < 1)
-        it->report->cut = verdict == FIRK_TOO_SLOW ? slow_cut : diverged_cut;
-    if (it->stage->reuse.jacobian_is_fresh)
-        firk_caution_rise(&it->stage->system.caution, it->progress.tolerance, it->first_size,
-                          it->stage->marks != 0);
-    if (!isfinite(it->progress.size))
-        FIRK_TRY(blame_rhs(it));
-    return firk_retry(error, FIRK_ERR_CONVERGENCE,
+    it->stage->reuse.renew = true;
+    if (it->stage->reuse.failures > 1)
+        system->tightening = firk_min(tightening_rise * system->tightening, max_tightening);
+    FIRK_TRY(isfinite(it->progress.size) ? find_culprit(it) : blame_rhs(it));
+    return firk_retry(&it->model->error, FIRK_ERR_CONVERGENCE,
                       verdict == FIRK_TOO_SLOW ? "the stage iteration converged too slowly"
                                                : "the stage iteration diverged");
 }
@@ -269,67 +328,89 @@ static firk_status find_allowed_bound(newton *it)
     return FIRK_OK;
 }
 
-static double room_by_rate(const newton *it)
+static firk_status begin(newton *it)
 {
-    const firk_stage *stage = it->stage;
-    const double room = firk_rough_pow(stage->system.ops->best_rate / stage->rate, rate_response);
+    const firk_stage_task *task = it->task;
+    firk_stage *stage = it->stage;
+    firk_system *system = &stage->system;
+    /* A user's weights b may see slopes that A hides, so there the result is always tested. */
+    const bool of_form = stage->marks || it->certifies || !system->scheme;
 
-    return stage->reuse.jacobian_is_fresh ? room : firk_max(room, unsure_room);
+    *it->report =
+        (firk_stage_report){.source = of_form ? FIRK_RESULT_OF_FORM : FIRK_RESULT_OF_SLOPES,
+                            .bound = INFINITY,
+                            .culprit = -1};
+    it->progress.tolerance = task->tolerance / system->tightening;
+    it->progress.min_iterations = task->min_iterations;
+    system->h = task->h;
+    system->accuracy =
+        (firk_accuracy){.weights = task->weights,
+                        .absolute = of_form ? DBL_EPSILON * DBL_EPSILON : it->progress.tolerance};
+    return it->certifies ? find_allowed_bound(it) : FIRK_OK;
 }
 
-static void finish(newton *it, firk_block result)
+static void finish(newton *it)
 {
     firk_stage *stage = it->stage;
     firk_stage_report *report = it->report;
+    const firk_progress *p = &it->progress;
+    const bool has_rate = p->count > 1 && p->damping == 1 &&
+                          p->size * p->rate <= p->tolerance * (1 - p->rate) &&
+                          !firk_is_at_rounding(p);
 
-    if (!report->lags)
-        firk_combine_onto(&it->model->space, result, it->task->u, weights_row(it), stage->x);
-    firk_caution_fade(&stage->system.caution);
-    report->certified = it->certifies && report->bound <= it->allowed_bound;
-    if (it->progress.count > 1 && it->progress.size > it->progress.rounding) {
-        stage->rate = firk_max(it->progress.rate, DBL_MIN);
-        report->room = room_by_rate(it);
-    } else {
-        stage->rate = firk_min(2 * firk_max(stage->rate, DBL_EPSILON), oldest_rate);
+    if (report->source != FIRK_RESULT_OF_FORM) {
+        firk_combine_onto(&it->model->space, it->result, it->task->u, weights_row(it), stage->x);
+        report->bound = INFINITY;
     }
-    firk_reuse_succeeded(&stage->reuse, &stage->system, it->progress.count, stage->rate);
+    report->certified = it->certifies && report->bound <= it->allowed_bound;
+    report->error = firk_max(has_rate ? p->size * p->rate / (1 - p->rate) : p->size, p->rounding);
+    stage->system.reach =
+        stage->system.reach < max_reach ? stage->system.reach / tightening_fading : 0;
+    stage->system.tightening = firk_max(tightening_fading * stage->system.tightening, 1);
+    firk_reuse_succeeded(&stage->reuse, &stage->system, p->count, has_rate ? p->rate : 0);
 }
 
 firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, firk_block result,
                              firk_stage_report *report)
 {
     firk_system *system = &stage->system;
-    newton it = {
-        stage, task, report, system->model, system->tableau->s, .certifies = task->gain > 0};
+    newton it = {stage,
+                 task,
+                 report,
+                 result,
+                 system->model,
+                 system->tableau->s,
+                 .certifies = task->gain > 0};
     firk_verdict verdict = FIRK_ITERATE;
 
-    *report = firk_blank_report();
-    /* A user's weights b may see slopes that A hides, so there the result is always tested. */
-    report->lags = stage->marks || it.certifies || !system->scheme;
-
-    it.progress.tolerance = firk_cautious(&system->caution, task->tolerance);
-    it.progress.grace = task->grace;
-    system->h = task->h;
-    system->accuracy = (firk_accuracy){
-        .weights = task->weights,
-        .absolute = report->lags ? 0 : it.progress.tolerance / (1 + system->caution.linear)};
-    if (it.certifies)
-        FIRK_TRY(find_allowed_bound(&it));
-    lift(&it);
-
-    const firk_status status = run_with_renewals(&it, result, &verdict);
+    FIRK_TRY(begin(&it));
+    const firk_status status = run_with_renewals(&it, &verdict);
     if (status != FIRK_OK) {
         stage->reuse.renew = true;
         if (status == FIRK_RETRY && system->model->error.cause != FIRK_ERR_RHS_REPEATED)
             FIRK_TRY(blame_rhs(&it));
         return status;
     }
-    const bool at_floor =
-        verdict == FIRK_AT_ROUNDING && (task->persistent || it.gap <= floor_allowance);
-    if (verdict != FIRK_CONVERGED && !at_floor)
+    if (verdict != FIRK_CONVERGED)
         return give_up(&it, verdict);
-    finish(&it, result);
-    if (at_floor)
-        report->room = firk_min(report->room, floor_room(&it));
+    finish(&it);
     return FIRK_OK;
+}
+
+firk_status firk_stage_trial(firk_stage *stage, const firk_stage_task *task, firk_block result)
+{
+    const firk_reuse reuse = stage->reuse;
+    const double tightening = stage->system.tightening, reach = stage->system.reach;
+    firk_stage_report report;
+
+    firk_zero(&stage->system.model->space, stage->system.tableau->s, stage->x);
+    stage->reuse.renew = true;
+    const firk_status status = firk_stage_solve(stage, task, result, &report);
+
+    stage->reuse = reuse;
+    stage->reuse.renew = true;
+    stage->system.tightening = tightening;
+    stage->system.reach = reach;
+    stage->evidence.floor_share = 0;
+    return status;
 }

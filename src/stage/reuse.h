@@ -1,29 +1,29 @@
 /*
- * When to take a new Jacobian and new factors, and which system to factor. Old factors cost extra
- * iterations and shorter steps; that regret is added up, and they are renewed once it would have
- * paid for new ones. Whatever comes, this spends at most twice what hindsight would.
+ * When to take a new Jacobian and new factors, and how long a step the iteration can bear.
+ *
+ * The rate of convergence is modelled as theta = theta_0 + c h (Gustafsson and Soderlind 1997). The
+ * slope c is measured with a fresh Jacobian, and limits the step. The rest, theta_0, comes from the
+ * Jacobian's age, and no shorter step cures it. The iterations that it wastes are added up with the
+ * time lost to steps held short for the sake of their factors. Once that regret would have paid for
+ * new ones, they are renewed: the rent-or-buy rule.
  */
 #ifndef FIRK_STAGE_REUSE_H
 #define FIRK_STAGE_REUSE_H
 
-#include "stage/system.h"
-
-/* The work of one stage count on one system, in the units of firk_linear_costs. */
-typedef struct {
-    const firk_system_ops *ops;
-    double jacobian, factor, iteration;
-} firk_work;
+#include "stage/work.h"
 
 /* Starts out zeroed. */
 typedef struct {
-    firk_work work[FIRK_MAX_BUILTIN_STAGES + 1]; /* by stage count; filled when first needed */
+    firk_work_model work;
     bool has_jacobian;
     bool jacobian_is_fresh; /* taken for the attempt in hand */
+    bool renew;             /* the next attempt starts with both new */
+    int failures;           /* in a row, with a fresh Jacobian */
 
-    bool renew;        /* the next attempt starts with both new */
-    int failures;      /* in a row, with a fresh Jacobian */
-    double fresh_rate; /* of convergence, when the factors were new */
-    double iterations; /* of the last solve; 0 before the first, and after a jump in f */
+    double slope;        /* c, over the system's best rate: the inverse of the longest step */
+    double failed_slope; /* the least that recent failures allow for it */
+    double fresh_rate;   /* theta with the last fresh Jacobian */
+    double iterations;   /* of the last solve; 0 before the first, and after a jump in f */
     double factor_regret, jacobian_regret;
 } firk_reuse;
 
@@ -31,19 +31,20 @@ typedef struct {
 typedef struct {
     double t;
     firk_block Y, f, weights;
-} firk_iterate;
+} firk_stage_points;
 
 /* Makes the system ready for system->h, with as little new work as pays. */
-firk_status firk_reuse_prepare(firk_reuse *reuse, firk_system *system, const firk_iterate *iterate);
+firk_status firk_reuse_prepare(firk_reuse *reuse, firk_system *system,
+                               const firk_stage_points *points);
 
-/* Accounts for a solve that converged. */
+/* Accounts for a solve that converged. A rate of 0 was too fast to measure. */
 void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iterations,
                           double rate);
 
-/* The step to take in place of h, if keeping the factors is worth a different one. */
-double firk_reuse_step(firk_reuse *reuse, const firk_system *system, double h);
+/* Accounts for one that failed with a fresh Jacobian. */
+void firk_reuse_failed(firk_reuse *reuse, const firk_system *system);
 
-/* The best system for s stages, and its prices. Needs a Jacobian and a built-in method. */
-const firk_work *firk_reuse_work(firk_reuse *reuse, const firk_system *system, int s);
+/* As firk_stage_hold_step. */
+double firk_reuse_step(firk_reuse *reuse, const firk_system *system, double h);
 
 #endif

@@ -56,30 +56,33 @@ static double present_shift(const firk_system *system)
 
 static firk_status solve(firk_system *system, int count, firk_block r, double relative)
 {
-    system->accuracy.relative = relative / (1 + system->caution.linear);
+    system->accuracy.relative = relative / system->tightening;
     return firk_linear_solve_real(system->linear, count, r, &system->accuracy);
 }
 
-/* out = keep out + sigma M v, where v lies in the first half of the work block. */
+/* out = keep out + sigma M v. Overwrites the work column after the s-th. */
 static firk_status add_shifted(firk_system *system, int count, firk_block out, double keep,
                                firk_block v)
 {
     firk_model *model = system->model;
+    const firk_space *space = &model->space;
+    const firk_block Mv = firk_column(space, system->work, system->tableau->s);
 
-    if (model->mass) {
-        const firk_block Mv = firk_column(&model->space, system->work, count);
-        FIRK_TRY(firk_mass_apply(model, count, Mv, v));
-        v = Mv;
+    if (!model->mass)
+        firk_sum(space, count, out, keep, out, present_shift(system), v);
+    for (int j = 0; model->mass && j < count; j++) {
+        const firk_block column = firk_column(space, out, j);
+        FIRK_TRY(firk_mass_apply(model, 1, Mv, firk_column(space, v, j)));
+        firk_sum(space, 1, column, keep, column, present_shift(system), Mv);
     }
-    firk_sum(&model->space, count, out, keep, out, present_shift(system), v);
     return FIRK_OK;
 }
 
 /* dY = inv(W) (g + sigma M inv(W) (sigma h A - I) g) */
-static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, double *size)
+static firk_status correct(firk_system *system, const firk_newton_iterate *pair, double *size)
 {
     const firk_space *space = &system->model->space;
-    const firk_block g = pair->f;
+    const firk_block g = system->defect;
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
     const double sigma_h = present_shift(system) * system->h;
@@ -88,7 +91,7 @@ static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, d
     for (int i = 0; i < s; i++)
         for (int j = 0; j < s; j++)
             blend[i * s + j] = sigma_h * scheme->tableau.A[i * s + j] - (i == j);
-    firk_sum(space, s, g, 1, pair->f, -1 / system->h, pair->Mx);
+    firk_sum(space, s, g, pair->damping, pair->f, -pair->damping / system->h, pair->Mx);
     firk_combine(space, system->work, (firk_coefficients){s, s, blend}, g);
     FIRK_TRY(solve(system, s, system->work, inner_relative));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
@@ -114,7 +117,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 {
     const firk_space *space = &system->model->space;
     const firk_block high = firk_column(space, out, 1);
-    const firk_block passed = firk_column(space, system->work, 2);
+    const firk_block passed = system->work;
 
     *shift = system->scheme->re[0] / system->h;
     firk_copy(space, 1, high, d);
@@ -132,7 +135,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 const firk_system_ops firk_single_system = {
     .name = "single",
     .drift = 1.8, /* a wider one saves fewer factors than it loses in failed solves */
-    .patience = 20,
+    .max_iterations = 20,
     .best_rate = 0.6,
     .most_stages = 7, /* more save little time, and this system is chosen for its memory */
     .factor = factor,
@@ -145,7 +148,7 @@ const firk_system_ops firk_single_system = {
 const firk_system_ops firk_iterative_system = {
     .name = "single",
     .drift = 2,
-    .patience = 20,
+    .max_iterations = 20,
     .best_rate = 0.25,
     .most_stages = 6, /* a longer polynomial magnifies the noise of inexact solves too much */
     .factor = factor,

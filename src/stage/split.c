@@ -18,7 +18,7 @@ static firk_status factor(firk_system *system, double h)
 }
 
 /* dY = T inv(L / h (x) M - I (x) J) inv(T) g */
-static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, double *size)
+static firk_status correct(firk_system *system, const firk_newton_iterate *pair, double *size)
 {
     const firk_space *space = &system->model->space;
     const firk_scheme *scheme = system->scheme;
@@ -27,6 +27,8 @@ static firk_status correct(firk_system *system, const firk_pair_in_hand *pair, d
     firk_combine_sum(space, system->work, (firk_coefficients){s, s, scheme->T_inverse}, pair->f,
                      -1 / system->h, pair->Mx);
     FIRK_TRY(firk_linear_solve(system->linear, system->work));
+    if (pair->damping < 1)
+        firk_scale(space, s, system->work, pair->damping, system->work);
     *size = firk_correct(space, pair->Y, (firk_coefficients){s, s, scheme->T}, pair->x,
                          scheme->T_slopes, system->work, system->accuracy.weights);
     return FIRK_OK;
@@ -48,8 +50,8 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
 const firk_system_ops firk_split_system = {
     .name = "split",
     .drift = 1.02, /* a mismatch adds itself to the rate of convergence */
-    .rigid = true,
-    .patience = 6,
+    .needs_exact_h = true,
+    .max_iterations = 6,
     .best_rate = 0.2,
     .most_stages = FIRK_MAX_BUILTIN_STAGES,
     .factor = factor,

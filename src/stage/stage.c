@@ -1,5 +1,9 @@
-/* The life of a stage solver. */
-#include "stage/stage.h"
+/* The life of a stage solver, and what others may ask of it. */
+#include "stage/state.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
 
 static firk_status create_linear(firk_system *system, bool builtin)
 {
@@ -25,25 +29,49 @@ static firk_status create_linear(firk_system *system, bool builtin)
     return FIRK_OK;
 }
 
-firk_status firk_stage_init(firk_stage *stage, firk_model *model,
-                            const firk_stage_settings *settings, int capacity, bool builtin)
+static firk_status build(firk_stage *stage, bool builtin)
 {
+    firk_system *system = &stage->system;
+    firk_model *model = system->model;
     const firk_space *space = &model->space;
-    const int work = 2 * (capacity < 2 ? 2 : capacity);
-    const int residual = settings->stop == FIRK_STOP_RESIDUAL ? 2 * capacity : 0;
+    const int s = system->capacity;
+    const int work = s + FIRK_SPARE_WORK;
+    const int residual = system->settings->stop == FIRK_STOP_RESIDUAL ? 2 * s : 0;
 
-    *stage = (firk_stage){.system = {.model = model, .settings = settings, .capacity = capacity}};
-    FIRK_TRY(create_linear(&stage->system, builtin));
+    FIRK_TRY(create_linear(system, builtin));
     if (model->mass)
-        FIRK_TRY(firk_mass_solver_create(&stage->mass_solver, model, settings->linear.max_bytes));
+        FIRK_TRY(firk_mass_solver_create(&stage->mass_solver, model,
+                                         system->settings->linear.max_bytes));
 
-    FIRK_TRY(firk_block_alloc(space, 3 * capacity + 2 + work + residual, &stage->x, &model->error));
-    stage->Y = firk_column(space, stage->x, capacity);
-    stage->f = firk_column(space, stage->Y, capacity);
-    stage->scratch = firk_column(space, stage->f, capacity);
-    stage->system.work = firk_column(space, stage->scratch, 2);
-    stage->residual = firk_column(space, stage->system.work, work);
+    FIRK_TRY(firk_block_alloc(space, 5 * s + FIRK_EVIDENCE_COLUMNS + 2 + work + residual, &stage->x,
+                              &model->error));
+    stage->Y = firk_column(space, stage->x, s);
+    stage->f = firk_column(space, stage->Y, s);
+    stage->last_f = firk_column(space, stage->f, s);
+    stage->evidence.allowance = firk_column(space, stage->last_f, s);
+    stage->evidence.floor = firk_column(space, stage->evidence.allowance, 1);
+    stage->scratch = firk_column(space, stage->evidence.floor, 1);
+    system->work = firk_column(space, stage->scratch, 2);
+    system->defect = firk_column(space, system->work, work);
+    stage->residual = firk_column(space, system->defect, s);
     return FIRK_OK;
+}
+
+firk_status firk_stage_create(firk_stage **stage, firk_model *model,
+                              const firk_stage_settings *settings, int capacity, bool builtin)
+{
+    *stage = calloc(1, sizeof **stage);
+    if (!*stage)
+        return firk_no_memory(&model->error, "the stage solver");
+    (*stage)->system =
+        (firk_system){.model = model, .settings = settings, .capacity = capacity, .tightening = 1};
+
+    const firk_status status = build(*stage, builtin);
+    if (status != FIRK_OK) {
+        firk_stage_destroy(*stage);
+        *stage = NULL;
+    }
+    return status;
 }
 
 static void free_coupled(firk_system *system)
@@ -56,13 +84,22 @@ static void free_coupled(firk_system *system)
     system->kronecker = NULL;
 }
 
-void firk_stage_free(firk_stage *stage)
+void firk_stage_destroy(firk_stage *stage)
 {
+    if (!stage)
+        return;
     firk_linear_destroy(stage->system.linear);
     free_coupled(&stage->system);
     firk_mass_solver_destroy(stage->mass_solver);
     firk_block_free(&stage->system.anderson.history);
     firk_block_free(&stage->x);
+    free(stage);
+}
+
+void firk_stage_break(firk_stage *stage)
+{
+    stage->reuse.iterations = stage->reuse.slope = stage->reuse.failed_slope =
+        stage->evidence.floor_share = 0;
 }
 
 void firk_stage_reset(firk_stage *stage)
@@ -72,8 +109,9 @@ void firk_stage_reset(firk_stage *stage)
     free_coupled(&stage->system);
     stage->system.ops = NULL;
     stage->reuse = (firk_reuse){0};
-    stage->system.caution = (firk_caution){0};
-    stage->rate = 0;
+    stage->system.tightening = 1;
+    stage->system.reach = 0;
+    firk_stage_break(stage);
 }
 
 void firk_stage_use(firk_stage *stage, const firk_tableau *tableau, const firk_scheme *scheme,
@@ -86,18 +124,66 @@ void firk_stage_use(firk_stage *stage, const firk_tableau *tableau, const firk_s
     stage->marks = marks;
 }
 
-void firk_stage_names(const firk_stage *stage, const char **system, const char **linear)
+firk_block firk_stage_slopes(const firk_stage *stage)
 {
-    const firk_system *in_use = &stage->system;
+    return stage->x;
+}
 
-    *system = *linear = NULL;
-    if (!in_use->ops)
-        return;
-    *system = in_use->ops->name;
-    if (in_use->linear)
-        *linear = firk_linear_get_traits(in_use->linear)->name;
-    else if (in_use->kronecker)
-        *linear = firk_kronecker_name(in_use->kronecker);
+firk_linear *firk_stage_linear(firk_stage *stage)
+{
+    return stage->system.linear;
+}
+
+firk_mass_solver *firk_stage_mass_solver(firk_stage *stage)
+{
+    return stage->mass_solver;
+}
+
+firk_stage_traits firk_stage_get_traits(const firk_stage *stage)
+{
+    const firk_system *system = &stage->system;
+    const bool iterative = firk_system_is_iterative(system);
+    const int most = (iterative ? firk_iterative_system : firk_single_system).most_stages;
+    firk_stage_traits traits = {system->capacity, most < system->capacity ? most : system->capacity,
+                                .iterative = iterative};
+
+    if (!system->ops)
+        return traits;
+    traits.system = system->ops->name;
+    if (system->linear)
+        traits.linear = firk_linear_get_traits(system->linear)->name;
+    else if (system->kronecker)
+        traits.linear = firk_kronecker_name(system->kronecker);
+    return traits;
+}
+
+firk_status firk_stage_filter(firk_stage *stage, firk_block d, firk_block out, double *shift)
+{
+    stage->system.accuracy.absolute = 0;
+    return stage->system.ops->filter(&stage->system, d, out, shift);
+}
+
+double firk_stage_longest_step(const firk_stage *stage)
+{
+    return stage->reuse.slope > 1 / DBL_MAX ? 1 / stage->reuse.slope : INFINITY;
+}
+
+double firk_stage_hold_step(firk_stage *stage, double h)
+{
+    return firk_reuse_step(&stage->reuse, &stage->system, h);
+}
+
+firk_stage_costs firk_stage_estimate_costs(firk_stage *stage, int s, double iterations)
+{
+    const firk_system *system = &stage->system;
+
+    if (s > system->capacity)
+        return (firk_stage_costs){INFINITY, INFINITY};
+    const firk_work *work = firk_work_of(&stage->reuse.work, system, s);
+    if (s > system->tableau->s && s > work->ops->most_stages)
+        return (firk_stage_costs){INFINITY, INFINITY};
+    return (firk_stage_costs){firk_step_cost(system, work, iterations),
+                              work->ops->needs_exact_h ? work->factor : 0};
 }
 
 firk_status firk_stage_derivative(firk_stage *stage, double t, firk_block y, firk_block out)

@@ -6,29 +6,32 @@
 #define FIRK_STAGE_SYSTEM_H
 
 #include "base/scalar.h"
-#include "base/vector.h"
 #include "linear/kronecker.h"
-#include "method/scheme.h"
 #include "stage/anderson.h"
-#include "stage/caution.h"
-#include "stage/settings.h"
+#include "stage/stage.h"
 
 typedef struct firk_system firk_system;
+
+enum {
+    FIRK_SPARE_WORK = 2
+};
 
 /* The pair to correct, and what makes up its defect g = f - Mx / h. */
 typedef struct {
     firk_block x, Y;
-    firk_block f;  /* may be overwritten */
-    firk_block Mx; /* may lie in the second half of the work block */
-} firk_pair_in_hand;
+    firk_block f;
+    firk_block Mx;  /* may be the defect block */
+    double damping; /* the share of the correction to make */
+} firk_newton_iterate;
 
 typedef struct {
     const char *name;
     /* Factors serve steps up to this many times longer or shorter than the one they fit. */
     double drift;
-    bool rigid; /* the drift is a trifle, and another stage count needs new factors too */
+    /* The drift is a trifle, and another stage count needs new factors too. */
+    bool needs_exact_h;
     /* The iterations after which a solve counts as too slow, plus one for each stage. */
-    int patience;
+    int max_iterations;
     /* The rate of convergence beyond which a longer step costs more iterations than it is worth. */
     double best_rate;
     /* For stages=auto. */
@@ -39,11 +42,8 @@ typedef struct {
     /* The step that the factors fit with the present method; 0 if there are none for it. */
     double (*fitted_step)(const firk_system *system);
     /* One correction. *size is its weighted norm in the stage values. */
-    firk_status (*correct)(firk_system *system, const firk_pair_in_hand *pair, double *size);
-    /*
-     * Filters one column d. Both results tend to -inv(J) d for stiff components. For the others
-     * the first is inv(*shift M) d, and the second vanishes. Needs a built-in method.
-     */
+    firk_status (*correct)(firk_system *system, const firk_newton_iterate *pair, double *size);
+    /* As firk_stage_filter. */
     firk_status (*filter)(firk_system *system, firk_block d, firk_block out, double *shift);
 } firk_system_ops;
 
@@ -54,13 +54,15 @@ struct firk_system {
     firk_model *model;
     const firk_stage_settings *settings;
     const firk_system_ops *ops; /* NULL until there is a Jacobian to choose by */
-    firk_block work;            /* two columns for each stage, and at least four */
+    firk_block work;            /* a column for each stage, and FIRK_SPARE_WORK more */
+    firk_block defect;          /* a column for each stage */
 
     const firk_tableau *tableau;
     const firk_scheme *scheme; /* NULL for a user's tableau */
     double h;                  /* of the step in hand */
     firk_accuracy accuracy;
-    firk_caution caution;
+    double reach;      /* as in firk_point */
+    double tightening; /* divides the solve tolerance, and that of an iterative solver */
 
     /* Split and single. */
     firk_linear *linear;

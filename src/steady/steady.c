@@ -207,7 +207,7 @@ firk_status firk_steady_set_monitor(firk_steady *steady, firk_monitor_fn monitor
 
 long firk_steady_get_count(const firk_steady *steady, firk_count which)
 {
-    return steady && (unsigned)which < FIRK_COUNTS ? steady->model.counts[which] : -1;
+    return steady && (unsigned)which <= FIRK_UNCERTIFIED_STEPS ? steady->model.counts[which] : -1;
 }
 
 double firk_steady_get_residual(const firk_steady *steady)

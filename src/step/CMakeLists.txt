@@ -1,2 +1,3 @@
 target_sources(firk_objects PRIVATE
-  attempt.c controller.c doubling.c estimate.c interpolant.c method.c order.c stepper.c)
+  attempt.c controller.c crossing.c defect.c doubling.c estimate.c first_step.c index.c interpolant.c method.c
+  order.c plan.c stepper.c)

@@ -8,6 +8,10 @@
 /* Beyond this many of its own lengths, the last step says nothing about the next. */
 static const double max_extrapolation = 20;
 
+/* Terms below this many times the last solve's error are that error, which must not be magnified.
+ */
+static const double noise_cut = 3;
+
 /* P_(k+1) = x P_k + k / (k + 1) (x P_k - P_(k-1)), for the Legendre polynomials. */
 static const double recurrence[FIRK_MAX_BUILTIN_STAGES + 1] = {
     0, 1. / 2, 2. / 3, 3. / 4, 4. / 5, 5. / 6, 6. / 7, 7. / 8, 8. / 9, 9. / 10};
@@ -64,16 +68,24 @@ static void predict(firk_stepper *stepper, double h)
     const firk_interpolant *p = &stepper->trajectory->last;
     const firk_tableau *tableau = stepper->in_use->tableau;
     const int s = tableau->s;
-    double rates[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
+    double slopes[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
 
     if (stepper->history.steps == 0 || fabs(h) > max_extrapolation * fabs(p->h)) {
-        firk_zero(space, s, stepper->stage.x);
+        firk_zero(space, s, firk_stage_slopes(stepper->stage));
         return;
     }
     const double ratio = h / p->h;
-    const int degree = useful_degree(stepper->history.estimate.terms, p->degree, 1 + 2 * ratio);
-    tabulate_slopes(s, tableau->c, ratio, degree, rates);
-    firk_combine(space, stepper->stage.x, (firk_coefficients){s, degree, rates}, p->a);
+    int degree = useful_degree(stepper->history.estimate.terms, p->degree, 1 + 2 * ratio);
+    while (degree > 0 &&
+           stepper->history.estimate.terms[degree - 1] < noise_cut * stepper->history.solve_error)
+        degree--;
+    if (degree == 0) {
+        firk_zero(space, s, firk_stage_slopes(stepper->stage));
+        return;
+    }
+    tabulate_slopes(s, tableau->c, ratio, degree, slopes);
+    firk_combine(space, firk_stage_slopes(stepper->stage), (firk_coefficients){s, degree, slopes},
+                 p->a);
 }
 
 static void interpolate(firk_stepper *stepper, const firk_attempt *attempt)
@@ -85,14 +97,15 @@ static void interpolate(firk_stepper *stepper, const firk_attempt *attempt)
 
     p->degree = scheme->degree;
     firk_combine(space, p->a, (firk_coefficients){p->degree, s, scheme->legendre},
-                 stepper->stage.x);
-    if (!attempt->report.lags)
+                 firk_stage_slopes(stepper->stage));
+    if (attempt->report.source != FIRK_RESULT_OF_FORM)
         return;
 
     /* The form's result is not quite u + b'x; a linear term lets p meet both it and u. */
     const firk_block gap = stepper->work;
     firk_combine_onto(space, gap, stepper->trajectory->u,
-                      (firk_coefficients){1, s, scheme->tableau.b}, stepper->stage.x);
+                      (firk_coefficients){1, s, scheme->tableau.b},
+                      firk_stage_slopes(stepper->stage));
     firk_sum(space, 1, gap, 1, stepper->result, -1, gap);
     firk_sum(space, 1, p->a, 1, p->a, 0.5, gap);
 }
@@ -103,13 +116,16 @@ firk_status firk_attempt_builtin(firk_stepper *stepper, firk_attempt *attempt)
     firk_stage_task task;
 
     FIRK_TRY(firk_method_task(stepper, now->t, attempt->h, now->u, &task));
-    task.persistent = attempt->fixed;
+    task.fixed = attempt->fixed;
     if (attempt->fixed && attempt->solve_failures)
-        firk_zero(&stepper->model->space, stepper->in_use->tableau->s, stepper->stage.x);
+        firk_zero(&stepper->model->space, stepper->in_use->tableau->s,
+                  firk_stage_slopes(stepper->stage));
     else
         predict(stepper, attempt->h);
-    FIRK_TRY(firk_stage_solve(&stepper->stage, &task, stepper->result, &attempt->report));
+    FIRK_TRY(firk_stage_solve(stepper->stage, &task, stepper->result, &attempt->report));
 
+    if (firk_block_exists(stepper->settings->index))
+        FIRK_TRY(firk_index_measure(stepper, attempt->h));
     interpolate(stepper, attempt);
     firk_norms(&stepper->model->space, stepper->draft.degree, stepper->draft.a, stepper->weights,
                attempt->estimate.terms);

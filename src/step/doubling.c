@@ -4,9 +4,6 @@
 #include <float.h>
 #include <math.h>
 
-/* Errors below this are as good as zero. */
-static const double negligible = 1e-30;
-
 /* The steps of a run at order p, over rtol^(-1 / p), on a problem of one time scale. */
 static const double steps_per_scale = 0.2;
 
@@ -26,28 +23,6 @@ enum {     /* columns of the work block */
     BULGE
 };
 
-/* Each slope follows from those before it. No residual is left, so all forms agree. */
-static firk_status explicit_step(firk_stepper *stepper, const firk_stage_task *task,
-                                 firk_block result)
-{
-    const firk_space *space = &stepper->model->space;
-    const firk_tableau *tableau = stepper->method.tableau;
-    firk_stage *stage = &stepper->stage;
-
-    for (int i = 0; i < tableau->s; i++) {
-        const firk_block x = firk_column(space, stage->x, i);
-        const double t = task->t + tableau->c[i] * task->h;
-        firk_combine_onto(space, stage->Y, task->u,
-                          (firk_coefficients){1, i, &tableau->A[(ptrdiff_t)i * tableau->s]},
-                          stage->x);
-        FIRK_TRY(firk_stage_derivative(stage, t, stage->Y, x));
-        firk_scale(space, 1, x, task->h, x);
-    }
-    firk_combine_onto(space, result, task->u, (firk_coefficients){1, tableau->s, tableau->b},
-                      stage->x);
-    return FIRK_OK;
-}
-
 /*
  * A solve that a stale Jacobian spoiled is repeated here. If the whole attempt were, its first
  * solve would take the fresh Jacobian, and the same half would meet a stale one again.
@@ -58,11 +33,12 @@ static firk_status solve(firk_stepper *stepper, const firk_stage_task *task, fir
     firk_status status = FIRK_OK;
 
     if (task->gain == 0 && firk_is_explicit(stepper->method.tableau))
-        return explicit_step(stepper, task, result);
+        return firk_stage_explicit(stepper->stage, task, result);
     for (int round = 0; round < 2; round++) {
-        firk_zero(&stepper->model->space, stepper->method.tableau->s, stepper->stage.x);
-        status = firk_stage_solve(&stepper->stage, task, result, report);
-        if (status != FIRK_RETRY || report->cut < 1)
+        firk_zero(&stepper->model->space, stepper->method.tableau->s,
+                  firk_stage_slopes(stepper->stage));
+        status = firk_stage_solve(stepper->stage, task, result, report);
+        if (status != FIRK_RETRY || !report->stale)
             break;
     }
     return status;
@@ -97,7 +73,7 @@ static firk_status take_fixed(firk_stepper *stepper, firk_attempt *attempt)
     firk_stage_task task;
 
     FIRK_TRY(firk_method_task(stepper, now->t, attempt->h, now->u, &task));
-    task.persistent = true;
+    task.fixed = true;
     return solve(stepper, &task, stepper->result, &attempt->report);
 }
 
@@ -126,49 +102,6 @@ static firk_status take_doubled(firk_stepper *stepper, firk_attempt *attempt, do
 }
 
 /*
- * e = A^s 1, scaled to length 1, has no part along the zero eigenvalues of A. False if nothing is
- * left, as for an explicit method.
- */
-static bool implicit_direction(const firk_tableau *tableau, double *e)
-{
-    const int s = tableau->s;
-
-    for (int i = 0; i < s; i++)
-        e[i] = 1;
-    for (int power = 0; power < s; power++) {
-        double next[FIRK_MAX_STAGES] = {0};
-        double length = 0;
-
-        for (int k = 0; k < s * s; k++)
-            next[k / s] += tableau->A[k] * e[k % s];
-        for (int i = 0; i < s; i++)
-            length += next[i] * next[i];
-        if (length < DBL_MIN)
-            return false;
-        for (int i = 0; i < s; i++)
-            e[i] = next[i] / sqrt(length);
-    }
-    return true;
-}
-
-/* d <- (1 - R) d, where R = e' inv(I - A (x) h J) e goes from 1 at h J = 0 to 0 at infinity. */
-static firk_status keep_stiff_part(firk_stepper *stepper, const double *e, firk_block d)
-{
-    firk_model *model = stepper->model;
-    firk_stage *stage = &stepper->stage;
-    const int s = stepper->method.tableau->s;
-
-    if (model->mass)
-        FIRK_TRY(firk_mass_apply(model, 1, stage->scratch, d));
-    firk_combine(&model->space, stage->f, (firk_coefficients){s, 1, e},
-                 model->mass ? stage->scratch : d);
-    FIRK_TRY(firk_kronecker_solve(stage->system.kronecker, stage->f));
-    firk_combine(&model->space, stage->scratch, (firk_coefficients){1, s, e}, stage->f);
-    firk_sum(&model->space, 1, d, 1, d, -1, stage->scratch);
-    return FIRK_OK;
-}
-
-/*
  * In a stiff component h y' is mostly the error of y times h J, and with fixed steps nothing holds
  * that down. Taking (1 - R)^2 of each turn away leaves a straight line there, and the order of the
  * cubic elsewhere.
@@ -177,16 +110,13 @@ static firk_status straighten_stiff_part(firk_stepper *stepper)
 {
     const firk_space *space = &stepper->model->space;
     const firk_block stiff = firk_work_column(stepper, OTHER);
-    double e[FIRK_MAX_STAGES];
 
-    if (!implicit_direction(stepper->method.tableau, e))
-        return FIRK_OK;
     for (int end = START_TURN; end <= END_TURN; end++) {
         const firk_block turn = firk_work_column(stepper, end);
 
         firk_copy(space, 1, stiff, turn);
-        FIRK_TRY(keep_stiff_part(stepper, e, stiff));
-        FIRK_TRY(keep_stiff_part(stepper, e, stiff));
+        FIRK_TRY(firk_stage_stiff_part(stepper->stage, stiff));
+        FIRK_TRY(firk_stage_stiff_part(stepper->stage, stiff));
         firk_sum(space, 1, turn, 1, turn, -1, stiff);
     }
     return FIRK_OK;
@@ -210,8 +140,9 @@ static firk_status interpolate(firk_stepper *stepper, const firk_attempt *attemp
     const double h = attempt->h;
 
     firk_sum(space, 1, rise, 1, stepper->result, -1, u);
-    firk_sum(space, 1, firk_work_column(stepper, START_TURN), h, stepper->start_rate, -1, rise);
-    firk_sum(space, 1, firk_work_column(stepper, END_TURN), h, stepper->end_rate, -1, rise);
+    firk_sum(space, 1, firk_work_column(stepper, START_TURN), h, stepper->start_derivative, -1,
+             rise);
+    firk_sum(space, 1, firk_work_column(stepper, END_TURN), h, stepper->end_derivative, -1, rise);
     if (attempt->fixed) {
         FIRK_TRY(straighten_stiff_part(stepper));
     } else {
@@ -231,18 +162,18 @@ firk_status firk_attempt_doubled(firk_stepper *stepper, firk_attempt *attempt)
     const double share = attempt->fixed ? 1 : error_share(stepper);
 
     FIRK_TRY(attempt->fixed ? take_fixed(stepper, attempt) : take_doubled(stepper, attempt, share));
-    FIRK_TRY(
-        firk_stage_derivative(&stepper->stage, attempt->t_end, stepper->result, stepper->end_rate));
+    FIRK_TRY(firk_stage_derivative(stepper->stage, attempt->t_end, stepper->result,
+                                   stepper->end_derivative));
     FIRK_TRY(interpolate(stepper, attempt));
     if (attempt->fixed)
         return FIRK_OK;
 
     firk_sum(space, 1, difference, 1, difference, -1, stepper->result);
-    attempt->error_scale = 1;
-    attempt->room = pow(firk_norm(space, 1, difference, stepper->weights) / share + negligible,
-                        -1.0 / (stepper->method.order + 1));
-    const double quartic_term =
-        firk_norm(space, 1, firk_column(space, stepper->draft.a, 3), stepper->weights);
-    attempt->dense_room = pow(quartic_term + negligible, -0.25);
+    firk_scale(space, 1, stepper->local_error, 1 / share, difference);
+    attempt->error = (firk_step_error){firk_norm(space, 1, stepper->local_error, stepper->weights),
+                                       stepper->method.order + 1};
+    attempt->dense_error = (firk_step_error){
+        firk_norm(space, 1, firk_column(space, stepper->draft.a, 3), stepper->weights),
+        FIRK_DOUBLING_DEGREE};
     return FIRK_OK;
 }

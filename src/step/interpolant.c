@@ -1,5 +1,6 @@
 #include "step/interpolant.h"
 
+#include "base/scalar.h"
 #include "base/vector.h"
 
 firk_status firk_interpolant_reserve(firk_interpolant *p, const firk_space *space, int degree,
@@ -55,7 +56,8 @@ void firk_interpolant_evaluate(const firk_interpolant *p, const firk_space *spac
     double row[FIRK_MAX_COLUMNS];
     const firk_coefficients weights = {1, p->degree, row};
 
-    firk_legendre_row(p->degree, 1 + (t - p->t_end) / p->h, k, row);
+    /* The rounding of t may be many times a very short step. */
+    firk_legendre_row(p->degree, firk_min(firk_max(1 + (t - p->t_end) / p->h, 0), 1), k, row);
     if (k == 0) {
         for (int j = 0; j < p->degree; j++)
             row[j] -= 1;

@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* The solve error allowed in a step, in tolerances. It adds up over the steps, unlike noise. */
-static const double solve_tolerance = 0.01;
+static const double solve_tolerance = 0.003;
 
 /* Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved. */
 static const double conserving_tolerance = 1e-5;
@@ -16,7 +16,7 @@ enum {
     MOST_CLONED_STAGES = 5,
     /* For a higher index the error of the iteration is nilpotent at best, and grows before it
      * falls. */
-    INDEX_GRACE = 4
+    INDEX_ITERATIONS = 4
 };
 
 static firk_status choose_marks(firk_stepper *stepper, firk_method *method)
@@ -55,7 +55,7 @@ firk_status firk_method_set_stages(firk_stepper *stepper, int s)
 void firk_method_use(firk_stepper *stepper, const firk_method *method)
 {
     stepper->in_use = method;
-    firk_stage_use(&stepper->stage, method->tableau, method->scheme, method->marks);
+    firk_stage_use(stepper->stage, method->tableau, method->scheme, method->marks);
 }
 
 /* Under a declared class, each change of method would cost a semidefinite program. */
@@ -132,8 +132,8 @@ static firk_status prepare_certificates(firk_stepper *stepper)
     if (firk_class_is_empty(settings->alpha, settings->beta))
         return firk_fail(error, FIRK_ERR_ARGUMENT, "no f is in the class alpha = %g, beta = %g",
                          settings->alpha, settings->beta);
-    if (stepper->stage.mass_solver && !firk_block_exists(settings->inner_product))
-        FIRK_TRY(firk_mass_is_definite(stepper->stage.mass_solver, &has_norm));
+    if (stepper->model->mass && !firk_block_exists(settings->inner_product))
+        FIRK_TRY(firk_mass_is_definite(firk_stage_mass_solver(stepper->stage), &has_norm));
     if (!has_norm)
         return firk_fail(error, FIRK_ERR_UNSUPPORTED,
                          "stop=residual certifies in the norm of the mass matrix, which is not "
@@ -156,11 +156,11 @@ firk_status firk_method_init(firk_stepper *stepper)
     const firk_stage_settings *settings = &stepper->settings->stage;
 
     FIRK_TRY(choose_tableau(stepper));
-    FIRK_TRY(firk_stage_init(&stepper->stage, stepper->model, settings,
-                             stepper->varies_order ? most_stages(stepper) : method->tableau->s,
-                             method->scheme != NULL));
-    stepper->singular_mass =
-        stepper->stage.mass_solver && firk_mass_is_singular(stepper->stage.mass_solver);
+    FIRK_TRY(firk_stage_create(&stepper->stage, stepper->model, settings,
+                               stepper->varies_order ? most_stages(stepper) : method->tableau->s,
+                               method->scheme != NULL));
+    const firk_mass_solver *mass_solver = firk_stage_mass_solver(stepper->stage);
+    stepper->singular_mass = mass_solver && firk_mass_is_singular(mass_solver);
     if (stepper->singular_mass)
         FIRK_TRY(check_singular_mass(stepper));
     FIRK_TRY(choose_marks(stepper, method));
@@ -228,13 +228,13 @@ static double choose_solve_tolerance(const firk_stepper *stepper)
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,
                              firk_stage_task *task)
 {
-    *task =
-        (firk_stage_task){.t = t,
-                          .h = h,
-                          .u = u,
-                          .weights = stepper->weights,
-                          .size = stepper->size,
-                          .tolerance = choose_solve_tolerance(stepper),
-                          .grace = firk_block_exists(stepper->settings->index) ? INDEX_GRACE : 0};
+    *task = (firk_stage_task){
+        .t = t,
+        .h = h,
+        .u = u,
+        .weights = stepper->weights,
+        .size = stepper->size,
+        .tolerance = choose_solve_tolerance(stepper),
+        .min_iterations = firk_block_exists(stepper->settings->index) ? INDEX_ITERATIONS : 0};
     return stepper->in_use->gains ? find_gain(stepper, h, &task->gain) : FIRK_OK;
 }

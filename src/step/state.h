@@ -3,8 +3,10 @@
 #define FIRK_STEP_STATE_H
 
 #include "analysis/integrator.h"
-#include "stage/stage.h"
 #include "step/stepper.h"
+
+#include <float.h>
+#include <math.h>
 
 /* A tableau in a form. */
 typedef struct {
@@ -15,58 +17,71 @@ typedef struct {
     firk_gains *gains; /* for stop=residual */
 } firk_method;
 
-/* What is known of a step's error, in weighted norms: 1 is the tolerance. */
+/* An error in the weighted norm, where 1 is the tolerance. It goes as h^order. */
+typedef struct {
+    double size, order;
+} firk_step_error;
+
+/* What is known of a built-in method's step, in weighted norms. */
 typedef struct {
     double terms[FIRK_MAX_BUILTIN_STAGES]; /* the interpolant's Legendre coefficients */
-    double remnant;     /* the stiff error that Gauss has carried along undamped */
-    bool remnant_holds; /* it holds the step size down */
+    double undamped;                       /* the stiff error that Gauss carries along */
 
     /* These are logarithms. */
-    double smooth;   /* the interpolant's error in the components that are not stiff */
-    double dense;    /* its error in all components, if measured; else the same */
-    double decay;    /* the factor by which it falls with each further degree */
-    double stiff;    /* the result's error in the stiff components */
-    double mildness; /* the factor by which that would grow if they were stiffer still */
-    double trust;    /* the most by which the result is taken to beat the interpolant */
+    double smooth; /* the interpolant's error in the components that are not stiff */
+    double dense;  /* its error in all components, if measured; else the same */
+    double decay;  /* the factor by which it falls with each further degree */
+    double stiff;  /* the result's error in the stiff components */
 } firk_estimate;
 
-/* One try at a step. Its "room" is the longest step that would pass, over the one taken. */
-typedef struct {
-    double h, t_end;
-    bool dense;                         /* the interpolant must meet the tolerance too */
-    bool fixed;                         /* no error control */
-    int error_failures, solve_failures; /* before this try */
+typedef enum {
+    FIRK_ACCEPTED,
+    FIRK_TOO_INACCURATE, /* the error test failed */
+    FIRK_NOT_SOLVED,     /* the stage iteration or a callback did */
+    FIRK_REFUSED         /* the review did */
+} firk_outcome;
 
+/* One try at a step. */
+typedef struct {
+    double planned;                     /* the magnitude that the controller asked for */
+    double h, t_end;                    /* as fitted to the limits and the times ahead */
+    bool dense;                         /* the interpolant must meet the tolerance too */
+    double output;                      /* the tau of an output inside the step, or 0 */
+    double spacing;                     /* and from there to the next that is expected, or 0 */
+    bool fixed;                         /* no error control */
+    int error_failures, solve_failures; /* in this step so far */
+
+    firk_outcome outcome;
     firk_stage_report report;
     firk_estimate estimate;
-    double error_scale; /* turns the first work column into the local error */
-    double room, dense_room;
+    firk_step_error error, dense_error; /* of the result, and of the interpolant */
+    sunindextype crossing;              /* the component whose change of sign was examined, or -1 */
+    double cut;                         /* the step ratio that a review asks for */
 } firk_attempt;
 
 /* The past steps, as far as they steer the next. Zeroed at a start and after a jump in f. */
 typedef struct {
     int steps;
     firk_estimate estimate; /* of the last step */
-    double h;               /* its magnitude */
-    double allowed;         /* the longest step that would have passed there; 0 if unknown */
-    double slope;           /* its rate of change with t */
-    double rough_way;       /* how far ahead f may have a kink, if positive */
-    double dense_share;     /* the part of that which dense output would have allowed */
-    double ceiling;         /* on the step, since the stage iteration failed */
-    int ceiling_steps;      /* for which it still holds */
-    double longest;         /* step so far */
+    double ideal;           /* the step that would just have passed there; 0 if unknown */
+    double solve_error;     /* what the last stage solve left */
+    double dense_share;     /* the part of the next step that dense output would allow */
     double t_out;           /* the last output time, and the steps taken toward it */
     int steps_toward_out;
-    double savings[2]; /* that fewer and more stages would have brought lately */
+    int unresolved_steps; /* in a row, below the resolution of t */
+    double savings[2];    /* that fewer and more stages would have brought lately */
+    double index_time;    /* the time scale that variables of higher index are weighed by */
 
-    bool has_rate; /* start_rate is current */
+    bool last_was_unsolved; /* of the tries that failed; the model's error then has the cause */
+    bool is_sharp;          /* f has made a stage solve fail */
+    bool has_derivative;    /* start_derivative is current */
 } firk_history;
 
 struct firk_stepper {
     firk_model *model;
     const firk_method_settings *settings;
     firk_trajectory *trajectory;
-    firk_stage stage;
+    firk_stage *stage;
 
     firk_method method;
     firk_method damper;        /* Radau IIA, for a Gauss run that may be damped */
@@ -76,11 +91,14 @@ struct firk_stepper {
     firk_history history;
 
     firk_interpolant draft; /* the interpolant of the attempt in hand */
-    firk_block result;      /* its result; the blocks below are further columns of this one */
-    firk_block start_rate, end_rate; /* M y' at both ends of the step; y' for a user's tableau */
-    firk_block weights;              /* the trajectory's, or scaled ones for higher indices */
+    firk_block result;      /* its result; the next five blocks are further columns of this one */
+    firk_block local_error; /* a vector whose weighted norm is the attempt's error */
+    firk_block start_derivative, end_derivative; /* M y'; y' for a user's tableau */
+    firk_block crossed; /* 1 for each component that has been seen to change sign, else 0 */
     firk_block work;
-    double size; /* the weighted norm of the state */
+    firk_block index_columns; /* see index.c; if there is a higher index */
+    firk_block weights;       /* the trajectory's, or scaled ones for higher indices */
+    double size;              /* the weighted norm of the state */
 };
 
 enum {
@@ -94,7 +112,18 @@ static inline firk_block firk_work_column(const firk_stepper *stepper, int j)
     return firk_column(&stepper->model->space, stepper->work, j);
 }
 
-/* step_method.c */
+/* Times near t that are closer than this cannot be told apart. */
+static inline double firk_time_resolution(double t)
+{
+    return 4 * DBL_EPSILON * fabs(t);
+}
+
+/* stepper.c */
+
+/* Whether Gauss may take a damping step next. */
+bool firk_damping_is_due(const firk_stepper *stepper);
+
+/* method.c */
 
 /* Sets up the stage solver and the method that the settings ask for, or refuses them. */
 firk_status firk_method_init(firk_stepper *stepper);
@@ -105,39 +134,50 @@ void firk_method_use(firk_stepper *stepper, const firk_method *method);
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,
                              firk_stage_task *task);
 
-/* step_builtin.c and doubling.c: each fills result, draft, end_rate and the attempt's findings. */
+/* attempt.c and doubling.c: each fills result, draft, end_derivative and the attempt's findings. */
 
 firk_status firk_attempt_builtin(firk_stepper *stepper, firk_attempt *attempt);
 firk_status firk_attempt_doubled(firk_stepper *stepper, firk_attempt *attempt);
+
+/* index.c */
+
+firk_status firk_index_init(firk_stepper *stepper);
+/* Points stepper->weights at those for a step of size h. */
+void firk_index_weigh(firk_stepper *stepper, double h);
+/* After the stage solve of that step: measures the time scale, and weighs again. */
+firk_status firk_index_measure(firk_stepper *stepper, double h);
+
+/* crossing.c */
+
+/*
+ * A component that changes sign in the attempt in hand, as it never did before, and the tau at
+ * which it does. -1 if there is none, or if the vectors do not show their components.
+ */
+sunindextype firk_find_crossing(const firk_stepper *stepper, double *tau);
 
 /* estimate.c */
 
 /* Judges the step in result and draft. */
 firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt);
-/* The logarithm of the room that a method would have had, judged from a step with `taken`. */
-double firk_log_room(const firk_estimate *estimate, const firk_scheme *taken,
-                     const firk_scheme *method);
-/* The same for the interpolant's error. */
-double firk_log_dense_room(const firk_estimate *estimate, const firk_scheme *taken,
-                           const firk_scheme *method);
+/* The logarithm of the step ratio at which a method would just pass, judged from `taken`'s step. */
+double firk_log_ideal_ratio(const firk_attempt *attempt, const firk_scheme *taken,
+                            const firk_scheme *method);
 
-/* step_size.c */
+/* first_step.c, plan.c and controller.c */
 
 firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *request, double *h);
-/* Fits a step of about the magnitude h to the limits and to the times ahead. */
-void firk_plan_step(const firk_stepper *stepper, const firk_step_request *request, double h,
+/* Fits attempt->planned to the limits and to the times ahead. */
+void firk_plan_step(const firk_stepper *stepper, const firk_step_request *request,
                     firk_attempt *attempt);
-/* The magnitude of the step after an accepted one, of which `planned` was the unfitted size. */
-double firk_next_step(firk_stepper *stepper, const firk_attempt *attempt, double planned,
-                      bool had_failures);
-/* The magnitude of the try after a rejected one. */
-double firk_step_after_rejection(firk_stepper *stepper, const firk_attempt *attempt);
+/* The magnitude of the next try, whatever the outcome of this one. May change the stage count. */
+firk_status firk_next_step(firk_stepper *stepper, const firk_step_request *request,
+                           const firk_attempt *attempt, double *h);
 
-/* step_order.c */
+/* order.c */
 
 int firk_first_stage_count(const firk_stepper *stepper);
-/* Changes the stage count if another would be cheaper, and *h to suit. */
-firk_status firk_adapt_order(firk_stepper *stepper, const firk_step_request *request,
-                             const firk_attempt *attempt, double *h);
+/* Changes the stage count if another would be cheaper. Its steps are *ratio times as long. */
+firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt, double longest,
+                             double *ratio);
 
 #endif

@@ -1,26 +1,17 @@
 /* The life of a stepper, and the loop of tries that makes one step. */
 #include "step/state.h"
 
-#include <float.h>
-#include <math.h>
 #include <stdlib.h>
 
 enum {
-    COLUMNS = 4 + FIRK_STEPPER_WORK,
-    STEPS_PER_DAMPING = 10 /* so that a damped run stays a Gauss run */
+    COLUMNS = 5 + FIRK_STEPPER_WORK,
+    /* So that a damped run stays a Gauss run. */
+    STEPS_PER_DAMPING = 10,
+    /* Below the resolution of t, this many steps in a row follow any transient to its end. */
+    MAX_UNRESOLVED_STEPS = 500
 };
 
-/* In tolerances: more than one step may add to a remnant. */
-static const double remnant_to_damp = 1.5;
-
-/* Its square, the least weight of a variable of index 3, must stand clear of rounding. */
-static const double least_index_ratio = 1e-6;
-
-/* A step of fewer units in the last place of t cannot tell its stages apart. */
-static const double min_step_in_roundoffs = 4;
-
-/* The last step's slope is too rough to start a step this many times longer. */
-static const double max_rate_reuse = 20;
+static const char vanished[] = "the step size has vanished";
 
 static firk_status build(firk_stepper *stepper)
 {
@@ -28,15 +19,17 @@ static firk_status build(firk_stepper *stepper)
     firk_error *error = &stepper->model->error;
 
     FIRK_TRY(firk_method_init(stepper));
-    const int degree =
-        stepper->method.scheme ? stepper->stage.system.capacity : FIRK_DOUBLING_DEGREE;
+    const int degree = stepper->method.scheme ? firk_stage_get_traits(stepper->stage).capacity
+                                              : FIRK_DOUBLING_DEGREE;
     FIRK_TRY(firk_interpolant_reserve(&stepper->draft, space, degree, error));
     FIRK_TRY(firk_interpolant_reserve(&stepper->trajectory->last, space, degree, error));
     FIRK_TRY(firk_block_alloc(space, COLUMNS, &stepper->result, error));
-    stepper->start_rate = firk_column(space, stepper->result, 1);
-    stepper->end_rate = firk_column(space, stepper->result, 2);
-    stepper->work = firk_column(space, stepper->result, 4);
-    return FIRK_OK;
+    stepper->local_error = firk_column(space, stepper->result, 1);
+    stepper->start_derivative = firk_column(space, stepper->result, 2);
+    stepper->end_derivative = firk_column(space, stepper->result, 3);
+    stepper->crossed = firk_column(space, stepper->result, 4);
+    stepper->work = firk_column(space, stepper->result, 5);
+    return firk_block_exists(stepper->settings->index) ? firk_index_init(stepper) : FIRK_OK;
 }
 
 firk_status firk_stepper_create(firk_stepper **stepper, firk_model *model,
@@ -61,11 +54,12 @@ void firk_stepper_destroy(firk_stepper *stepper)
 {
     if (!stepper)
         return;
-    firk_stage_free(&stepper->stage);
+    firk_stage_destroy(stepper->stage);
     firk_gains_destroy(stepper->method.gains);
     firk_gains_destroy(stepper->damper.gains);
     firk_interpolant_free(&stepper->draft);
     firk_block_free(&stepper->result);
+    firk_block_free(&stepper->index_columns);
     free(stepper);
 }
 
@@ -73,50 +67,28 @@ void firk_stepper_break(firk_stepper *stepper)
 {
     stepper->history = (firk_history){0};
     stepper->trajectory->h_next = 0;
-    stepper->stage.reuse.iterations = 0;
+    firk_zero(&stepper->model->space, 1, stepper->crossed);
+    firk_stage_break(stepper->stage);
 }
 
 void firk_stepper_reset(firk_stepper *stepper)
 {
     firk_stepper_break(stepper);
-    firk_stage_reset(&stepper->stage);
+    firk_stage_reset(stepper->stage);
 }
 
 firk_choices firk_stepper_choices(const firk_stepper *stepper)
 {
     const firk_method *method = &stepper->method;
-    firk_choices choices = {method->tableau->s, method->order, method->marks,
-                            .singular_mass = stepper->singular_mass};
+    const firk_stage_traits traits = firk_stage_get_traits(stepper->stage);
 
-    firk_stage_names(&stepper->stage, &choices.system, &choices.linear);
-    return choices;
+    return (firk_choices){method->tableau->s, method->order, method->marks,
+                          traits.system,      traits.linear, stepper->singular_mass};
 }
 
 firk_linear *firk_stepper_linear(firk_stepper *stepper)
 {
-    return stepper->stage.system.linear;
-}
-
-/*
- * A variable of index k magnifies errors by (s T / h)^(k - 1), T being the problem's time scale, so
- * its weight is divided by that (Hairer, Lubich and Roche 1989). With r = h / (s T), the factors 1,
- * r and r^2 are a quadratic in the index, which vector operations can evaluate.
- */
-static void weigh_indices(firk_stepper *stepper, double h, double time_scale)
-{
-    const firk_space *space = &stepper->model->space;
-    const firk_block index = stepper->settings->index;
-    const firk_block terms = stepper->work;
-    const double r =
-        firk_max(fabs(h) / (time_scale * stepper->in_use->tableau->s), least_index_ratio);
-    const double quadratic[] = {3 - 3 * r + r * r, -2.5 + 4 * r - 1.5 * r * r,
-                                0.5 - r + 0.5 * r * r};
-
-    firk_copy(space, 1, terms, stepper->trajectory->weights);
-    firk_multiply(space, 1, firk_work_column(stepper, 1), index, terms);
-    firk_multiply(space, 1, firk_work_column(stepper, 2), index, firk_work_column(stepper, 1));
-    stepper->weights = firk_column(space, stepper->result, 3);
-    firk_combine(space, stepper->weights, (firk_coefficients){1, 3, quadratic}, terms);
+    return firk_stage_linear(stepper->stage);
 }
 
 static void measure_state(firk_stepper *stepper)
@@ -128,36 +100,35 @@ static void measure_state(firk_stepper *stepper)
 }
 
 /* No shorter step would help f at the state itself, so a failure here is final. */
-static firk_status evaluate_start_rate(firk_stepper *stepper)
+static firk_status evaluate_start(firk_stepper *stepper)
 {
     firk_model *model = stepper->model;
     const firk_trajectory *now = stepper->trajectory;
+    const firk_block out = stepper->start_derivative;
     firk_status status = FIRK_OK;
 
     if (!stepper->method.scheme)
-        status = firk_stage_derivative(&stepper->stage, now->t, now->u, stepper->start_rate);
-    else if ((status = firk_model_rhs(model, now->t, now->u, stepper->start_rate)) == FIRK_OK)
-        status = firk_check_rhs(model, now->t, stepper->start_rate);
-    stepper->history.has_rate = status == FIRK_OK;
+        status = firk_stage_derivative(stepper->stage, now->t, now->u, out);
+    else if ((status = firk_model_rhs(model, now->t, now->u, out)) == FIRK_OK)
+        status = firk_check_rhs(model, now->t, out);
+    stepper->history.has_derivative = status == FIRK_OK;
     return status == FIRK_RETRY ? model->error.cause : status;
 }
 
-/*
- * A remnant near the tolerance is damped by one step of Radau IIA. Until such a step is due, the
- * steps shrink with the remnant, so that little time passes in which it could do more harm.
- */
-static void choose_damping(firk_stepper *stepper, double *h)
+bool firk_damping_is_due(const firk_stepper *stepper)
 {
     const long *counts = stepper->model->counts;
-    const double remnant = stepper->damper.tableau ? stepper->history.estimate.remnant : 0;
-    const bool wanted =
-        remnant > remnant_to_damp || (remnant > 0 && stepper->history.estimate.remnant_holds);
-    const bool is_due =
-        counts[FIRK_STEPS] + 1 >= STEPS_PER_DAMPING * (counts[FIRK_DAMPING_STEPS] + 1);
 
-    firk_method_use(stepper, wanted && is_due ? &stepper->damper : &stepper->method);
-    if (remnant > 2 * remnant_to_damp && !is_due)
-        *h = firk_min(*h, fabs(stepper->trajectory->last.h) / 2);
+    return counts[FIRK_STEPS] + 1 >= STEPS_PER_DAMPING * (counts[FIRK_DAMPING_STEPS] + 1);
+}
+
+/* One step of Radau IIA removes the stiff error that Gauss carries along. */
+static void choose_method(firk_stepper *stepper)
+{
+    const bool damps = stepper->damper.tableau && stepper->history.estimate.undamped > 0 &&
+                       firk_damping_is_due(stepper);
+
+    firk_method_use(stepper, damps ? &stepper->damper : &stepper->method);
 }
 
 static firk_status prepare(firk_stepper *stepper, const firk_step_request *request, double *h)
@@ -171,55 +142,53 @@ static firk_status prepare(firk_stepper *stepper, const firk_step_request *reque
         FIRK_TRY(firk_method_set_stages(
             stepper, limits->fixed > 0 ? FIRK_DEFAULT_STAGES : firk_first_stage_count(stepper)));
     *h = limits->fixed > 0 ? limits->fixed : fabs(now->h_next);
-    choose_damping(stepper, h);
-    if ((!history->has_rate || *h > max_rate_reuse * fabs(now->last.h)) &&
-        (limits->fixed == 0 || !stepper->method.scheme))
-        FIRK_TRY(evaluate_start_rate(stepper));
+    if (!history->has_derivative && (limits->fixed == 0 || !stepper->method.scheme))
+        FIRK_TRY(evaluate_start(stepper));
     if (limits->fixed == 0 && stepper->method.order < 1)
         return firk_fail(&stepper->model->error, FIRK_ERR_UNSUPPORTED,
                          "the tableau's weights do not add up to 1, so no step size is accurate");
     if (*h == 0)
         *h = limits->first;
-    if (*h == 0)
-        FIRK_TRY(firk_first_step(stepper, request, h));
-    if (limits->fixed == 0)
-        *h = firk_max(*h, 4 * min_step_in_roundoffs * DBL_EPSILON * fabs(now->t));
-    return FIRK_OK;
+    return *h == 0 ? firk_first_step(stepper, request, h) : FIRK_OK;
 }
 
-/* FIRK_RETRY with a room of 0 is a failed solve, and with any other room a failed error test. */
+/* Sets the attempt's outcome, unless it returns an error that ends the step. */
 static firk_status try_step(firk_stepper *stepper, const firk_step_request *request,
                             firk_attempt *attempt)
 {
-    const firk_trajectory *now = stepper->trajectory;
-
+    firk_plan_step(stepper, request, attempt);
+    if (attempt->h == 0 || !isfinite(attempt->h))
+        return firk_fail(&stepper->model->error, FIRK_ERR_ACCURACY,
+                         "a step of %g cannot be taken from t = %.17g", attempt->planned,
+                         stepper->trajectory->t);
+    choose_method(stepper);
     if (firk_block_exists(stepper->settings->index))
-        weigh_indices(stepper, attempt->h,
-                      firk_max(fabs(request->t_out - now->t),
-                               10 * firk_max(stepper->history.longest, fabs(attempt->h))));
+        firk_index_weigh(stepper, attempt->h);
     stepper->trajectory->h_trying = attempt->h;
-    attempt->report = firk_blank_report();
-    attempt->room = attempt->dense_room = 1;
+    attempt->report = (firk_stage_report){.bound = INFINITY, .culprit = -1};
+    attempt->outcome = FIRK_NOT_SOLVED;
+    attempt->crossing = -1;
+
     firk_status status = stepper->method.scheme ? firk_attempt_builtin(stepper, attempt)
                                                 : firk_attempt_doubled(stepper, attempt);
-    if (status == FIRK_OK &&
-        !(attempt->room >= 1 && (!attempt->dense || attempt->dense_room >= 1))) {
-        attempt->room = firk_max(attempt->room, DBL_MIN);
-        return FIRK_RETRY;
+    if (status == FIRK_OK) {
+        const double error =
+            firk_max(attempt->dense ? attempt->dense_error.size : 0, attempt->error.size);
+        attempt->outcome = error <= 1 ? FIRK_ACCEPTED : FIRK_TOO_INACCURATE;
     }
-    if (status == FIRK_OK && request->review)
+    if (attempt->outcome == FIRK_ACCEPTED && request->review) {
         status = request->review(request->review_context, attempt->t_end, stepper->result,
-                                 &attempt->report.cut);
-    if (status != FIRK_OK)
-        attempt->room = 0;
-    return status;
+                                 &attempt->cut);
+        attempt->outcome = status == FIRK_OK ? FIRK_ACCEPTED : FIRK_REFUSED;
+    }
+    return status == FIRK_RETRY ? FIRK_OK : status;
 }
 
 static firk_status give_up(firk_stepper *stepper, const firk_attempt *attempt, const char *why)
 {
     firk_error *error = &stepper->model->error;
 
-    if (attempt->room > 0)
+    if (!stepper->history.last_was_unsolved)
         firk_fail(error, FIRK_ERR_ACCURACY, "the error test failed");
     return firk_fail(error, error->cause, "%s; %s at t = %.17g, h = %.3g", error->message, why,
                      stepper->trajectory->t, attempt->h);
@@ -227,58 +196,64 @@ static firk_status give_up(firk_stepper *stepper, const firk_attempt *attempt, c
 
 static const char *fixed_step_advice(const firk_stepper *stepper)
 {
-    const bool one_jacobian = !stepper->settings->stage.jacobian_per_stage;
-
-    return stepper->model->error.cause == FIRK_ERR_CONVERGENCE && one_jacobian
-               ? "the step is fixed (a shorter one or jacobians=per-stage may help)"
-               : "the step is fixed";
+    if (stepper->model->error.cause != FIRK_ERR_CONVERGENCE)
+        return "the step is fixed";
+    return stepper->settings->stage.jacobian_per_stage
+               ? "the step is fixed, and too long"
+               : "the step is fixed, and too long (a shorter one or jacobians=per-stage may help)";
 }
 
-/* Counts a failed try, and returns FIRK_OK if another one, of magnitude *h, is to follow. */
-static firk_status recover(firk_stepper *stepper, const firk_step_limits *limits,
-                           firk_attempt *attempt, double *h)
+/* Counts a failed try, and returns FIRK_OK if another one is to follow. */
+static firk_status recover(firk_stepper *stepper, const firk_step_request *request,
+                           firk_attempt *attempt)
 {
-    const bool was_solved = attempt->room > 0;
+    const firk_step_limits *limits = request->limits;
+    const bool was_solved = attempt->outcome == FIRK_TOO_INACCURATE;
     const double tried = fabs(attempt->h);
 
     stepper->model->counts[was_solved ? FIRK_ERROR_FAILURES : FIRK_SOLVE_FAILURES]++;
+    stepper->trajectory->culprit =
+        was_solved ? firk_largest(&stepper->model->space, stepper->local_error, stepper->weights)
+                   : attempt->report.culprit;
+    stepper->history.last_was_unsolved = !was_solved;
     attempt->error_failures += was_solved;
     attempt->solve_failures += !was_solved;
+    stepper->history.is_sharp |= attempt->outcome == FIRK_NOT_SOLVED && !attempt->report.stale;
     if (attempt->error_failures >= limits->max_error_failures ||
         attempt->solve_failures >= limits->max_solve_failures)
-        return give_up(stepper, attempt, "too many failures in one step");
+        return give_up(stepper, attempt,
+                       stepper->history.unresolved_steps > 0 ? vanished
+                                                             : "too many failures in one step");
     if (attempt->fixed)
         return attempt->solve_failures < 2 ? FIRK_OK
                                            : give_up(stepper, attempt, fixed_step_advice(stepper));
 
-    *h = firk_step_after_rejection(stepper, attempt);
-    if (*h < tried && tried <= limits->min * (1 + 1e-6))
+    FIRK_TRY(firk_next_step(stepper, request, attempt, &attempt->planned));
+    if (attempt->planned < tried && tried <= limits->min * (1 + 1e-6))
         return give_up(stepper, attempt, "the step is at min_step");
-    if (*h < firk_max(min_step_in_roundoffs * DBL_EPSILON * fabs(stepper->trajectory->t), DBL_MIN))
-        return give_up(stepper, attempt, "the step size has vanished");
+    if (attempt->planned < DBL_MIN)
+        return give_up(stepper, attempt, vanished);
     /* The user may have changed f since the last step, whose slope stood in for it. */
-    return was_solved && attempt->error_failures == 1 ? evaluate_start_rate(stepper) : FIRK_OK;
+    return was_solved && attempt->error_failures == 1 ? evaluate_start(stepper) : FIRK_OK;
 }
 
 static void remember(firk_stepper *stepper, const firk_step_request *request,
                      const firk_attempt *attempt)
 {
     firk_history *history = &stepper->history;
-    const bool damped = stepper->in_use == &stepper->damper;
-    const firk_block old_rate = stepper->start_rate;
+    const firk_block spare = stepper->start_derivative;
 
-    stepper->start_rate = stepper->end_rate;
-    stepper->end_rate = old_rate;
-    history->has_rate = !attempt->fixed || !stepper->method.scheme;
+    stepper->start_derivative = stepper->end_derivative;
+    stepper->end_derivative = spare;
+    history->has_derivative = !attempt->fixed || !stepper->method.scheme;
+    if (attempt->crossing >= 0)
+        stepper->crossed.data[attempt->crossing] = 1;
     history->steps++;
-    history->rough_way -= fabs(attempt->h);
     history->estimate = attempt->estimate;
-    history->longest = firk_max(history->longest, fabs(attempt->h));
+    history->solve_error = attempt->report.error;
     history->steps_toward_out =
         history->t_out == request->t_out ? history->steps_toward_out + 1 : 1;
     history->t_out = request->t_out;
-
-    stepper->model->counts[FIRK_DAMPING_STEPS] += damped;
 }
 
 static void accept(firk_stepper *stepper, const firk_attempt *attempt)
@@ -289,67 +264,70 @@ static void accept(firk_stepper *stepper, const firk_attempt *attempt)
 
     stepper->draft = now->last;
     now->last = finished;
+    now->t_rest = attempt->t_end == now->t ? now->t_rest + attempt->h : 0;
     now->last.t_end = now->t = attempt->t_end;
     now->last.h = attempt->h;
     firk_copy(&model->space, 1, now->u, stepper->result);
     if (attempt->fixed)
         firk_zero(&model->space, 1, now->local_error);
     else
-        firk_scale(&model->space, 1, now->local_error, attempt->error_scale, stepper->work);
+        firk_copy(&model->space, 1, now->local_error, stepper->local_error);
     now->stages = stepper->in_use->tableau->s;
     now->order = stepper->in_use->order;
     now->bound = attempt->report.bound;
     now->certified = attempt->report.certified;
     model->counts[FIRK_STEPS]++;
+    model->counts[FIRK_DAMPING_STEPS] += stepper->in_use == &stepper->damper;
+    model->counts[FIRK_PAIR_STEPS] += attempt->report.source == FIRK_RESULT_OF_PAIR;
     model->counts[now->certified ? FIRK_CERTIFIED_STEPS : FIRK_UNCERTIFIED_STEPS]++;
+}
+
+/* A solution that stays too fast for t to resolve has met a singularity. */
+static firk_status check_resolution(firk_stepper *stepper, const firk_attempt *attempt)
+{
+    int *count = &stepper->history.unresolved_steps;
+
+    *count = attempt->planned < firk_time_resolution(stepper->trajectory->t) ? *count + 1 : 0;
+    if (*count <= MAX_UNRESOLVED_STEPS)
+        return FIRK_OK;
+    *count = 0;
+    return give_up(stepper, attempt, vanished);
 }
 
 firk_status firk_stepper_step(firk_stepper *stepper, const firk_step_request *request)
 {
     firk_attempt attempt = {.fixed = request->limits->fixed > 0};
-    double h = 0;
-    firk_status status = prepare(stepper, request, &h);
-    const double planned = h;
+    firk_status status = prepare(stepper, request, &attempt.planned);
 
     while (status == FIRK_OK) {
-        firk_plan_step(stepper, request, h, &attempt);
-        if (attempt.h == 0 || !isfinite(attempt.h))
-            return firk_fail(&stepper->model->error, FIRK_ERR_ACCURACY,
-                             "a step of %g cannot be taken from t = %.17g", h,
-                             stepper->trajectory->t);
         status = try_step(stepper, request, &attempt);
-        if (status != FIRK_RETRY)
+        if (status != FIRK_OK || attempt.outcome == FIRK_ACCEPTED)
             break;
-        status = recover(stepper, request->limits, &attempt, &h);
+        status = recover(stepper, request, &attempt);
     }
+    if (status == FIRK_OK)
+        status = check_resolution(stepper, &attempt);
     if (status != FIRK_OK)
         return status == FIRK_RETRY ? stepper->model->error.cause : status;
 
-    if (!attempt.fixed && stepper->in_use == &stepper->method)
-        h = firk_next_step(stepper, &attempt, planned, h < planned);
+    double h = attempt.planned;
     accept(stepper, &attempt);
+    if (!attempt.fixed)
+        status = firk_next_step(stepper, request, &attempt, &h);
     remember(stepper, request, &attempt);
-    if (!attempt.fixed && stepper->varies_order && stepper->in_use == &stepper->method)
-        FIRK_TRY(firk_adapt_order(stepper, request, &attempt, &h));
-    h *= request->direction;
-    stepper->trajectory->h_next =
-        attempt.fixed ? h : firk_reuse_step(&stepper->stage.reuse, &stepper->stage.system, h);
-    return FIRK_OK;
+    stepper->trajectory->h_next = request->direction * h;
+    return status;
 }
 
 firk_status firk_stepper_trial(firk_stepper *stepper, double h, firk_block residual,
                                firk_block result)
 {
     const firk_trajectory *now = stepper->trajectory;
-    firk_stage_report report;
 
     measure_state(stepper);
     firk_method_use(stepper, &stepper->method);
     const firk_stage_task task = {
-        now->t, h, now->u, now->weights, stepper->size, .persistent = true, .injected = residual};
-    firk_zero(&stepper->model->space, stepper->method.tableau->s, stepper->stage.x);
-    stepper->stage.reuse.renew = true;
-    const firk_status status = firk_stage_solve(&stepper->stage, &task, result, &report);
-    stepper->stage.reuse.renew = true;
+        now->t, h, now->u, now->weights, stepper->size, .fixed = true, .injected = residual};
+    const firk_status status = firk_stage_trial(stepper->stage, &task, result);
     return status == FIRK_RETRY ? stepper->model->error.cause : status;
 }

@@ -2,7 +2,7 @@
 #ifndef FIRK_STEP_STEPPER_H
 #define FIRK_STEP_STEPPER_H
 
-#include "stage/settings.h"
+#include "stage/stage.h"
 #include "step/interpolant.h"
 
 /* A change to these, or to the model's Jacobian, mass or linear solver, needs a new stepper. */
@@ -21,9 +21,10 @@ typedef struct {
     int max_error_failures, max_solve_failures; /* in one step; positive */
 } firk_step_limits;
 
-/* Where the integration stands. It outlives any stepper, and changes only when a step succeeds. */
+/* Where the integration stands. It outlives any stepper, and moves only when a step succeeds. */
 typedef struct {
     double t;
+    double t_rest; /* what rounding took from t, after steps that were too short for it to show */
     firk_block u;
     firk_block weights;     /* the error weights at u; the caller keeps them current */
     firk_interpolant last;  /* the last step's interpolant, if last.h != 0 */
@@ -33,6 +34,9 @@ typedef struct {
     int stages, order;      /* of the last step */
     double bound;           /* on its solve error; infinite if there is none */
     bool certified;
+
+    /* For messages. This also changes when a try fails. */
+    sunindextype culprit; /* the component behind the last failure, or -1 if that is unknown */
 } firk_trajectory;
 
 /*
@@ -45,6 +49,7 @@ typedef struct {
     double direction; /* +1 or -1 */
     double t_limit;   /* not crossed, and met exactly if reached; may be infinite */
     double t_out;     /* ahead; scales a first step, and a step that reaches it is dense */
+    double spacing;   /* expected between the outputs from there on, or 0 */
     bool dense;       /* the interpolant must meet the tolerance even short of t_out */
     const firk_step_limits *limits;
     firk_review_fn review; /* or NULL */

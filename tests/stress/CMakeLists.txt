@@ -5,3 +5,4 @@ if(NOT TARGET firk_command)
 endif()
 
 firk_add_test(stress_command SOURCES command.c LIBRARIES firk_test_command)
+firk_add_test(stress_quick SOURCES quick.c LIBRARIES firk_test_command)

@@ -73,7 +73,7 @@ END_TEST
 
 START_TEST(the_cap_on_steps_binds_every_solver)
 {
-    json_t *results = firk_json(STRESS "rectifier electrode --seeds 6 --max-steps 5 --verbose");
+    json_t *results = firk_json(STRESS "rectifier electrode --seeds 6 --max-steps 2 --verbose");
     json_t *row;
     size_t k;
 
@@ -91,8 +91,8 @@ END_TEST
 
 START_TEST(one_seed_repeats_its_run_in_the_whole)
 {
-    json_t *whole = firk_json(STRESS "rectifier --seeds 4 --max-steps 5 --verbose");
-    json_t *alone = firk_json(STRESS "rectifier --seed 3 --max-steps 5");
+    json_t *whole = firk_json(STRESS "rectifier --seeds 4 --max-steps 2 --verbose");
+    json_t *alone = firk_json(STRESS "rectifier --seed 3 --max-steps 2");
 
     ck_assert(json_equal(listed_case(whole, 3), listed_case(alone, 0)));
     json_decref(whole);

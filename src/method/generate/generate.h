@@ -26,7 +26,7 @@ typedef struct {
     int s, order, stage_order, degree, error_order, shifts;
     matrix A, b, c;
     matrix re, im, T, spread, filters;
-    matrix legendre, end_rates;
+    matrix legendre, end_slopes;
     wide defect_to_error, worst_point;
 } method;
 

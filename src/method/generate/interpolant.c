@@ -72,7 +72,7 @@ static wide measure_defect_to_error(const method *m)
             error = magnitude(difference);
     }
     const int end = m->c.at[0][m->s - 1] != 1; /* the end whose defect the estimate uses */
-    const matrix rates = product(&m->end_rates, &x);
+    const matrix rates = product(&m->end_slopes, &x);
     return error / magnitude(legendre_rate(q, end) - rates.at[end][0]);
 }
 
@@ -92,7 +92,7 @@ void compute_interpolant(method *m)
     }
     const matrix from_values = inverse(&conditions);
     m->legendre = product(&from_values, &values);
-    m->end_rates = product(&rates, &m->legendre);
+    m->end_slopes = product(&rates, &m->legendre);
     m->error_order = m->stage_order ? m->stage_order + 1 : 2;
     m->worst_point = find_worst_point(points, m->degree);
     m->defect_to_error = measure_defect_to_error(m);

@@ -39,7 +39,7 @@ static void print_method(FILE *file, const method *m)
     print_matrix(file, "spread", m->spread);
     print_matrix(file, "filters", m->filters);
     print_matrix(file, "legendre", m->legendre);
-    print_matrix(file, "end_rates", m->end_rates);
+    print_matrix(file, "end_slopes", m->end_slopes);
     fprintf(file, "    .degree = %d, .error_order = %d,\n", m->degree, m->error_order);
     fprintf(file, "    .defect_to_error = %.3g, .worst_point = %.3g},\n",
             (double)m->defect_to_error, (double)m->worst_point);

@@ -1,0 +1,141 @@
+/* Notices a call that is getting nowhere, and names the likely cause of a failure. */
+#include "solver/solver.h"
+
+#include <float.h>
+#include <math.h>
+
+/* A run that moves its state by fewer tolerances than this for each failure has stalled. */
+static const double least_motion = 10;
+
+/* Stands in for an unlimited max_steps, so that a stall cannot hang a program. */
+static const double endless_steps = 1e9;
+
+enum {
+    /* One jump in f takes a few dozen failures to pass. A stall has this many, and no end. */
+    STALL_FAILURES = 500,
+    /* So many failed solves, and in a quarter of the steps, are more than a rough start. */
+    TELLING_FAILURES = 20
+};
+
+static firk_tally tally(const firk_solver *solver)
+{
+    const long *counts = solver->model.counts;
+
+    return (firk_tally){solver->trajectory.t, counts[FIRK_STEPS], counts[FIRK_ERROR_FAILURES],
+                        counts[FIRK_SOLVE_FAILURES]};
+}
+
+static firk_tally since(const firk_solver *solver, firk_tally start)
+{
+    const firk_tally now = tally(solver);
+
+    return (firk_tally){fabs(now.t - start.t), now.steps - start.steps,
+                        now.error_failures - start.error_failures,
+                        now.solve_failures - start.solve_failures};
+}
+
+static long failures(firk_tally t)
+{
+    return t.error_failures + t.solve_failures;
+}
+
+firk_watch firk_start_watch(const firk_solver *solver)
+{
+    const firk_tally now = tally(solver);
+
+    return (firk_watch){now, now, failures(now), 0};
+}
+
+static const char *suspect(const firk_solver *solver)
+{
+    const firk_model *model = &solver->model;
+
+    if (model->jacobian || model->jtimes)
+        return "the Jacobian may be wrong: compare with a run that forms it by differences";
+    if (model->prec_solve || model->linear_solver)
+        return "the Jacobian's linear solver or preconditioner may be too weak";
+    if (solver->settings.method.stage.linear.kind == FIRK_LINEAR_NONE)
+        return "the problem may be too stiff to do without a Jacobian";
+    return model->sparsity ? "the Jacobian's pattern may lack an entry"
+                           : "f may be too rough for a Jacobian by differences";
+}
+
+static firk_status report_max_steps(firk_solver *solver, firk_tally call, double t_out)
+{
+    const firk_trajectory *now = &solver->trajectory;
+    firk_error *error = &solver->model.error;
+    char place[FIRK_PLACE_SIZE];
+
+    firk_fail(error, FIRK_ERR_MAX_STEPS,
+              "max_steps = %ld steps reached only t = %.17g on the way to %.17g; the last had size "
+              "%.3g; there were %ld failures of the error test and %ld of the stage iteration",
+              call.steps, now->t, t_out, now->last.h, call.error_failures, call.solve_failures);
+    if (failures(call) > 0 && now->culprit >= 0)
+        firk_fail(error, FIRK_ERR_MAX_STEPS, "%s, the last in %s", error->message,
+                  firk_place(place, now->culprit));
+    if (call.solve_failures >= TELLING_FAILURES && 4 * call.solve_failures > call.steps)
+        firk_fail(error, FIRK_ERR_MAX_STEPS, "%s; the iteration holds the steps down, so %s",
+                  error->message, suspect(solver));
+    return FIRK_ERR_MAX_STEPS;
+}
+
+static firk_status report_stall(firk_solver *solver, firk_tally stall, double steps_to_go)
+{
+    char place[FIRK_PLACE_SIZE];
+
+    return firk_fail(&solver->model.error, FIRK_ERR_MAX_STEPS,
+                     "%ld steps with %ld failures have hardly moved the state at t = %.17g, and "
+                     "%.2g more would exceed max_steps; %s may chatter across a jump in f, or %s",
+                     stall.steps, failures(stall), solver->trajectory.t, steps_to_go,
+                     firk_place(place, solver->trajectory.culprit), suspect(solver));
+}
+
+firk_status firk_check_progress(firk_solver *solver, firk_watch *watch, double t_out)
+{
+    const firk_trajectory *now = &solver->trajectory;
+    const long max_steps = solver->settings.max_steps;
+    const firk_tally call = since(solver, watch->call);
+
+    if (max_steps > 0 && call.steps >= max_steps)
+        return report_max_steps(solver, call, t_out);
+    if (failures(tally(solver)) == watch->failures)
+        return FIRK_OK;
+    watch->failures = failures(tally(solver));
+
+    /* The linear term of the interpolant is half the step's motion. */
+    watch->motion += 2 * firk_norm(&solver->model.space, 1, now->last.a, now->weights);
+    const firk_tally stall = since(solver, watch->stall);
+    if (failures(stall) < STALL_FAILURES)
+        return FIRK_OK;
+
+    const bool moves = watch->motion > least_motion * (double)failures(stall);
+    watch->stall = tally(solver);
+    watch->motion = 0;
+    if (moves)
+        return FIRK_OK;
+
+    const double steps_to_go = (double)stall.steps * fabs(t_out - now->t) / (stall.t + DBL_MIN);
+    const double steps_left = max_steps > 0 ? (double)(max_steps - call.steps) : endless_steps;
+    return steps_to_go > steps_left ? report_stall(solver, stall, steps_to_go) : FIRK_OK;
+}
+
+firk_status firk_explain_failure(firk_solver *solver, firk_status status)
+{
+    firk_error *error = &solver->model.error;
+    char place[FIRK_PLACE_SIZE];
+
+    if (status != FIRK_ERR_ACCURACY && status != FIRK_ERR_CONVERGENCE)
+        return status;
+    if (solver->trajectory.culprit >= 0)
+        firk_fail(error, status, "%s; the last failure was in %s", error->message,
+                  firk_place(place, solver->trajectory.culprit));
+    /* No shorter step helps a variable of higher index, in the error test or in the iteration. */
+    if (firk_stepper_choices(solver->stepper).singular_mass &&
+        !firk_block_exists(solver->settings.method.index))
+        return firk_fail(error, status,
+                         "%s; if the index is above 1, declare it with firk_set_index",
+                         error->message);
+    if (status == FIRK_ERR_CONVERGENCE && solver->settings.limits.fixed == 0)
+        return firk_fail(error, status, "%s; %s", error->message, suspect(solver));
+    return status;
+}

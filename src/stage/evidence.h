@@ -1,0 +1,50 @@
+/*
+ * Evidence from f itself that the stage equations are solved.
+ *
+ * A Jacobian that is far too large makes corrections tiny whatever the error is, so small ones
+ * prove nothing. The residual f(Y) - M x / h of (3.7) cannot be fooled so: an entry below
+ * |M tol| / h moves the result by less than its tolerance, by the gain of Hundsdorfer and Spijker.
+ * In a stiff row the residual overstates the error by h J. That factor is granted only as far as f
+ * is seen to supply it: the entry must be small beside the change that a short move made in f.
+ */
+#ifndef FIRK_STAGE_EVIDENCE_H
+#define FIRK_STAGE_EVIDENCE_H
+
+#include "stage/system.h"
+
+typedef struct {
+    firk_block allowance; /* the residual that needs no excuse, in each row */
+    firk_block floor;     /* its rounding, as the last probe that passed found it */
+    double floor_share;   /* of that which still counts */
+} firk_evidence;
+
+enum {
+    FIRK_EVIDENCE_COLUMNS = 2
+};
+
+/*
+ * That the corrections have converged. The pair holds f from before the last correction, so its
+ * residual is the one that would remain if f did not answer that correction at all. A probe renews
+ * that f.
+ */
+typedef struct {
+    double t;
+    firk_newton_iterate pair;
+    firk_block last_f; /* from before the correction before; a probe overwrites it */
+    double moved;      /* the size of that one, or infinity if there was none or it was damped */
+    double first;      /* of the first */
+    double size;       /* of the last */
+    double rounding;   /* of the state */
+    bool is_last;      /* no more iterations are allowed */
+} firk_claim;
+
+typedef enum {
+    FIRK_CONFIRMED,
+    FIRK_UNDECIDED, /* another iteration will tell more */
+    FIRK_REFUTED
+} firk_finding;
+
+firk_status firk_weigh_evidence(firk_evidence *evidence, firk_system *system,
+                                const firk_claim *claim, firk_finding *finding);
+
+#endif

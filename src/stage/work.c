@@ -1,0 +1,107 @@
+#include "stage/work.h"
+
+#include <math.h>
+
+/* Nanoseconds for the stage transformations of one iteration: per s^2 n, and per call. */
+static const double transformation_cost = 0.25;
+static const double call_cost = 60;
+
+/* The work of a step besides its iterations and factors, in iterations; also those of a first. */
+static const double step_overhead = 4;
+
+/* The blended iteration takes this many times the iterations of the split one, as measured. */
+static const double blended_iterations = 1.8;
+
+/* Split is not chosen if its factors are both this many times single's and this large. */
+static const double max_memory_ratio = 3.5;
+static const double negligible_bytes = 8e6;
+
+static double iteration_factor(const firk_system_ops *ops)
+{
+    return ops->needs_exact_h ? 1 : blended_iterations;
+}
+
+/*
+ * Factors that cost more than a step are kept for several. The rent-or-buy rule then spends about
+ * the geometric mean of the two on each, and the less the farther the step may drift.
+ */
+static double step_cost(const firk_work *work, double split_iterations)
+{
+    const double setup = work->jacobian + work->factor;
+    const double rest =
+        (split_iterations * iteration_factor(work->ops) + step_overhead) * work->iteration;
+
+    return rest + firk_min(setup, 0.5 * sqrt(setup * rest)) / work->ops->drift;
+}
+
+double firk_step_cost(const firk_system *system, const firk_work *work, double iterations)
+{
+    return step_cost(work, iterations / iteration_factor(system->ops));
+}
+
+static firk_work estimate(const firk_system *system, int s, const firk_system_ops *ops,
+                          double *bytes)
+{
+    const bool split = ops == &firk_split_system;
+    const firk_linear_costs costs = firk_linear_get_costs(system->linear, s, split);
+    const double vectors =
+        call_cost + transformation_cost * s * s * (double)system->model->space.stride;
+
+    *bytes = costs.bytes;
+    return (firk_work){ops, costs.jacobian, costs.factor,
+                       s * costs.rhs + (split ? 1 : 2) * costs.solve + vectors, costs.solve};
+}
+
+static firk_work choose_system(const firk_system *system, int s, double iterations)
+{
+    const firk_stage_settings *settings = system->settings;
+    double single_bytes = 0;
+    double split_bytes = 0;
+    const firk_work single = estimate(
+        system, s, firk_system_is_iterative(system) ? &firk_iterative_system : &firk_single_system,
+        &single_bytes);
+
+    if (settings->system == FIRK_SYSTEM_SINGLE ||
+        !firk_linear_get_traits(system->linear)->complex_shifts)
+        return single;
+    const firk_work split = estimate(system, s, &firk_split_system, &split_bytes);
+    if (settings->system == FIRK_SYSTEM_SPLIT)
+        return split;
+    if (split_bytes > firk_max(max_memory_ratio * single_bytes, negligible_bytes) ||
+        (settings->linear.max_bytes > 0 && split_bytes > settings->linear.max_bytes))
+        return single;
+    return step_cost(&split, iterations) <= step_cost(&single, iterations) ? split : single;
+}
+
+const firk_work *firk_work_of(firk_work_model *model, const firk_system *system, int s)
+{
+    /* The coupled system is for reference, not for speed: its factors count as one iteration. */
+    static const firk_work coupled = {&firk_coupled_system, 0, 1, 1, 0};
+
+    if (!system->linear)
+        return &coupled;
+    if (!model->by_stages[s].ops)
+        model->by_stages[s] =
+            choose_system(system, s, model->iterations > 0 ? model->iterations : step_overhead);
+    return &model->by_stages[s];
+}
+
+void firk_work_observe(firk_work_model *model, const firk_system *system, int iterations)
+{
+    const double seen = iterations / iteration_factor(system->ops);
+
+    model->iterations = model->iterations > 0 ? 0.5 * (model->iterations + seen) : seen;
+}
+
+void firk_work_review(firk_work_model *model, const firk_system *system, bool new_pattern)
+{
+    const int s = system->tableau->s;
+
+    if (!system->linear || (!new_pattern && !model->by_stages[s].ops))
+        return;
+    const firk_work *kept = &model->by_stages[s];
+    if (new_pattern ||
+        firk_linear_get_costs(system->linear, s, kept->ops == &firk_split_system).solve !=
+            kept->solve)
+        *model = (firk_work_model){.iterations = model->iterations};
+}

@@ -1,0 +1,89 @@
+/* The first step, from the problem's time scale (Hairer, Norsett and Wanner, section II.4). */
+#include "step/state.h"
+
+/* Shares of the way to the first output: the most for the Euler step, and for the first step. */
+static const double probe_share = 1e-3;
+static const double max_first_share = 0.1;
+
+/* The Euler step changes y by at most this share, and the first step by at most all of it. */
+static const double probe_change = 0.01;
+
+/* An output more than this many of the first time scales away says only "never stop". */
+static const double longest_span = 1e20;
+
+/* Without inv(M), the rate |y'| is taken from f over |M tol| in the rows where that is not 0. */
+static firk_status find_pace_of_dae(firk_stepper *stepper, double *pace)
+{
+    const firk_space *space = &stepper->model->space;
+    const firk_block tolerances = firk_work_column(stepper, 0);
+    const firk_block rows = firk_work_column(stepper, 1);
+    const firk_block has_mass = firk_work_column(stepper, 2);
+    const firk_block f = firk_work_column(stepper, 3);
+    const firk_block rate = firk_work_column(stepper, 4);
+
+    firk_reciprocal(space, tolerances, stepper->trajectory->weights);
+    firk_roughen(space, tolerances);
+    FIRK_TRY(firk_mass_apply(stepper->model, 1, rows, tolerances));
+    firk_quotient(space, has_mass, rows, 1, rows, 0, rows);
+    firk_multiply(space, 1, f, has_mass, stepper->start_derivative);
+    firk_quotient(space, rate, f, 1, rows, 0, rows);
+    *pace = firk_norm(space, 1, rate, has_mass);
+    return FIRK_OK;
+}
+
+/* The weighted norm of y'. For a regular M, y' itself is left in `derivative`. */
+static firk_status find_pace(firk_stepper *stepper, firk_block derivative, double *pace)
+{
+    firk_mass_solver *mass_solver = firk_stage_mass_solver(stepper->stage);
+
+    if (stepper->singular_mass)
+        return find_pace_of_dae(stepper, pace);
+    firk_copy(&stepper->model->space, 1, derivative, stepper->start_derivative);
+    if (mass_solver && stepper->method.scheme)
+        FIRK_TRY(firk_mass_solve(mass_solver, 1, derivative));
+    *pace = firk_norm(&stepper->model->space, 1, derivative, stepper->trajectory->weights);
+    return FIRK_OK;
+}
+
+/*
+ * With the time scale T = |y'| / |y''|, the error of a step is near |y'| T (h / T)^q. A short Euler
+ * step gives y''. Where there can be none, its length is the first step.
+ */
+firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *request, double *h)
+{
+    const firk_space *space = &stepper->model->space;
+    firk_trajectory *now = stepper->trajectory;
+    const firk_block derivative = firk_work_column(stepper, 0);
+    const firk_block y = firk_work_column(stepper, 1);
+    const firk_block later = firk_work_column(stepper, 2);
+    const double size = fmax(stepper->size, 1);
+    double span = fmin(fabs(request->t_out - now->t), fabs(request->t_limit - now->t));
+    double pace = 0;
+
+    FIRK_TRY(find_pace(stepper, derivative, &pace));
+    if (pace > 0 && isfinite(pace))
+        span = fmin(span, longest_span * size / pace);
+
+    const double speed = isfinite(pace) ? pace * span : 0; /* per span, like all below */
+    const double probe = fmin(probe_share, probe_change * size / fmax(speed, 1));
+    *h = probe * span;
+    if (stepper->singular_mass)
+        return FIRK_OK;
+
+    now->h_trying = request->direction * *h;
+    firk_sum(space, 1, y, 1, now->u, now->h_trying, derivative);
+    const firk_status status =
+        firk_stage_derivative(stepper->stage, now->t + now->h_trying, y, later);
+    if (status != FIRK_OK)
+        return status == FIRK_RETRY ? FIRK_OK : status;
+
+    firk_sum(space, 1, later, 1, later, -1, derivative);
+    const double bend = fmax(firk_norm(space, 1, later, now->weights) * span / probe, DBL_EPSILON);
+    const double scale = speed / bend;
+    const double q = 0.5 * stepper->method.order + 2;
+    const double smooth = speed * scale > 1 ? scale * pow(speed * scale, -1 / q) : 1 / sqrt(bend);
+    const double share = fmin(fmin(smooth, probe / probe_change), max_first_share);
+    if (share > 0)
+        *h = share * span;
+    return FIRK_OK;
+}
