@@ -1,14 +1,11 @@
 /*
- * SPGMR sees N_Vectors that stand for columns of a pool. Their dot product carries the weights,
- * which spares it two scalings in every iteration. Half of its other operations are copies, so a
- * copy only shares the column, and a vector gets one of its own when it is written to.
+ * Restarted GMRES (Saad and Schultz 1986): Arnoldi's process with modified Gram-Schmidt gives
+ * A V_m = V_(m+1) H, and Givens rotations keep the least-squares problem in H triangular.
  */
 #include "linear/iterative/gmres.h"
 
 #include "base/simd.h"
 #include "base/vector.h"
-
-#include <sunlinsol/sunlinsol_spgmr.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,152 +13,54 @@
 enum {
     /* The basis before a restart. Columns that are never reached take no memory. */
     DIMENSION = 20,
-    /* The products with the first vectors of the basis that are kept, for the last step. */
-    KEPT = 8,
-    /* x, b, those products, the basis and its next vector, and two for SPGMR's work. */
-    VECTORS = 2 + KEPT + DIMENSION + 3
+    /* An operator that needs more iterations than this is not near the identity after all. */
+    SHORT_SOLVE = 8
 };
-
-/* The first columns are never written to: the caller's b, and zeros. */
-enum {
-    GIVEN = -1,
-    ZEROS,
-    FIRST_FREE
-};
-
-typedef struct {
-    struct _generic_N_Vector vector;
-    firk_gmres *owner;
-    int column;
-} wrapper;
 
 struct firk_gmres {
     const firk_space *space;
-    firk_error *error;
     firk_operator_fn apply;
     void *context;
-    firk_status status; /* of the operator */
-    bool broken;        /* by a number that is not finite */
-    struct _generic_N_Vector_Ops ops;
-    firk_block given, weights, scratch, pool;
-    int wrapped;
-    wrapper wrappers[VECTORS]; /* in that order */
-    int kept, products;        /* the most that are kept, and all of this solve */
-    int terms;
-    double coefficients[KEPT]; /* of x in the basis, if it has that many terms */
-    SUNLinearSolver solver;
+    bool near_identity;
+    firk_block basis;   /* DIMENSION + 1 columns */
+    firk_block scratch; /* one more */
+    firk_block weights;
+
+    int m;                              /* the columns of H so far */
+    double R[DIMENSION][DIMENSION + 1]; /* H by columns, rotated */
+    double cosine[DIMENSION], sine[DIMENSION];
+    double g[DIMENSION + 1]; /* |r| e_1, rotated: |g[m]| is the norm of the residual */
 };
 
-static wrapper *unwrap(N_Vector v)
+firk_status firk_gmres_create(firk_gmres **gmres, const firk_space *space, firk_operator_fn apply,
+                              void *context, bool near_identity, firk_error *error)
 {
-    return v->content;
+    firk_gmres *self = calloc(1, sizeof *self);
+
+    *gmres = NULL;
+    if (!self)
+        return firk_no_memory(error, "GMRES");
+
+    const firk_status status = firk_block_alloc(space, DIMENSION + 2, &self->basis, error);
+
+    if (status != FIRK_OK) {
+        free(self);
+        return status;
+    }
+    self->space = space;
+    self->apply = apply;
+    self->context = context;
+    self->near_identity = near_identity;
+    self->scratch = firk_column(space, self->basis, DIMENSION + 1);
+    *gmres = self;
+    return FIRK_OK;
 }
 
-static const firk_space *space_of(N_Vector v)
+void firk_gmres_destroy(firk_gmres *gmres)
 {
-    return unwrap(v)->owner->space;
-}
-
-static firk_block to_read(N_Vector v)
-{
-    const wrapper *w = unwrap(v);
-
-    return w->column == GIVEN ? w->owner->given
-                              : firk_column(space_of(v), w->owner->pool, w->column);
-}
-
-static bool is_free_for(const wrapper *w, int column)
-{
-    for (const wrapper *other = w->owner->wrappers; other < w->owner->wrappers + VECTORS; other++)
-        if (other != w && other->column == column)
-            return false;
-    return column >= FIRST_FREE;
-}
-
-/* May move the vector, so all inputs are looked up first. Low columns are likely in the cache. */
-static firk_block to_write(N_Vector v)
-{
-    wrapper *w = unwrap(v);
-
-    for (int column = FIRST_FREE; !is_free_for(w, w->column); column++)
-        w->column = column;
-    return to_read(v);
-}
-
-static N_Vector wrap(firk_gmres *self)
-{
-    wrapper *next = &self->wrappers[self->wrapped++];
-
-    *next = (wrapper){{next, &self->ops, self->space->like->sunctx}, self, ZEROS};
-    return &next->vector;
-}
-
-/* SPGMR does not check for a clone that fails, so the pool is allocated beforehand. */
-static N_Vector vector_clone(N_Vector v)
-{
-    firk_gmres *self = unwrap(v)->owner;
-
-    return self->wrapped < VECTORS ? wrap(self) : NULL;
-}
-
-static void vector_destroy(N_Vector v)
-{
-    (void)v;
-}
-
-/* A factor of NaN would reach the padding, where no callback overwrites it. It ends the solve. */
-static bool is_usable(N_Vector v, double factor)
-{
-    firk_gmres *self = unwrap(v)->owner;
-
-    self->broken = self->broken || !isfinite(factor);
-    return !self->broken;
-}
-
-static void vector_sum(double a, N_Vector u, double b, N_Vector v, N_Vector out)
-{
-    const firk_block x = to_read(u);
-    const firk_block y = to_read(v);
-
-    if (is_usable(out, a + b))
-        firk_sum(space_of(out), 1, to_write(out), a, x, b, y);
-}
-
-static void vector_scale(double a, N_Vector u, N_Vector out)
-{
-    const firk_block x = to_read(u);
-
-    if (a == 1)
-        unwrap(out)->column = unwrap(u)->column;
-    else if (is_usable(out, a))
-        firk_scale(space_of(out), 1, to_write(out), a, x);
-}
-
-/* SPGMR forms x as 0 + sum_j c_j v_j in this way. */
-static int vector_combination(int count, double *c, N_Vector *terms, N_Vector out)
-{
-    firk_gmres *self = unwrap(out)->owner;
-
-    self->terms = count - 1;
-    for (int j = 1; j < count && j <= KEPT; j++)
-        self->coefficients[j - 1] = c[j];
-    vector_scale(c[0], terms[0], out);
-    for (int j = 1; j < count; j++)
-        vector_sum(1, out, c[j], terms[j], out);
-    return 0;
-}
-
-/* SPGMR only ever asks for zero. */
-static void vector_constant(double zero, N_Vector out)
-{
-    (void)zero;
-    unwrap(out)->column = ZEROS;
-}
-
-/* SPGMR insists on a product and a quotient, and uses them only with scaling vectors. */
-static void vector_unused(N_Vector x, N_Vector y, N_Vector out)
-{
-    (void)x, (void)y, (void)out;
+    if (gmres)
+        firk_block_free(&gmres->basis);
+    free(gmres);
 }
 
 FIRK_VECTORIZED
@@ -182,12 +81,10 @@ static double weighted_dot(size_t length, const double *x, const double *y, cons
     return even[0] + even[1] + even[2] + even[3];
 }
 
-static double vector_dot(N_Vector u, N_Vector v)
+/* The inner product carries the weights, which spares two scalings in every iteration. */
+static double dot(const firk_gmres *self, firk_block x, firk_block y)
 {
-    const firk_gmres *self = unwrap(u)->owner;
     const firk_space *space = self->space;
-    const firk_block x = to_read(u);
-    const firk_block y = to_read(v);
 
     if (!firk_block_exists(self->weights))
         return firk_dot(space, 1, x, y);
@@ -198,117 +95,176 @@ static double vector_dot(N_Vector u, N_Vector v)
     return firk_dot(space, 1, self->scratch, y);
 }
 
-static int call_operator(void *handle, N_Vector in, N_Vector out)
+static firk_block basis(const firk_gmres *self, int j)
 {
-    firk_gmres *self = handle;
-
-    if (self->broken)
-        return -1;
-    self->status = self->apply(self->context, to_write(out), to_read(in));
-    if (self->products++ < self->kept)
-        self->wrappers[1 + self->products].column = unwrap(out)->column;
-    return self->status == FIRK_OK ? 0 : -1;
+    return firk_column(self->space, self->basis, j);
 }
 
-static firk_status start(firk_gmres *self)
+/*
+ * Makes v_(m+1) and column m of H. False if they are not finite: a factor of NaN must not reach
+ * the padding of a column, where no callback would overwrite it.
+ */
+static bool orthogonalize(firk_gmres *self)
 {
-    self->ops = (struct _generic_N_Vector_Ops){.nvclone = vector_clone,
-                                               .nvdestroy = vector_destroy,
-                                               .nvlinearsum = vector_sum,
-                                               .nvlinearcombination = vector_combination,
-                                               .nvconst = vector_constant,
-                                               .nvprod = vector_unused,
-                                               .nvdiv = vector_unused,
-                                               .nvscale = vector_scale,
-                                               .nvdotprod = vector_dot};
-    FIRK_TRY(firk_block_alloc(self->space, VECTORS - KEPT + self->kept, &self->pool, self->error));
-    if (!self->space->contiguous)
-        FIRK_TRY(firk_block_alloc(self->space, 1, &self->scratch, self->error));
+    const int m = self->m;
+    const firk_block v = basis(self, m + 1);
+    double *h = self->R[m];
 
-    N_Vector x = wrap(self);
+    for (int j = 0; j <= m; j++) {
+        h[j] = dot(self, basis(self, j), v);
+        if (!isfinite(h[j]))
+            return false;
+        firk_sum(self->space, 1, v, 1, v, -h[j], basis(self, j));
+    }
+    h[m + 1] = sqrt(dot(self, v, v));
+    if (isnormal(h[m + 1]))
+        firk_scale(self->space, 1, v, 1 / h[m + 1], v);
+    return isfinite(h[m + 1]);
+}
 
-    for (int k = 0; k <= KEPT; k++)
-        (void)wrap(self);
-    self->solver = SUNLinSol_SPGMR(x, SUN_PREC_NONE, DIMENSION, x->sunctx);
-    if (!self->solver || SUNLinSolSetATimes(self->solver, self, call_operator) != 0 ||
-        SUNLinSolInitialize(self->solver) != 0)
-        return firk_no_memory(self->error, "GMRES");
+static void rotate(double *pair, double cosine, double sine)
+{
+    const double first = pair[0];
+
+    pair[0] = cosine * first + sine * pair[1];
+    pair[1] = cosine * pair[1] - sine * first;
+}
+
+/* Adds column m to the triangle. False if it depends on the others, so that A is singular. */
+static bool triangularize(firk_gmres *self)
+{
+    const int m = self->m;
+    double *h = self->R[m];
+
+    for (int j = 0; j < m; j++)
+        rotate(h + j, self->cosine[j], self->sine[j]);
+
+    const double length = hypot(h[m], h[m + 1]);
+
+    if (!isnormal(length))
+        return false;
+    self->cosine[m] = h[m] / length;
+    self->sine[m] = h[m + 1] / length;
+    h[m] = length;
+    self->g[m + 1] = 0;
+    rotate(self->g + m, self->cosine[m], self->sine[m]);
+    self->m++;
+    return true;
+}
+
+/* The coordinates in the basis of the best correction. False if they overflow. */
+static bool find_correction(const firk_gmres *self, double *y)
+{
+    for (int i = self->m - 1; i >= 0; i--) {
+        y[i] = self->g[i];
+        for (int j = i + 1; j < self->m; j++)
+            y[i] -= self->R[j][i] * y[j];
+        y[i] /= self->R[i][i];
+        if (!isfinite(y[i]))
+            return false;
+    }
+    return true;
+}
+
+/* The m + 1 coordinates of its residual: g[m] e_m, rotated back. */
+static void find_residual(const firk_gmres *self, double *r)
+{
+    r[self->m] = self->g[self->m];
+    for (int j = self->m - 1; j >= 0; j--) {
+        r[j] = 0;
+        rotate(r + j, self->cosine[j], -self->sine[j]);
+    }
+}
+
+/* Extends the basis, and lowers *size, the norm of the residual. HUGE_VAL is a breakdown. */
+static firk_status run_cycle(firk_gmres *self, double target, double *size, int *iterations)
+{
+    while (*size > target && self->m < DIMENSION) {
+        FIRK_TRY(self->apply(self->context, basis(self, self->m + 1), basis(self, self->m)));
+        ++*iterations;
+        if (!orthogonalize(self) || !triangularize(self)) {
+            *size = HUGE_VAL;
+            return FIRK_OK;
+        }
+        *size = fabs(self->g[self->m]);
+    }
     return FIRK_OK;
 }
 
-firk_status firk_gmres_create(firk_gmres **gmres, const firk_space *space, firk_operator_fn apply,
-                              void *context, bool near_identity, firk_error *error)
+static void start_cycle(firk_gmres *self, firk_block r, double size)
 {
-    firk_gmres *self = calloc(1, sizeof *self);
-
-    *gmres = NULL;
-    if (!self)
-        return firk_no_memory(error, "GMRES");
-    self->space = space;
-    self->error = error;
-    self->apply = apply;
-    self->context = context;
-    self->kept = near_identity ? KEPT : 0;
-
-    const firk_status status = start(self);
-
-    if (status == FIRK_OK)
-        *gmres = self;
-    else
-        firk_gmres_destroy(self);
-    return status;
+    self->m = 0;
+    self->g[0] = size;
+    firk_scale(self->space, 1, self->basis, 1 / size, r);
 }
 
-void firk_gmres_destroy(firk_gmres *gmres)
+/* x += V y, plus the residual if asked. Returns false, and leaves x, if y overflows. */
+static bool correct(firk_gmres *self, firk_block x, bool first, bool with_residual)
 {
-    if (!gmres)
-        return;
-    if (gmres->solver)
-        SUNLinSolFree(gmres->solver);
-    firk_block_free(&gmres->pool);
-    firk_block_free(&gmres->scratch);
-    free(gmres);
+    double y[DIMENSION + 1] = {0};
+    double r[DIMENSION + 1];
+
+    if (!find_correction(self, y))
+        return false;
+    find_residual(self, r);
+    for (int j = 0; with_residual && j <= self->m; j++)
+        y[j] += r[j];
+    (first ? firk_combine : firk_combine_add)(
+        self->space, x, (firk_coefficients){1, self->m + with_residual, y}, self->basis);
+    return true;
 }
 
-/* b - A x = b - sum_j c_j A v_j */
-static void finish(firk_gmres *self, firk_block x, bool converged)
+static void restart(firk_gmres *self, double size)
 {
-    const firk_block solution = to_read(&self->wrappers[0].vector);
+    double r[DIMENSION + 1];
 
-    if (!converged || self->kept == 0 || self->products > self->kept ||
-        self->terms != self->products) {
-        firk_copy(self->space, 1, x, solution);
-        return;
-    }
-    firk_sum(self->space, 1, x, 1, solution, 1, self->given);
-    for (int j = 0; j < self->terms; j++)
-        firk_sum(self->space, 1, x, 1, x, -self->coefficients[j],
-                 to_read(&self->wrappers[2 + j].vector));
+    find_residual(self, r);
+    firk_combine(self->space, self->scratch, (firk_coefficients){1, self->m + 1, r}, self->basis);
+    start_cycle(self, self->scratch, size);
+}
+
+/* sqrt(n), unless the user's vector has a norm of its own. A distributed one would pay to ask. */
+static double size_over_norm(const firk_gmres *self, firk_block b, double size)
+{
+    const firk_space *space = self->space;
+
+    if (space->contiguous || !space->arrays || !firk_block_exists(self->weights) || !isnormal(size))
+        return sqrt((double)space->n);
+
+    const double norm = firk_norm(space, 1, b, self->weights);
+
+    return isnormal(norm) ? size / norm : sqrt((double)space->n);
 }
 
 firk_status firk_gmres_solve(firk_gmres *gmres, firk_block x, firk_block b, firk_block weights,
                              double tolerance, int restarts, firk_gmres_report *report)
 {
-    const double root_n = sqrt((double)gmres->space->n);
-
-    for (int k = 0; k < VECTORS; k++)
-        gmres->wrappers[k].column = k == 1 ? GIVEN : ZEROS;
-    gmres->given = b;
-    gmres->products = gmres->terms = 0;
     gmres->weights = weights;
-    gmres->status = FIRK_OK;
-    gmres->broken = false;
 
-    SUNLinSol_SPGMRSetMaxRestarts(gmres->solver, restarts);
-    SUNLinSolSetZeroGuess(gmres->solver, SUNTRUE);
+    double size = sqrt(dot(gmres, b, b));
+    const double root_n = size_over_norm(gmres, b, size);
+    const double target = tolerance * root_n;
+    bool has_x = false;
 
-    const int flag = SUNLinSolSolve(gmres->solver, NULL, &gmres->wrappers[0].vector,
-                                    &gmres->wrappers[1].vector, tolerance * root_n);
+    *report = (firk_gmres_report){0};
+    for (int cycle = 0; cycle <= restarts && isnormal(size) && size > target; cycle++) {
+        if (cycle == 0)
+            start_cycle(gmres, b, size);
+        else
+            restart(gmres, size);
+        FIRK_TRY(run_cycle(gmres, target, &size, &report->iterations));
 
-    finish(gmres, x, flag == 0 && !gmres->broken);
-    report->iterations = SUNLinSolNumIters(gmres->solver);
-    report->residual = !gmres->broken && (flag == 0 || flag == SUNLS_RES_REDUCED)
-                           ? SUNLinSolResNorm(gmres->solver) / root_n
-                           : HUGE_VAL;
-    return gmres->status;
+        const bool is_short = size <= target && report->iterations <= SHORT_SOLVE;
+
+        if (isfinite(size) && correct(gmres, x, !has_x, gmres->near_identity && is_short))
+            has_x = true;
+        else
+            size = HUGE_VAL;
+    }
+    report->residual = isfinite(size) ? size / root_n : HUGE_VAL;
+    if (!has_x && gmres->near_identity && isfinite(size))
+        firk_copy(gmres->space, 1, x, b);
+    else if (!has_x)
+        firk_zero(gmres->space, 1, x);
+    return FIRK_OK;
 }

@@ -1,4 +1,4 @@
-/* SUNDIALS's GMRES on firk's own vector loops, in a weighted inner product. */
+/* Restarted GMRES, in a weighted inner product. */
 #ifndef FIRK_LINEAR_ITERATIVE_GMRES_H
 #define FIRK_LINEAR_ITERATIVE_GMRES_H
 
@@ -11,7 +11,7 @@ typedef firk_status (*firk_operator_fn)(void *context, firk_block out, firk_bloc
 
 typedef struct {
     int iterations;
-    double residual; /* its weighted root mean square */
+    double residual; /* its weighted root mean square; HUGE_VAL after a breakdown */
 } firk_gmres_report;
 
 /*
@@ -25,8 +25,8 @@ void firk_gmres_destroy(firk_gmres *gmres);
 
 /*
  * Improves x = 0 until the weighted root mean square of b - A x is below the tolerance, or the
- * iteration stalls or has restarted `restarts` times. Without a block of weights, all are 1. x may
- * be b. Fails only if the operator does.
+ * iteration breaks down or has restarted `restarts` times. Without a block of weights, all are 1. x
+ * may be b. Fails only if the operator does.
  */
 firk_status firk_gmres_solve(firk_gmres *gmres, firk_block x, firk_block b, firk_block weights,
                              double tolerance, int restarts, firk_gmres_report *report);
