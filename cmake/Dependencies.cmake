@@ -1,4 +1,4 @@
-# What the core needs: SUNDIALS, KLU and LAPACK. OpenMP is optional.
+# What the core needs: SUNDIALS, KLU and LAPACK. OpenMP serves tests alone.
 
 # A prefix with its own libgomp, as conda's have, supplies it at run time, so it is linked too.
 find_library(OpenMP_gomp_LIBRARY gomp NO_CMAKE_SYSTEM_PATH NO_SYSTEM_ENVIRONMENT_PATH)

@@ -13,9 +13,6 @@ target_compile_options(firk_objects PRIVATE -ffp-contract=fast -fno-math-errno)
 target_link_libraries(firk_objects PUBLIC
   SUNDIALS::nvecserial SUNDIALS::sunmatrixdense SUNDIALS::sunmatrixband SUNDIALS::sunmatrixsparse
   SUNDIALS::sunlinsolspgmr "${KLU_LIBRARY}" LAPACK::LAPACK Threads::Threads m)
-if(OpenMP_C_FOUND)
-  target_link_libraries(firk_objects PUBLIC OpenMP::OpenMP_C)
-endif()
 
 foreach(folder base method analysis model linear stage step solver steady)
   add_subdirectory(${folder})

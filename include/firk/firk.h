@@ -16,7 +16,7 @@
  * firk_destroy, which must not be made.
  *
  * One solver serves one thread at a time, and calls back on that thread. Solvers on different
- * threads are independent, but for locks around the process-wide state of OpenBLAS and METIS.
+ * threads are independent, but for a lock around the process-wide thread count of OpenBLAS.
  */
 #ifndef FIRK_FIRK_H
 #define FIRK_FIRK_H
@@ -177,7 +177,7 @@ FIRK_API firk_status firk_get_linearization(firk_solver *solver, double *t, N_Ve
 /*
  * Copies a constant dense, band or sparse M, singular or not. NULL restores the identity. Fails
  * with FIRK_ERR_ARGUMENT if M is malformed or not finite, and with FIRK_ERR_UNSUPPORTED for other
- * matrices, or vectors other than serial, OpenMP and Pthreads.
+ * matrices, or vectors that are not one array.
  */
 FIRK_API firk_status firk_set_mass(firk_solver *solver, SUNMatrix M);
 

@@ -4,16 +4,19 @@
 #include <string.h>
 
 /* The trailing sizes are the lengths that Fortran expects for the strings. */
-void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
-            double *w, double *work, const int *lwork, int *info, size_t, size_t);
-void zgeev_(const char *left, const char *right, const int *n, double complex *a, const int *lda,
-            double complex *w, double complex *vl, const int *ldvl, double complex *vr,
-            const int *ldvr, double complex *work, const int *lwork, double *rwork, int *info,
-            size_t, size_t);
-void zgetf2_(const int *m, const int *n, double complex *a, const int *lda, int *pivots, int *info);
-void zgetrs_(const char *transpose, const int *n, const int *count, const double complex *a,
-             const int *lda, const int *pivots, double complex *b, const int *ldb, int *info,
-             size_t);
+void dsyev_(const char *job, const char *triangle, const firk_fortran_int *n, double *a,
+            const firk_fortran_int *lda, double *w, double *work, const firk_fortran_int *lwork,
+            firk_fortran_int *info, size_t, size_t);
+void zgeev_(const char *left, const char *right, const firk_fortran_int *n, double complex *a,
+            const firk_fortran_int *lda, double complex *w, double complex *vl,
+            const firk_fortran_int *ldvl, double complex *vr, const firk_fortran_int *ldvr,
+            double complex *work, const firk_fortran_int *lwork, double *rwork,
+            firk_fortran_int *info, size_t, size_t);
+void zgetf2_(const firk_fortran_int *m, const firk_fortran_int *n, double complex *a,
+             const firk_fortran_int *lda, firk_fortran_int *pivots, firk_fortran_int *info);
+void zgetrs_(const char *transpose, const firk_fortran_int *n, const firk_fortran_int *count,
+             const double complex *a, const firk_fortran_int *lda, const firk_fortran_int *pivots,
+             double complex *b, const firk_fortran_int *ldb, firk_fortran_int *info, size_t);
 
 enum {
     WORK = 6 * FIRK_MAX_STAGES
@@ -27,10 +30,10 @@ static const double singular_distance = 1e-9;
 double firk_least_eigenvalue(int n, double *M)
 {
     double eigenvalues[2 * FIRK_MAX_STAGES], work[WORK];
-    const int size = WORK;
-    int info = 0;
+    const firk_fortran_int size = WORK, order = n;
+    firk_fortran_int info = 0;
 
-    dsyev_("N", "L", &n, M, &n, eigenvalues, work, &size, &info, 1, 1);
+    dsyev_("N", "L", &order, M, &order, eigenvalues, work, &size, &info, 1, 1);
     return info == 0 ? eigenvalues[0] : NAN;
 }
 
@@ -38,11 +41,11 @@ static void find_eigenvalues(int n, double complex *M, double complex *eigenvalu
 {
     double complex work[WORK];
     double real_work[WORK];
-    const int size = WORK, one = 1;
-    int info = 0;
+    const firk_fortran_int size = WORK, one = 1, order = n;
+    firk_fortran_int info = 0;
 
-    zgeev_("N", "N", &n, M, &n, eigenvalues, NULL, &one, NULL, &one, work, &size, real_work, &info,
-           1, 1);
+    zgeev_("N", "N", &order, M, &order, eigenvalues, NULL, &one, NULL, &one, work, &size, real_work,
+           &info, 1, 1);
     if (info != 0)
         memset(eigenvalues, 0, (size_t)n * sizeof *eigenvalues);
 }
@@ -75,20 +78,21 @@ bool firk_resolvent_factor(firk_resolvent *resolvent, const firk_tableau *tablea
                            const double complex *z)
 {
     const int s = tableau->s;
-    int info = 0;
+    const firk_fortran_int order = s;
+    firk_fortran_int info = 0;
 
     resolvent->s = s;
     for (int j = 0; j < s; j++)
         for (int i = 0; i < s; i++)
             resolvent->lu[j * s + i] = (i == j) - tableau->A[i * s + j] * z[j];
-    zgetf2_(&s, &s, resolvent->lu, &s, resolvent->pivots, &info);
+    zgetf2_(&order, &order, resolvent->lu, &order, resolvent->pivots, &info);
     return info == 0;
 }
 
 static bool solve(const firk_resolvent *resolvent, const char *transpose, double complex *x)
 {
-    const int s = resolvent->s, one = 1;
-    int info = 0;
+    const firk_fortran_int s = resolvent->s, one = 1;
+    firk_fortran_int info = 0;
 
     zgetrs_(transpose, &s, &one, resolvent->lu, &s, resolvent->pivots, x, &s, &info, 1);
     for (int i = 0; i < s; i++)

@@ -2,6 +2,7 @@
 #ifndef FIRK_ANALYSIS_DENSE_H
 #define FIRK_ANALYSIS_DENSE_H
 
+#include "base/fortran.h"
 #include "method/tableau.h"
 
 #include <complex.h>
@@ -19,7 +20,7 @@ bool firk_is_singular(const firk_tableau *tableau, const double complex *z);
 typedef struct {
     int s;
     double complex lu[FIRK_MAX_STAGES * FIRK_MAX_STAGES];
-    int pivots[FIRK_MAX_STAGES];
+    firk_fortran_int pivots[FIRK_MAX_STAGES];
 } firk_resolvent;
 
 /* False if the matrix is singular. */

@@ -1,6 +1,7 @@
 /*
- * The vectors of one problem. Serial, OpenMP and Pthreads vectors are contiguous: the library keeps
- * their numbers in its own arrays and runs its own loops. All others are used through N_V* alone.
+ * The vectors of one problem. SUNDIALS's serial, OpenMP and Pthreads vectors, as it ships them, are
+ * contiguous: the library keeps their numbers in its own arrays and runs its own loops. All others
+ * are cloned and used through N_V*, and only matrices reach into their arrays, if they have any.
  */
 #ifndef FIRK_BASE_SPACE_H
 #define FIRK_BASE_SPACE_H
@@ -32,12 +33,15 @@ enum {
 
 typedef struct {
     bool contiguous;
-    bool serial;
-    sunindextype n;            /* the global length */
-    size_t stride;             /* at least n, in whole firk_lanes; the padding always holds zeros */
-    int threads;               /* the most that a loop may use, at least 1 */
+    bool serial;    /* and contiguous */
+    bool arrays;    /* each vector is one array of n numbers, contiguous or not */
+    bool custom;    /* of an unknown kind, whose array is used only if the user asks for a matrix */
+    sunindextype n; /* the global length */
+    size_t stride;  /* at least n, in whole firk_lanes; the padding always holds zeros */
+    int threads;    /* the most that a loop may use, at least 1 */
     firk_team *team, own_team; /* the first points to the second, so a space must not be moved */
     N_Vector like;             /* a vector of the user's kind, to clone; holds no lasting numbers */
+    N_Vector ones;             /* for vectors with neither N_VDotProd nor an array */
     N_Vector shells[FIRK_SHELLS];
 } firk_space;
 
@@ -77,6 +81,23 @@ static inline firk_block firk_column(const firk_space *space, firk_block block, 
     return (firk_block){NULL, block.vectors + j};
 }
 
+/* The n numbers of column j. Needs space->arrays. */
+static inline double *firk_array(const firk_space *space, firk_block block, int j)
+{
+    return space->contiguous ? block.data + (size_t)j * space->stride
+                             : N_VGetArrayPointer(block.vectors[j]);
+}
+
+/* The column of the block whose firk_array this is. */
+static inline firk_block firk_column_of(const firk_space *space, firk_block block, double *array)
+{
+    if (space->contiguous)
+        return (firk_block){array, NULL};
+    while (firk_array(space, block, 0) != array)
+        block.vectors++;
+    return block;
+}
+
 /* The first column as an N_Vector of the user's kind, valid until that shell is used again. */
 static inline N_Vector firk_view(const firk_space *space, firk_block block, int shell)
 {
@@ -92,5 +113,8 @@ static inline N_Vector firk_view(const firk_space *space, firk_block block, int 
 /* Copy one column from and to a user's vector, which has no padding. */
 void firk_import(const firk_space *space, firk_block out, N_Vector in);
 void firk_export(const firk_space *space, N_Vector out, firk_block in);
+
+/* N_VDotProd, for vectors without that operation too. May overwrite space->like. */
+double firk_vector_dot(const firk_space *space, N_Vector x, N_Vector y);
 
 #endif

@@ -1,47 +1,182 @@
+#define _GNU_SOURCE /* for sched_getaffinity */
+
 #include "base/team.h"
 
-#ifdef _OPENMP
-#include <omp.h>
+#include <fenv.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <unistd.h>
 
-/* Waits up to this long are the cost of starting a thread, or a passing disturbance. */
-static const double tolerated_wait = 5e-3;
+enum {
+    /* No job has more tasks than this, beside the caller's. */
+    MOST_WORKERS = 31
+};
 
-/* A team works alone for this many times its waits, which so cost a few percent at most. */
-static const double rest_factor = 30;
+struct firk_pool {
+    pid_t process; /* in which the workers exist */
+    int workers;
+    pthread_t threads[MOST_WORKERS];
 
-static void run_together(firk_team *team, int threads, int count, firk_task_fn task, void *context)
+    pthread_mutex_t lock; /* guards all below */
+    pthread_cond_t posted, finished;
+    bool closing;
+    firk_task_fn task;
+    void *context;
+    fenv_t arithmetic; /* the caller's, so that results do not depend on who computes them */
+    int seats;         /* the workers that may still join the job */
+    int first, end;    /* the tasks that nobody has begun */
+    int unfinished;
+};
+
+/* Null unless the program has loaded OpenMP. */
+extern int omp_in_parallel(void) __attribute__((weak));
+extern int omp_get_max_threads(void) __attribute__((weak));
+
+static long usable_cores(void)
 {
-    const double start = omp_get_wtime();
-    double own = 0;
+#ifdef CPU_COUNT
+    cpu_set_t cores;
 
-#pragma omp parallel num_threads(threads)
-    {
-#pragma omp for schedule(static) nowait
-        for (int k = 0; k < count; k++)
-            task(context, k);
-        if (omp_get_thread_num() == 0)
-            own = omp_get_wtime() - start;
-    }
-
-    /* Alone, the caller would have needed its own share once for each thread. */
-    const double end = omp_get_wtime();
-    const double waited = team->waited + (end - start) - threads * own;
-    team->waited = waited > 0 ? waited : 0;
-    if (waited > tolerated_wait)
-        *team = (firk_team){.alone_until = end + rest_factor * waited};
-}
+    if (sched_getaffinity(0, sizeof cores, &cores) == 0)
+        return CPU_COUNT(&cores);
 #endif
+    return sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+/* Clusters and users state a program's share of the cores in OpenMP's terms. */
+int firk_team_size(int asked)
+{
+    if (asked > 0)
+        return asked;
+    if (omp_in_parallel && omp_get_max_threads)
+        return omp_in_parallel() ? 1 : omp_get_max_threads();
+
+    const char *setting = getenv("OMP_NUM_THREADS"); /* NOLINT(concurrency-mt-unsafe) */
+    const long stated = setting ? strtol(setting, NULL, 10) : 0;
+    const long threads = stated > 0 ? stated : usable_cores();
+
+    return threads < 1 ? 1 : threads > MOST_WORKERS ? MOST_WORKERS + 1 : (int)threads;
+}
+
+/*
+ * Holds the lock, but for the tasks themselves. The caller starts at one end and the workers at
+ * the other, so that the same data tend to stay with the same core.
+ */
+static void take_tasks(firk_pool *pool, bool from_the_front)
+{
+    while (pool->first < pool->end) {
+        const int k = from_the_front ? pool->first++ : --pool->end;
+
+        pthread_mutex_unlock(&pool->lock);
+        pool->task(pool->context, k);
+        pthread_mutex_lock(&pool->lock);
+        pool->unfinished--;
+    }
+    pool->seats = 0;
+}
+
+static void *work(void *handle)
+{
+    firk_pool *pool = handle;
+
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->closing) {
+        if (pool->seats == 0) {
+            pthread_cond_wait(&pool->posted, &pool->lock);
+            continue;
+        }
+        pool->seats--;
+        (void)fesetenv(&pool->arithmetic);
+        take_tasks(pool, false);
+        if (pool->unfinished == 0)
+            pthread_cond_signal(&pool->finished);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return NULL;
+}
+
+/* A new thread inherits the mask. Faults stay unblocked, since blocking those is undefined. */
+static void hire(firk_pool *pool, int workers)
+{
+    static const int faults[] = {SIGBUS, SIGFPE, SIGILL, SIGSEGV};
+    sigset_t blocked, callers;
+
+    sigfillset(&blocked);
+    for (size_t k = 0; k < sizeof faults / sizeof *faults; k++)
+        sigdelset(&blocked, faults[k]);
+    pthread_sigmask(SIG_SETMASK, &blocked, &callers);
+    while (pool->workers < workers &&
+           pthread_create(&pool->threads[pool->workers], NULL, work, pool) == 0)
+        pool->workers++;
+    pthread_sigmask(SIG_SETMASK, &callers, NULL);
+}
+
+/* NULL for lack of memory. */
+static firk_pool *pool_of(firk_team *team)
+{
+    const pid_t process = getpid();
+
+    if (team->pool && team->pool->process == process)
+        return team->pool;
+    if (!team->pool)
+        team->pool = malloc(sizeof *team->pool);
+    /* A child of fork has none of the threads, and its copy of the lock may be in any state. */
+    if (team->pool)
+        *team->pool = (firk_pool){.process = process,
+                                  .lock = PTHREAD_MUTEX_INITIALIZER,
+                                  .posted = PTHREAD_COND_INITIALIZER,
+                                  .finished = PTHREAD_COND_INITIALIZER};
+    return team->pool;
+}
+
+static void run_together(firk_pool *pool, int workers, int count, firk_task_fn task, void *context)
+{
+    if (pool->workers < workers)
+        hire(pool, workers);
+    pthread_mutex_lock(&pool->lock);
+    pool->task = task;
+    pool->context = context;
+    (void)fegetenv(&pool->arithmetic);
+    pool->seats = workers;
+    pool->first = 0;
+    pool->end = pool->unfinished = count;
+    for (int k = 0; k < workers; k++)
+        pthread_cond_signal(&pool->posted);
+    take_tasks(pool, true);
+    while (pool->unfinished > 0)
+        pthread_cond_wait(&pool->finished, &pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+}
 
 void firk_team_run(firk_team *team, int threads, int count, firk_task_fn task, void *context)
 {
-#ifdef _OPENMP
-    if (threads > 1 && count > 1 && omp_get_wtime() >= team->alone_until) {
-        run_together(team, threads < count ? threads : count, count, task, context);
-        return;
-    }
-#else
-    (void)team, (void)threads;
-#endif
-    for (int k = 0; k < count; k++)
+    const int workers = (threads < count ? threads : count) - 1;
+    firk_pool *pool = workers > 0 ? pool_of(team) : NULL;
+
+    if (pool)
+        run_together(pool, workers < MOST_WORKERS ? workers : MOST_WORKERS, count, task, context);
+    for (int k = 0; !pool && k < count; k++)
         task(context, k);
+}
+
+void firk_team_free(firk_team *team)
+{
+    firk_pool *pool = team->pool;
+
+    if (pool && pool->process == getpid()) {
+        pthread_mutex_lock(&pool->lock);
+        pool->closing = true;
+        pthread_cond_broadcast(&pool->posted);
+        pthread_mutex_unlock(&pool->lock);
+        for (int k = 0; k < pool->workers; k++)
+            pthread_join(pool->threads[k], NULL);
+        pthread_cond_destroy(&pool->posted);
+        pthread_cond_destroy(&pool->finished);
+        pthread_mutex_destroy(&pool->lock);
+    }
+    free(pool);
+    team->pool = NULL;
 }

@@ -1,20 +1,29 @@
 /*
- * Runs independent tasks on OpenMP's threads. On a machine whose cores are taken, every wait for a
- * thread costs a time slice; a team that meets such waits works alone for a while. Results never
- * depend on that.
+ * Runs independent tasks on threads of a solver's own. They sleep between jobs, so they cost
+ * nothing while a callback runs; they take no signals; and a child of fork starts new ones.
  */
 #ifndef FIRK_BASE_TEAM_H
 #define FIRK_BASE_TEAM_H
 
-/* Starts out zeroed. Times are in seconds. */
+typedef struct firk_pool firk_pool;
+
+/* Starts out zeroed, and without threads. */
 typedef struct {
-    double alone_until;
-    double waited; /* lately, beyond what the threads have saved */
+    firk_pool *pool;
 } firk_team;
+
+/* The threads for the option's value, where 0 is `auto`. */
+int firk_team_size(int asked);
 
 typedef void (*firk_task_fn)(void *context, int task);
 
-/* Calls task(context, k) for 0 <= k < count, on at most `threads` threads. */
+/*
+ * Calls task(context, k) for 0 <= k < count, on at most `threads` threads, the caller's among them.
+ * The caller takes every task that no other thread has begun, so it cannot fail.
+ */
 void firk_team_run(firk_team *team, int threads, int count, firk_task_fn task, void *context);
+
+/* Ends the threads. */
+void firk_team_free(firk_team *team);
 
 #endif

@@ -152,7 +152,7 @@ void firk_quotient(const firk_space *space, firk_block out, firk_block x, double
 static void mix_vectors(firk_block out, firk_block base, int step, firk_coefficients C,
                         firk_block in)
 {
-    for (int i = 0; i < C.rows; i++) {
+    for (int i = 0; out.vectors && i < C.rows; i++) {
         double factors[FIRK_MAX_COLUMNS + 1];
         N_Vector terms[FIRK_MAX_COLUMNS + 1];
         int count = 0;
@@ -207,8 +207,31 @@ void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
 void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
                       double b, firk_block z)
 {
-    run(space, firk_kernels.combine,
-        &(firk_loop){.out = out.data, .x = x.data, .b = b, .z = z.data, .C = C}, 0, NULL);
+    if (space->contiguous) {
+        run(space, firk_kernels.combine,
+            &(firk_loop){.out = out.data, .x = x.data, .b = b, .z = z.data, .C = C}, 0, NULL);
+        return;
+    }
+    mix_vectors(out, (firk_block){0}, 0, C, z);
+    firk_scale(space, C.rows, out, b, out);
+    firk_combine_add(space, out, C, x);
+}
+
+static double correct_vectors(const firk_space *space, firk_block out, firk_coefficients C,
+                              firk_block in, firk_block weights)
+{
+    N_Vector d = space->like;
+    double squares = 0;
+
+    for (int i = 0; i < C.rows; i++) {
+        mix_vectors((firk_block){NULL, &d}, (firk_block){0}, 0,
+                    (firk_coefficients){1, C.columns, C.at + (ptrdiff_t)i * C.columns}, in);
+        N_VLinearSum(1, out.vectors[i], 1, d, out.vectors[i]);
+
+        const double norm = N_VWrmsNorm(d, weights.vectors[0]);
+        squares += norm * norm;
+    }
+    return sqrt(squares / C.rows);
 }
 
 double firk_correct(const firk_space *space, firk_block out, firk_coefficients C, firk_block other,
@@ -216,6 +239,10 @@ double firk_correct(const firk_space *space, firk_block out, firk_coefficients C
 {
     double squares = 0;
 
+    if (!space->contiguous) {
+        firk_combine_add(space, other, (firk_coefficients){C.rows, C.columns, D}, in);
+        return correct_vectors(space, out, C, in, weights);
+    }
     run(space, firk_kernels.correct,
         &(firk_loop){.out = out.data,
                      .other = other.data,
@@ -324,8 +351,8 @@ void firk_dots(const firk_space *space, int count, firk_block x, firk_block y, i
                              .y_stride = spacing * space->stride},
                 1, &dots[k]);
         for (int j = 0; j < count && !space->contiguous; j++)
-            dots[k] +=
-                (local ? N_VDotProdLocal : N_VDotProd)(x.vectors[j], y.vectors[j * spacing + k]);
+            dots[k] += local ? N_VDotProdLocal(x.vectors[j], y.vectors[j * spacing + k])
+                             : firk_vector_dot(space, x.vectors[j], y.vectors[j * spacing + k]);
     }
     if (local)
         N_VDotProdMultiAllReduce(m, space->like, dots);
@@ -355,7 +382,7 @@ bool firk_is_finite(const firk_space *space, firk_block x, sunindextype *where)
     if (!space->contiguous) {
         /* x - x is 0 for every finite x, however large, and NaN for the others. */
         N_VLinearSum(1, x.vectors[0], -1, x.vectors[0], space->like);
-        return isfinite(N_VDotProd(space->like, space->like));
+        return isfinite(firk_vector_dot(space, space->like, space->like));
     }
     for (sunindextype i = 0; i < space->n; i++)
         if (!isfinite(x.data[i])) {

@@ -47,7 +47,7 @@ void firk_combine_add(const firk_space *space, firk_block out, firk_coefficients
 void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
                        firk_coefficients C, firk_block in);
 
-/* Two fused loops for contiguous vectors only. out_i = sum_j C_ij (x_j + b z_j) */
+/* Two fused loops. out_i = sum_j C_ij (x_j + b z_j) */
 void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
                       double b, firk_block z);
 

@@ -1,19 +1,14 @@
 target_sources(firk_objects PRIVATE
-  guards.c kronecker.c linear.c mass_solver.c none.c direct/backend.c direct/choice.c
-  direct/direct.c direct/elimination_tree.c direct/front.c direct/klu.c direct/klu_triangular.c
-  direct/lapack.c direct/multifrontal.c direct/ordering.c direct/panels.c direct/regularity.c
-  direct/right_hand_sides.c direct/simd_dense.c direct/static_pivot.c iterative/gmres.c
-  iterative/ilu.c iterative/iterative.c iterative/linearization.c iterative/principal.c
-  iterative/user_solver.c)
+  guards.c kronecker.c linear.c mass_solver.c none.c
+  direct/backend.c direct/choice.c direct/coarsening.c direct/direct.c direct/dissection.c
+  direct/elimination_tree.c direct/front.c direct/klu.c direct/klu_triangular.c direct/lapack.c
+  direct/multifrontal.c direct/ordering.c direct/panels.c direct/regularity.c
+  direct/right_hand_sides.c direct/separator.c direct/simd_dense.c direct/static_pivot.c
+  iterative/gmres.c iterative/ilu.c iterative/iterative.c iterative/linearization.c
+  iterative/principal.c iterative/user_solver.c)
 
-# KLU's own ordering libraries, which firk also calls directly.
+# SuiteSparse's ordering libraries, which come with KLU.
 find_library(AMD_LIBRARY amd REQUIRED)
 find_library(BTF_LIBRARY btf REQUIRED)
-target_link_libraries(firk_objects PUBLIC "${AMD_LIBRARY}" "${BTF_LIBRARY}")
-
-find_package(METIS)
-if(METIS_FOUND)
-  target_compile_definitions(firk_objects PRIVATE FIRK_HAVE_METIS)
-  target_include_directories(firk_objects SYSTEM PRIVATE "${METIS_INCLUDE_DIR}")
-  target_link_libraries(firk_objects PUBLIC "${METIS_LIBRARY}")
-endif()
+find_library(CAMD_LIBRARY camd REQUIRED)
+target_link_libraries(firk_objects PUBLIC "${AMD_LIBRARY}" "${BTF_LIBRARY}" "${CAMD_LIBRARY}")

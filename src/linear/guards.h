@@ -1,25 +1,26 @@
-/* The system and other libraries, whose process-wide state is the only one that solvers share. */
+/* Keeps the BLAS and LAPACK that a program has loaded from harming it, or firk. */
 #ifndef FIRK_LINEAR_GUARDS_H
 #define FIRK_LINEAR_GUARDS_H
 
-#include "model/pattern.h"
+#include "base/fortran.h"
+
+#include <stdbool.h>
+#include <stddef.h>
 
 /*
- * While any thread is between these two, OpenBLAS uses one thread. Its own would compete with
- * firk's for cores, and would make rounding depend on their number.
+ * Between these two, on one thread, OpenBLAS starts no threads: they would compete with firk's for
+ * cores, and make rounding depend on their number. The second takes the result of the first.
  */
-void firk_blas_enter(void);
-void firk_blas_leave(void);
+int firk_blas_enter(void);
+void firk_blas_leave(int setting);
+
+/*
+ * Whether so many threads may call the BLAS once `bytes` more are allocated. OpenBLAS maps a large
+ * buffer for each, and where a limit on the process forbids that, it tries again for ever.
+ */
+bool firk_blas_fits(int threads, double bytes);
 
 /* As malloc, for a block that is read and written whole, and so asks the system for huge pages. */
 void *firk_allocate_large(size_t bytes);
-
-bool firk_has_metis(void);
-
-/*
- * METIS_NodeND on a graph; false for lack of memory. METIS seeds and draws from rand() and replaces
- * two signal handlers, so calls take turns, and each puts back what it found.
- */
-bool firk_metis_order(const firk_pattern *graph, int *pivot);
 
 #endif

@@ -222,15 +222,21 @@ firk_status firk_kronecker_solve(firk_kronecker *kronecker, firk_block r)
 {
     const size_t s = (size_t)kronecker->s;
     const size_t n = (size_t)kronecker->pattern.n;
-    const size_t stride = kronecker->model->space.stride;
+    const firk_space *space = &kronecker->model->space;
 
-    for (size_t i = 0; i < s; i++)
+    for (size_t i = 0; i < s; i++) {
+        const double *stage = firk_array(space, r, (int)i);
+
         for (size_t k = 0; k < n; k++)
-            kronecker->work[k * s + i] = r.data[i * stride + k];
+            kronecker->work[k * s + i] = stage[k];
+    }
     firk_direct_solve_real(kronecker->direct, 1, kronecker->work, n * s);
-    for (size_t i = 0; i < s; i++)
+    for (size_t i = 0; i < s; i++) {
+        double *stage = firk_array(space, r, (int)i);
+
         for (size_t k = 0; k < n; k++)
-            r.data[i * stride + k] = kronecker->work[k * s + i];
+            stage[k] = kronecker->work[k * s + i];
+    }
     kronecker->model->counts[FIRK_LINEAR_SOLVES]++;
     return FIRK_OK;
 }

@@ -83,9 +83,10 @@ static firk_status start(firk_linear *self)
     const firk_model *model = self->context.model;
     const firk_linear_settings *settings = &self->context.settings;
     const bool has_pattern = model->matrix || settings->detect_pattern;
-    const bool wants_krylov = settings->kind == FIRK_LINEAR_KRYLOV ||
-                              (settings->kind == FIRK_LINEAR_AUTO &&
-                               (model->prec_solve || (model->jtimes && !has_pattern)));
+    const bool matrix_free = !has_pattern && (model->jtimes || model->space.custom);
+    const bool wants_krylov =
+        settings->kind == FIRK_LINEAR_KRYLOV ||
+        (settings->kind == FIRK_LINEAR_AUTO && (model->prec_solve || matrix_free));
 
     if (model->linear_solver)
         return start_user_solver(self);
@@ -288,7 +289,7 @@ firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
     model->counts[FIRK_LINEAR_SOLVES] += count;
     if (linear->ops)
         return linear->ops->solve(linear->state, count, r, accuracy);
-    firk_direct_solve_real(linear->direct, count, r.data, model->space.stride);
+    firk_direct_solve_columns(linear->direct, count, r);
     return FIRK_OK;
 }
 

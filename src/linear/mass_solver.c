@@ -57,7 +57,7 @@ static firk_block work(const firk_mass_solver *self, int j)
 /* The same where the entries of M are known, and so the vectors are arrays. */
 static double *array(const firk_mass_solver *self, int j)
 {
-    return self->work.data + j * self->model->space.stride;
+    return firk_array(&self->model->space, self->work, j);
 }
 
 /* One step of Ruiz's equilibration, in powers of two. Returns whether it changed anything. */
@@ -188,13 +188,13 @@ static firk_status test_condition(firk_mass_solver *self)
 
     FIRK_TRY(firk_block_alloc(space, 1, &x, &self->model->error));
     for (int i = 0; i < space->n; i++)
-        x.data[i] = firk_probe_scatter(i) - 1.5;
+        firk_array(space, x, 0)[i] = firk_probe_scatter(i) - 1.5;
     for (int round = 0; round < 2 && status == FIRK_OK && !self->singular; round++) {
         bool converged = true;
 
         firk_scale(space, 1, x, 1 / sqrt(firk_dot(space, 1, x, x)), x);
         if (self->direct)
-            firk_direct_solve_real(self->direct, 1, x.data, space->stride);
+            firk_direct_solve_columns(self->direct, 1, x);
         else
             status = iterate(self, x, &converged);
         self->singular = !converged || !isless(sqrt(firk_dot(space, 1, x, x)), singular_condition);
@@ -210,7 +210,8 @@ static firk_status start(firk_mass_solver *self)
     self->singular = model->mass->singular;
     if (self->singular)
         return FIRK_OK;
-    FIRK_TRY(firk_mass_find_entries(model));
+    if (!model->space.custom)
+        FIRK_TRY(firk_mass_find_entries(model));
     FIRK_TRY(firk_block_alloc(&model->space, COLUMNS, &self->work, &model->error));
     if (model->mass->values) {
         FIRK_TRY(equilibrate(self));
@@ -344,15 +345,18 @@ firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
     bool converged = true;
 
     if (solver->diagonal) {
-        for (int j = 0; j < count; j++)
+        for (int j = 0; j < count; j++) {
+            double *x = firk_array(space, r, j);
+
             for (int i = 0; i < space->n; i++)
-                r.data[j * space->stride + i] /= solver->model->mass->values[i];
+                x[i] /= solver->model->mass->values[i];
+        }
         return FIRK_OK;
     }
     if (solver->scaled.M)
         firk_multiply(space, count, r, work(solver, ROW_SCALE), r);
     if (solver->direct)
-        firk_direct_solve_real(solver->direct, count, r.data, space->stride);
+        firk_direct_solve_columns(solver->direct, count, r);
     for (int j = 0; solver->gmres && converged && j < count; j++)
         FIRK_TRY(iterate(solver, firk_column(space, r, j), &converged));
     if (solver->scaled.M)

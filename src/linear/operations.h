@@ -27,8 +27,7 @@ typedef struct {
     bool (*get_point)(void *self, double *t, N_Vector *y, N_Vector *fy, double *gamma);
 } firk_linear_ops;
 
-extern const firk_linear_ops
-    firk_iterative_solver_ops;                     /* a SUNLinearSolver: the user's, or SPGMR */
-extern const firk_linear_ops firk_no_jacobian_ops; /* takes J to be zero */
+extern const firk_linear_ops firk_iterative_solver_ops; /* GMRES, or the user's SUNLinearSolver */
+extern const firk_linear_ops firk_no_jacobian_ops;      /* takes J to be zero */
 
 #endif

@@ -23,22 +23,33 @@ static const double disagreement = 0.01;
 static firk_status evaluate(void *context, double *x, double *value)
 {
     firk_differences *at = context;
+    const firk_space *space = &at->model->space;
 
     at->model->counts[FIRK_DIFFERENCE_EVALS]++;
-    return firk_model_rhs(at->model, at->point->t, (firk_block){x, NULL},
-                          (firk_block){value, NULL});
+    return firk_model_rhs(at->model, at->point->t, firk_column_of(space, at->work, x),
+                          firk_column_of(space, at->work, value));
 }
 
 static double *work_column(const firk_differences *at, int j)
 {
-    return at->work.data + j * at->model->space.stride;
+    return firk_array(&at->model->space, at->work, j);
+}
+
+static const double *numbers(const firk_differences *at, firk_block column)
+{
+    return firk_array(&at->model->space, column, 0);
 }
 
 static firk_probe probe_at_point(firk_differences *at)
 {
-    return (firk_probe){(int)at->model->space.n, evaluate,          at,
-                        at->point->y.data,       at->point->f.data, work_column(at, 0),
-                        work_column(at, 1),      work_column(at, 2)};
+    return (firk_probe){(int)at->model->space.n,
+                        evaluate,
+                        at,
+                        numbers(at, at->point->y),
+                        numbers(at, at->point->f),
+                        work_column(at, 0),
+                        work_column(at, 1),
+                        work_column(at, 2)};
 }
 
 /*
@@ -51,13 +62,14 @@ static firk_probe probe_at_point(firk_differences *at)
 static void choose_steps(const firk_differences *at, double *step)
 {
     const int n = (int)at->model->space.n;
-    const double *y = at->point->y.data;
-    const double *w = at->point->weights.data;
+    const double *y = numbers(at, at->point->y);
+    const double *f = numbers(at, at->point->f);
+    const double *w = numbers(at, at->point->weights);
     double speed = 0;
     double size = 0;
 
     for (int j = 0; j < n; j++) {
-        speed = firk_max(speed, fabs(at->point->f.data[j]) * w[j]);
+        speed = firk_max(speed, fabs(f[j]) * w[j]);
         size = firk_max(size, fabs(y[j]));
     }
 
@@ -125,13 +137,13 @@ static firk_status detect_within(firk_differences *at, double reach, size_t limi
 {
     firk_probe probe = probe_at_point(at);
     double *step = work_column(at, 0);
+    const double *weights = numbers(at, at->point->weights);
     double *base = work_column(at, 3);
     double *value = work_column(at, 4);
 
     for (int j = 0; j < probe.n; j++) {
         const double y = probe.x[j];
-        const double length =
-            reach * fabs(y) + reach / detection_reach / at->point->weights.data[j];
+        const double length = reach * fabs(y) + reach / detection_reach / weights[j];
 
         step[j] = (y < 0 ? -length : length) * firk_probe_scatter(j);
         base[j] = y + step[j] * firk_probe_scatter(-1 - j);

@@ -1,4 +1,4 @@
-/* Differences of f at a point, for contiguous vectors. */
+/* Differences of f at a point, for vectors that are arrays. */
 #ifndef FIRK_MODEL_DIFFERENCES_H
 #define FIRK_MODEL_DIFFERENCES_H
 

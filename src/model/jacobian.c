@@ -48,8 +48,8 @@ struct firk_jacobian {
 firk_status firk_jacobian_is_possible(firk_model *model, const char **obstacle)
 {
     *obstacle = NULL;
-    if (!model->space.contiguous)
-        *obstacle = "serial, OpenMP or Pthreads vectors";
+    if (!model->space.arrays)
+        *obstacle = "serial, OpenMP or Pthreads vectors, or custom ones with an array";
     else if (model->space.n > FIRK_MAX_ENTRIES)
         *obstacle = "fewer than 2^31 unknowns";
     else if (model->matrix && !firk_storage_is_known(model->matrix))

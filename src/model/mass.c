@@ -69,10 +69,10 @@ firk_status firk_model_set_mass(firk_model *model, SUNMatrix M)
 
     if (!M)
         return firk_model_set_mass_operator(model, NULL, false);
-    if (!firk_storage_is_known(M) || !model->space.contiguous)
+    if (!firk_storage_is_known(M) || !model->space.arrays)
         return firk_fail(error, FIRK_ERR_UNSUPPORTED,
-                         "a mass matrix must be dense, band or sparse, with serial, OpenMP or "
-                         "Pthreads vectors; give any other to firk_set_mass_operator");
+                         "a mass matrix must be dense, band or sparse, with vectors that are "
+                         "one array; give any other to firk_set_mass_operator");
     FIRK_TRY(firk_storage_check_shape(M, model->space.n, "the mass matrix", error));
 
     firk_mass *mass = calloc(1, sizeof *mass);
@@ -142,30 +142,41 @@ firk_status firk_mass_apply(firk_model *model, int count, firk_block out, firk_b
 
     for (int j = 0; j < count; j++) {
         if (!model->mass->times) {
-            multiply(model->mass, out.data + j * space->stride, in.data + j * space->stride);
+            multiply(model->mass, firk_array(space, out, j), firk_array(space, in, j));
             continue;
         }
         FIRK_TRY(call_operator(model, firk_column(space, out, j), firk_column(space, in, j)));
         /* A distributed vector would pay a global reduction for this. */
-        if (space->contiguous)
+        if (space->arrays)
             FIRK_TRY(check_product(model, firk_column(space, out, j), firk_column(space, in, j)));
     }
     return FIRK_OK;
 }
 
-static firk_status evaluate_operator(void *model, double *x, double *value)
+typedef struct {
+    firk_model *model;
+    firk_block work;
+} operator_probe;
+
+static firk_status evaluate_operator(void *context, double *x, double *value)
 {
-    return firk_mass_apply(model, 1, (firk_block){value, NULL}, (firk_block){x, NULL});
+    const operator_probe *at = context;
+    const firk_space *space = &at->model->space;
+
+    return firk_mass_apply(at->model, 1, firk_column_of(space, at->work, value),
+                           firk_column_of(space, at->work, x));
 }
 
 /* M is linear, so differences from the origin are its entries, to rounding. */
-static firk_status probe_operator(firk_model *model, firk_mass *found, double *work)
+static firk_status probe_operator(firk_model *model, firk_mass *found, firk_block work)
 {
-    const int n = (int)model->space.n;
-    const size_t stride = model->space.stride;
-    double *step = work + stride;
+    const firk_space *space = &model->space;
+    const int n = (int)space->n;
+    const double *zero = firk_array(space, work, 0);
+    double *step = firk_array(space, work, 1);
     const firk_probe probe = {
-        n, evaluate_operator, model, work, work, step, step + stride, step + 2 * stride};
+        n,    evaluate_operator,          &(operator_probe){model, work}, zero, zero,
+        step, firk_array(space, work, 2), firk_array(space, work, 3)};
     const double limit = fmin(fmax(probe_entries, probe_entries_per_row * n), FIRK_MAX_ENTRIES);
     firk_positions positions = {0};
     firk_colouring colouring = {0};
@@ -196,13 +207,13 @@ firk_status firk_mass_find_entries(firk_model *model)
     firk_mass *mass = model->mass;
     firk_block work = {0};
 
-    if (!mass || mass->values || mass->probed || !model->space.contiguous ||
+    if (!mass || mass->values || mass->probed || !model->space.arrays ||
         model->space.n > FIRK_MAX_ENTRIES)
         return FIRK_OK;
     FIRK_TRY(firk_block_alloc(&model->space, 4, &work, &model->error));
 
     firk_mass found = *mass;
-    const firk_status status = probe_operator(model, &found, work.data);
+    const firk_status status = probe_operator(model, &found, work);
 
     firk_block_free(&work);
     if (status == FIRK_OK) {

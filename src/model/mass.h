@@ -16,7 +16,7 @@ struct firk_mass {
 void firk_mass_destroy(firk_mass *mass);
 
 /*
- * Finds an operator's entries from its products, if the vectors are contiguous and the operator is
+ * Finds an operator's entries from its products, if the vectors are arrays and the operator is
  * small or sparse. Otherwise succeeds and leaves them unknown. Accepts a model without a mass.
  */
 firk_status firk_mass_find_entries(firk_model *model);

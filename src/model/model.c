@@ -44,14 +44,14 @@ firk_status firk_model_set_jacobian(firk_model *model, SUNMatrix J, firk_jacobia
 
     if (jacobian && !J)
         return firk_fail(error, FIRK_ERR_ARGUMENT, "a Jacobian callback needs a matrix to fill");
-    if (J && firk_storage_is_known(J) && model->space.contiguous) {
+    if (J && firk_storage_is_known(J) && model->space.arrays) {
         FIRK_TRY(firk_storage_check_shape(J, model->space.n, "the Jacobian", error));
         if (!jacobian)
             FIRK_TRY(copy_sparsity(&sparsity, J, error));
     } else if (J && !jacobian) {
         return firk_fail(error, FIRK_ERR_UNSUPPORTED,
                          "a Jacobian by differences needs a dense, band or sparse matrix and "
-                         "serial, OpenMP or Pthreads vectors; give a callback");
+                         "vectors that are one array; give a callback");
     }
     destroy_sparsity(model->sparsity);
     model->sparsity = sparsity;

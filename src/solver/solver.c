@@ -7,10 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#ifdef _OPENMP
-#include <omp.h>
-#endif
-
 static const firk_tolerances default_tolerances = {.rtol = 1e-6, .atol = 1e-9};
 
 static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
@@ -115,16 +111,6 @@ firk_status firk_restart(firk_solver *solver, double t0, N_Vector y0)
     return start_at(solver, t0, y0);
 }
 
-static int thread_count(int asked)
-{
-#ifdef _OPENMP
-    return asked ? asked : omp_in_parallel() ? 1 : omp_get_max_threads();
-#else
-    (void)asked;
-    return 1;
-#endif
-}
-
 static firk_status check_index(firk_solver *solver)
 {
     const firk_linear *linear = firk_stepper_linear(solver->stepper);
@@ -141,7 +127,7 @@ firk_status firk_need_stepper(firk_solver *solver)
 {
     if (solver->stepper)
         return FIRK_OK;
-    solver->model.space.threads = thread_count(solver->settings.threads);
+    solver->model.space.threads = firk_team_size(solver->settings.threads);
 
     firk_status status = firk_stepper_create(&solver->stepper, &solver->model,
                                              &solver->settings.method, &solver->trajectory);

@@ -135,8 +135,8 @@ static firk_status measure_rounding(firk_steady *steady)
     double mass = 1;
 
     firk_copy(space, 1, steady->next_y, point->y);
-    if (space->contiguous) {
-        perturb(space, steady->next_y.data);
+    if (space->arrays) {
+        perturb(space, firk_array(space, steady->next_y, 0));
 
         const firk_status status = evaluate(steady, steady->next_y, steady->work);
         if (status == FIRK_OK) {

@@ -11,3 +11,7 @@ target_link_libraries(test_linear_user PRIVATE
   SUNDIALS::sunlinsoldense SUNDIALS::sunlinsolband SUNDIALS::sunlinsolspbcgs)
 firk_add_test(linear_threads SOURCES threads.c LIBRARIES linear_fixture LABELS threads)
 firk_add_test(linear_dense_coupling SOURCES dense_coupling.c LIBRARIES linear_fixture LABELS slow)
+
+add_executable(klu_benchmark klu_benchmark.c)
+firk_compiler_settings(klu_benchmark)
+target_link_libraries(klu_benchmark PRIVATE linear_fixture)

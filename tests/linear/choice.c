@@ -233,7 +233,6 @@ START_TEST(an_unknown_that_couples_to_all_brings_no_fill)
 }
 END_TEST
 
-/* METIS seeds and draws from the C library's generator. */
 START_TEST(dissection_leaves_the_users_random_numbers_alone)
 {
     uint64_t seed = 1;

@@ -4,7 +4,7 @@
 source "$SOURCE/tests/package/common.sh"
 
 absent=(-DJANSSON_LIBRARY=OFF -DFIRK_PEERS=OFF)
-for package in OpenMP METIS MPI HYPRE; do
+for package in OpenMP MPI HYPRE; do
     absent+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
 quietly "$CMAKE" -S "$SOURCE" -B build -DCMAKE_BUILD_TYPE=None -DCMAKE_INSTALL_LIBDIR="$LIBDIR" \
@@ -15,9 +15,6 @@ quietly "$CMAKE" --build build --parallel 2
 
 install_moved build
 [[ -f prefix/$LIBDIR/libfirk.a && ! -e prefix/$LIBDIR/libfirk.so ]] || fail "libfirk is not static"
-if grep -Ei '^Libs.*-l(g?omp|metis)' "prefix/$LIBDIR/pkgconfig/firk.pc"; then
-    fail "an optional dependency is linked"
-fi
 copy_programs
 use_cmake -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON
 use_pkg_config "$work/prefix"

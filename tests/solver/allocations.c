@@ -22,7 +22,10 @@ static void route_suitesparse(void)
 #endif
 }
 
-/* The vectors that it clones are counted as well. A clone inherits the operations of its model. */
+/*
+ * The vectors that it clones are counted as well. A clone inherits the operations of its model.
+ * Serial ones are left as they are, since only such get the library's own arrays.
+ */
 static struct _generic_N_Vector_Ops real_ops;
 
 static N_Vector counted_clone(N_Vector (*clone)(N_Vector), N_Vector v)
@@ -51,6 +54,8 @@ static void destroy(N_Vector v)
 
 static void route_clones(N_Vector y)
 {
+    if (N_VGetVectorID(y) == SUNDIALS_NVEC_SERIAL)
+        return;
     real_ops = *y->ops;
     y->ops->nvclone = clone_full;
     y->ops->nvcloneempty = clone_empty;

@@ -16,7 +16,9 @@ enum {
 /* What is known of a pencil before any back end looks at it. */
 typedef struct {
     const firk_pencil *pencil;
+    int threads;
     int lower, upper; /* its bandwidths */
+    bool with_blas;   /* for firk_multifrontal, which is slower without */
     firk_order order; /* for firk_static_pivot */
     firk_tree tree;   /* for firk_multifrontal; others may use it if it is not zeroed */
 } firk_plan;

@@ -1,5 +1,7 @@
 #include "linear/direct/choice.h"
 
+#include "linear/guards.h"
+
 #include <stdlib.h>
 
 enum {
@@ -21,7 +23,7 @@ static const double band_share = 0.3;
 /* Fill is light up to this many operations a row: then supernodes are too small to pay. */
 static const double light_flops = 150;
 
-/* METIS takes as long as this many operations for each entry, over a dozen factorizations. */
+/* Dissection takes as long as this many operations for each entry, over a dozen factorizations. */
 static const double dissection_flops = 3000;
 
 /* Below this share of mirrored entries, KLU's block triangular form may spare most of the fill. */
@@ -33,6 +35,13 @@ const char *firk_linear_kind_name(firk_linear_kind kind)
                                      "supernodal", "krylov", "none"};
 
     return names[kind];
+}
+
+/* With factors of so many entries, for the most shifts. */
+static bool blas_fits(const firk_plan *plan, double entries)
+{
+    return firk_blas_fits(plan->threads < FIRK_MAX_SHIFTS ? plan->threads : FIRK_MAX_SHIFTS,
+                          FIRK_MAX_SHIFTS * entries * 2 * sizeof(double));
 }
 
 static firk_status choose(firk_choice *choice, firk_linear_kind kind, const firk_backend *first,
@@ -130,6 +139,7 @@ static firk_status choose_sparse(firk_choice *choice, firk_plan *plan, firk_line
     if (kind == FIRK_LINEAR_AUTO && symmetry < least_symmetry && firk_klu_is_reducible(pattern))
         return choose(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
     FIRK_TRY(build_tree(plan, order->flops > dissection_flops * firk_pattern_size(pattern), error));
+    plan->with_blas = blas_fits(plan, plan->tree.fill);
     return choose_before_klu(choice, kind, firk_linear_kind_name(FIRK_LINEAR_SUPERNODAL),
                              &firk_multifrontal);
 }
@@ -147,6 +157,21 @@ static firk_linear_kind recognise(const firk_plan *plan)
     return entries > dense_share * n * n ? FIRK_LINEAR_DENSE : FIRK_LINEAR_AUTO;
 }
 
+/* KLU needs no BLAS, and so stands in for LAPACK where that could not run. */
+static void replace_lapack(firk_choice *choice, const firk_plan *plan)
+{
+    const int last = choice->backend[1] != NULL;
+    const firk_backend *pivoting = choice->backend[last];
+    const double n = plan->pencil->pattern.n;
+
+    if ((pivoting == &firk_lapack_dense && !blas_fits(plan, n * n)) ||
+        (pivoting == &firk_lapack_band &&
+         !blas_fits(plan, n * (2.0 * plan->lower + plan->upper + 1)))) {
+        choice->backend[last] = &firk_klu;
+        choice->name[last] = firk_linear_kind_name(FIRK_LINEAR_KLU);
+    }
+}
+
 firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil *pencil,
                         firk_linear_kind kind, firk_error *error)
 {
@@ -154,13 +179,13 @@ firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil 
     firk_pattern_bandwidths(&pencil->pattern, &plan->lower, &plan->upper);
     if (kind == FIRK_LINEAR_AUTO)
         kind = recognise(plan);
-    if (kind == FIRK_LINEAR_DENSE)
-        return choose_dense(choice, plan, error);
-    if (kind == FIRK_LINEAR_BAND)
-        return choose_band(choice, plan, error);
     if (kind == FIRK_LINEAR_KLU)
         return choose(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
-    return choose_sparse(choice, plan, kind, error);
+    if (kind != FIRK_LINEAR_DENSE && kind != FIRK_LINEAR_BAND)
+        return choose_sparse(choice, plan, kind, error);
+    FIRK_TRY((kind == FIRK_LINEAR_DENSE ? choose_dense : choose_band)(choice, plan, error));
+    replace_lapack(choice, plan);
+    return FIRK_OK;
 }
 
 void firk_plan_free(firk_plan *plan)

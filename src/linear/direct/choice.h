@@ -10,7 +10,7 @@ typedef struct {
     const firk_backend *backend[2];
 } firk_choice;
 
-/* Completes a zeroed plan and chooses. kind is automatic or direct. */
+/* Completes a plan that has only its threads, and chooses. kind is automatic or direct. */
 firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil *pencil,
                         firk_linear_kind kind, firk_error *error);
 

@@ -4,13 +4,15 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* Starting and joining threads costs a few microseconds, and much more on a busy machine. */
+/* Waking a thread and waiting for it costs some ten microseconds, and more on a busy machine. */
 static const double worth_a_thread = 1e5;
 
 enum {
     /* After so many failures in a row, diagonal pivots are not tried again. */
-    MOST_REJECTIONS = 3
+    MOST_REJECTIONS = 3,
+    MOST_COLUMNS = 2 * FIRK_MAX_SHIFTS
 };
 
 /* The shifts that a back end factors together. */
@@ -24,7 +26,7 @@ typedef struct {
 } group;
 
 typedef struct {
-    int shifts, count;
+    int shifts, columns, count;
     group groups[FIRK_MAX_SHIFTS];
 } factor_set;
 
@@ -39,6 +41,7 @@ struct firk_direct {
     bool analyzed[2];
     int rejections;
     factor_set set;
+    double copies[]; /* MOST_COLUMNS padded columns, for vectors that are not contiguous */
 };
 
 firk_status firk_direct_check_size(double n, const firk_linear_settings *settings,
@@ -69,7 +72,8 @@ firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
                                const firk_space *space, const firk_linear_settings *settings,
                                firk_error *error)
 {
-    firk_direct *self = calloc(1, sizeof *self);
+    const size_t copies = space->contiguous ? 0 : MOST_COLUMNS * space->stride;
+    firk_direct *self = calloc(1, sizeof *self + copies * sizeof(double));
 
     *direct = NULL;
     if (!self)
@@ -77,6 +81,7 @@ firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
     self->space = space;
     self->error = error;
     self->settings = *settings;
+    self->plan.threads = space->threads;
 
     firk_status status = firk_choose(&self->choice, &self->plan, pencil, settings->kind, error);
 
@@ -184,6 +189,7 @@ static void form_groups(factor_set *set, const firk_shifts *shifts, int width)
             column += shifts->im[k] == 0 ? 1 : 2;
         }
     }
+    set->columns = column;
 }
 
 /* What the threads share: one task is one group. */
@@ -325,13 +331,46 @@ static void solve_group(void *context, int k)
         backend->solve(g->factors[g->backend], r, work->stride);
 }
 
+/* The columns of r as the back ends take them. */
+static double *gather(firk_direct *self, int count, firk_block r)
+{
+    const firk_space *space = self->space;
+
+    for (int j = 0; !space->contiguous && j < count; j++)
+        memcpy(self->copies + j * space->stride, firk_array(space, r, j),
+               (size_t)space->n * sizeof(double));
+    return space->contiguous ? r.data : self->copies;
+}
+
+static void scatter(const firk_direct *self, int count, firk_block r)
+{
+    const firk_space *space = self->space;
+
+    for (int j = 0; !space->contiguous && j < count; j++)
+        memcpy(firk_array(space, r, j), self->copies + j * space->stride,
+               (size_t)space->n * sizeof(double));
+}
+
 int firk_direct_solve(firk_direct *direct, firk_block r)
 {
     const int which = direct->set.groups->backend;
+    double *columns = gather(direct, direct->set.columns, r);
 
-    run_groups(&(job){direct, which, r.data, direct->space->stride}, solve_group,
+    run_groups(&(job){direct, which, columns, direct->space->stride}, solve_group,
                direct->costs[which].solve[1]);
+    scatter(direct, direct->set.columns, r);
     return direct->set.shifts;
+}
+
+void firk_direct_solve_columns(firk_direct *direct, int count, firk_block r)
+{
+    for (int j = 0; j < count; j += MOST_COLUMNS) {
+        const int some = count - j < MOST_COLUMNS ? count - j : MOST_COLUMNS;
+        const firk_block part = firk_column(direct->space, r, j);
+
+        firk_direct_solve_real(direct, some, gather(direct, some, part), direct->space->stride);
+        scatter(direct, some, part);
+    }
 }
 
 void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t stride)

@@ -28,13 +28,15 @@ const char *firk_direct_name(const firk_direct *direct);
 
 /* Fills in the estimates of factor, solve and bytes. */
 void firk_direct_estimate_costs(const firk_direct *direct, int stages, bool split,
-                                firk_linear_costs *costs);
+                                firk_linear_costs *total);
 
 /* These are as their namesakes in linear.h. Column j of r starts at r + j stride. */
 void firk_direct_reset(firk_direct *direct);
 firk_status firk_direct_factor(firk_direct *direct, const firk_shifts *shifts);
 /* Returns the number of shifts. */
 int firk_direct_solve(firk_direct *direct, firk_block r);
+/* For one real shift: any number of the space's columns, or of columns in a padded array. */
+void firk_direct_solve_columns(firk_direct *direct, int count, firk_block r);
 void firk_direct_solve_real(firk_direct *direct, int count, double *r, size_t stride);
 
 /* Solves for the first shift, and for those in its group: r needs 2 FIRK_LANES columns. */

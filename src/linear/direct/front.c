@@ -1,15 +1,17 @@
 /* Blocked twice: narrow panels in our own loops, and blocks of several panels through the BLAS. */
 #include "linear/direct/front.h"
 
+#include "base/fortran.h"
 #include "linear/direct/panels.h"
 #include "linear/direct/simd_shifts.h"
 
 #include <float.h>
 #include <math.h>
 
-typedef void gemm(const char *, const char *, const int *m, const int *n, const int *k,
-                  const double *alpha, const double *a, const int *lda, const double *b,
-                  const int *ldb, const double *beta, double *c, const int *ldc, size_t, size_t);
+typedef void gemm(const char *, const char *, const firk_fortran_int *m, const firk_fortran_int *n,
+                  const firk_fortran_int *k, const double *alpha, const double *a,
+                  const firk_fortran_int *lda, const double *b, const firk_fortran_int *ldb,
+                  const double *beta, double *c, const firk_fortran_int *ldc, size_t, size_t);
 extern gemm dgemm_, zgemm_;
 
 enum {
@@ -174,9 +176,9 @@ static void update_rest(const firk_front *f, range steps)
 {
     const double minus_one[2] = {-1, 0};
     const double one[2] = {1, 0};
-    const int rest = f->size - steps.end;
-    const int depth = steps.end - steps.begin;
-    const int pitch = (int)f->pitch / f->parts;
+    const firk_fortran_int rest = f->size - steps.end;
+    const firk_fortran_int depth = steps.end - steps.begin;
+    const firk_fortran_int pitch = (int)f->pitch / f->parts;
 
     (f->parts == 1 ? dgemm_ : zgemm_)("N", "N", &rest, &rest, &depth, minus_one,
                                       entry(f, f->parts, steps.begin, steps.end), &pitch,
@@ -184,12 +186,12 @@ static void update_rest(const firk_front *f, range steps)
                                       entry(f, f->parts, steps.end, steps.end), &pitch, 1, 1);
 }
 
-bool firk_front_eliminate(const firk_front *front, int steps)
+bool firk_front_eliminate(const firk_front *front, int steps, bool with_blas)
 {
     int k = 0;
 
     /* A block is whole panels, so that its columns fill whole SIMD vectors. */
-    while (steps - k >= 2 * FIRK_PANEL) {
+    while (with_blas && steps - k >= 2 * FIRK_PANEL) {
         const int depth = steps - k < BLOCK ? (steps - k) / FIRK_PANEL * FIRK_PANEL : BLOCK;
         const range block = {k, k + depth};
         const double rest = front->size - block.end;

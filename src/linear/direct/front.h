@@ -22,6 +22,6 @@ enum {
  * Takes `steps` pivots from the diagonal: leaves L below it, their inverses on it, U above it, and
  * the Schur complement in the rest. False if a pivot vanishes.
  */
-bool firk_front_eliminate(const firk_front *front, int steps);
+bool firk_front_eliminate(const firk_front *front, int steps, bool with_blas);
 
 #endif

@@ -131,7 +131,7 @@ static factors *allocate(const firk_pattern *pattern, klu_symbolic *symbolic, bo
                    .lu.symbolic = symbolic,
                    .real = real,
                    .values = x + firk_triangular_work_size(n),
-                   .triangular = {firk_klu_substitute, &f->lu, n, parts, NULL, unknown, x}};
+                   .triangular = {firk_klu_substitute, &f->lu, n, 1, NULL, unknown, x}};
     klu_defaults(&f->common);
     for (int k = 0; k < n; k++)
         unknown[symbolic->Q[k]] = k;
@@ -203,10 +203,6 @@ static void solve_complex(void *held, double *r, size_t stride)
 {
     factors *f = held;
 
-    if (FIRK_KLU_IS_KNOWN) {
-        firk_triangular_solve(&f->triangular, 2, r, stride);
-        return;
-    }
     firk_interleave(f->triangular.n, f->triangular.x, r, stride);
     klu_z_solve(f->lu.symbolic, f->lu.numeric, f->triangular.n, 1, f->triangular.x, &f->common);
     firk_deinterleave(f->triangular.n, f->triangular.x, r, stride);

@@ -1,4 +1,4 @@
-/* Triangular solves in KLU's factors for eight right-hand sides, where klu_solve takes four. */
+/* Triangular solves in KLU's real factors, for eight right-hand sides at once. */
 #ifndef FIRK_LINEAR_DIRECT_KLU_TRIANGULAR_H
 #define FIRK_LINEAR_DIRECT_KLU_TRIANGULAR_H
 

@@ -11,16 +11,22 @@
 #include <string.h>
 
 /* Complex arrays are pairs of doubles. The last argument of a solve is Fortran's string length. */
-typedef void dense_factor(const int *m, const int *n, double *a, const int *lda, int *pivots,
-                          int *info);
-typedef void dense_solve(const char *trans, const int *n, const int *count, const double *a,
-                         const int *lda, const int *pivots, double *b, const int *ldb, int *info,
-                         size_t length);
-typedef void band_factor(const int *m, const int *n, const int *lower, const int *upper, double *a,
-                         const int *lda, int *pivots, int *info);
-typedef void band_solve(const char *trans, const int *n, const int *lower, const int *upper,
-                        const int *count, const double *a, const int *lda, const int *pivots,
-                        double *b, const int *ldb, int *info, size_t length);
+typedef void dense_factor(const firk_fortran_int *m, const firk_fortran_int *n, double *a,
+                          const firk_fortran_int *lda, firk_fortran_int *pivots,
+                          firk_fortran_int *info);
+typedef void dense_solve(const char *trans, const firk_fortran_int *n,
+                         const firk_fortran_int *count, const double *a,
+                         const firk_fortran_int *lda, const firk_fortran_int *pivots, double *b,
+                         const firk_fortran_int *ldb, firk_fortran_int *info, size_t length);
+typedef void band_factor(const firk_fortran_int *m, const firk_fortran_int *n,
+                         const firk_fortran_int *lower, const firk_fortran_int *upper, double *a,
+                         const firk_fortran_int *lda, firk_fortran_int *pivots,
+                         firk_fortran_int *info);
+typedef void band_solve(const char *trans, const firk_fortran_int *n, const firk_fortran_int *lower,
+                        const firk_fortran_int *upper, const firk_fortran_int *count,
+                        const double *a, const firk_fortran_int *lda,
+                        const firk_fortran_int *pivots, double *b, const firk_fortran_int *ldb,
+                        firk_fortran_int *info, size_t length);
 extern dense_factor dgetrf_, zgetrf_;
 extern dense_solve dgetrs_, zgetrs_;
 extern band_factor dgbtrf_, zgbtrf_;
@@ -28,11 +34,11 @@ extern band_solve dgbtrs_, zgbtrs_;
 
 typedef struct {
     bool band;
-    int n, lower, upper;
-    int height;          /* of a stored column */
-    int parts, capacity; /* doubles an entry: in use, and allocated */
+    firk_fortran_int n, lower, upper;
+    firk_fortran_int height; /* of a stored column */
+    int parts, capacity;     /* doubles an entry: in use, and allocated */
     double *pairs, *row_scale;
-    int *pivots;
+    firk_fortran_int *pivots;
     double a[];
 } factors;
 
@@ -69,12 +75,19 @@ static factors *allocate(const firk_plan *plan, bool band, int parts)
     const size_t n = (size_t)plan->pencil->pattern.n;
     const int height = band ? 2 * plan->lower + plan->upper + 1 : (int)n;
     const size_t size = n * (size_t)height * (size_t)parts;
-    factors *f = malloc(sizeof *f + (size + 3 * n) * sizeof(double) + n * sizeof(int));
+    factors *f = malloc(sizeof *f + (size + 3 * n) * sizeof(double) + n * sizeof(firk_fortran_int));
 
     if (f)
-        *f = (factors){
-            band,  (int)n, plan->lower, plan->upper,         height,
-            parts, parts,  f->a + size, f->a + size + 2 * n, (int *)(f->a + size + 3 * n)};
+        *f = (factors){band,
+                       (int)n,
+                       plan->lower,
+                       plan->upper,
+                       height,
+                       parts,
+                       parts,
+                       f->a + size,
+                       f->a + size + 2 * n,
+                       (firk_fortran_int *)(f->a + size + 3 * n)};
     return f;
 }
 
@@ -111,7 +124,7 @@ static firk_status factor(const firk_plan *plan, bool band, void **held, const f
 {
     const bool real = firk_shifts_are_real(group);
     factors *f = *held;
-    int info = 0;
+    firk_fortran_int info = 0;
 
     if (!f || (!real && f->capacity < 2)) {
         free(f);
@@ -122,14 +135,16 @@ static firk_status factor(const firk_plan *plan, bool band, void **held, const f
     f->parts = real ? 1 : 2;
     scale_rows(f, plan->pencil, group->re[0], group->im[0]);
     assemble(f, plan->pencil, group->re[0], group->im[0]);
-    firk_blas_enter();
+
+    const int setting = firk_blas_enter();
+
     if (band)
         (real ? dgbtrf_ : zgbtrf_)(&f->n, &f->n, &f->lower, &f->upper, f->a, &f->height, f->pivots,
                                    &info);
     else
         (real ? dgetrf_ : zgetrf_)(&f->n, &f->n, f->a, &f->height, f->pivots, &info);
-    firk_blas_leave();
-    *column = info - 1;
+    firk_blas_leave(setting);
+    *column = (int)info - 1;
     return info == 0 ? FIRK_OK : FIRK_ERR_SINGULAR;
 }
 
@@ -147,19 +162,19 @@ static firk_status factor_band(const firk_plan *plan, void *analysis, void **hel
     return factor(plan, true, held, group, column);
 }
 
-static void substitute(const factors *f, int count, double *r, size_t stride)
+static void substitute(const factors *f, firk_fortran_int count, double *r, size_t stride)
 {
-    const int pitch = (int)stride;
-    int info = 0;
+    const firk_fortran_int pitch = (firk_fortran_int)stride;
+    firk_fortran_int info = 0;
+    const int setting = firk_blas_enter();
 
-    firk_blas_enter();
     if (f->band)
         (f->parts == 1 ? dgbtrs_ : zgbtrs_)("N", &f->n, &f->lower, &f->upper, &count, f->a,
                                             &f->height, f->pivots, r, &pitch, &info, 1);
     else
         (f->parts == 1 ? dgetrs_ : zgetrs_)("N", &f->n, &count, f->a, &f->height, f->pivots, r,
                                             &pitch, &info, 1);
-    firk_blas_leave();
+    firk_blas_leave(setting);
 }
 
 static void scale_right_hand_sides(const factors *f, int count, double *r, size_t stride)
@@ -180,9 +195,9 @@ static void solve_complex(void *held, double *r, size_t stride)
     factors *f = held;
 
     scale_right_hand_sides(f, 2, r, stride);
-    firk_interleave(f->n, f->pairs, r, stride);
+    firk_interleave((int)f->n, f->pairs, r, stride);
     substitute(f, 1, f->pairs, (size_t)f->n);
-    firk_deinterleave(f->n, f->pairs, r, stride);
+    firk_deinterleave((int)f->n, f->pairs, r, stride);
 }
 
 const firk_backend firk_lapack_dense = {

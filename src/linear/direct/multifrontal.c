@@ -286,7 +286,7 @@ FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, facto
                 f->places[r - child->width] = f->place_of[tree->rows[child->rows + r]];
             extend_add(&front, parts, child->height - child->width, f->places, top);
         }
-        if (!firk_front_eliminate(&front, node.width))
+        if (!firk_front_eliminate(&front, node.width, plan->with_blas))
             return false;
         stored += store_panels(&front, parts, node.width, f->panels->lower + stored,
                                f->panels->upper + stored);
@@ -318,11 +318,11 @@ static firk_status factor(const firk_plan *plan, void *self, void **held, const 
         if (!f)
             return FIRK_ERR_MEMORY;
     }
-    firk_blas_enter();
 
+    const int setting = firk_blas_enter();
     const bool factored = factor_fronts(self, plan, f, group);
 
-    firk_blas_leave();
+    firk_blas_leave(setting);
     return factored && firk_panels_verify(f->panels, plan->pencil, group) ? FIRK_OK
                                                                           : FIRK_ERR_SINGULAR;
 }

@@ -1,7 +1,5 @@
 #include "linear/direct/ordering.h"
 
-#include "linear/guards.h"
-
 #include <amd.h>
 
 #include <stdint.h>
@@ -101,13 +99,6 @@ bool firk_order_amd(firk_order *order, const firk_pattern *pattern, double *symm
     order->flops = 2 * info[AMD_NMULTSUBS_LU];
     *symmetry = info[AMD_SYMMETRY];
     return true;
-}
-
-bool firk_order_dissection(firk_order *order, const firk_pattern *graph)
-{
-    if (!firk_has_metis() || firk_pattern_size(graph) == 0)
-        return true;
-    return allocate(order, graph->n) && firk_metis_order(graph, order->pivot);
 }
 
 /* The union of column j of two patterns, without j. Returns its length; `to` may be NULL. */

@@ -25,8 +25,7 @@ bool firk_order_markowitz(firk_order *order, const firk_pattern *pattern);
 /* AMD. *symmetry is the share of the entries off the diagonal whose mirror image is there too. */
 bool firk_order_amd(firk_order *order, const firk_pattern *pattern, double *symmetry);
 
-/* METIS's nested dissection of a graph. Leaves fill and flops 0, and all of it if METIS is absent.
- */
+/* Nested dissection of a graph from firk_graph_of. Leaves fill and flops 0. */
 bool firk_order_dissection(firk_order *order, const firk_pattern *graph);
 
 /* The pattern of A + A' without its diagonal. */

@@ -1,5 +1,5 @@
 /*
- * One real shift through a SUNLinearSolver, the user's or GMRES: (sigma M - J) v = r is solved as
+ * One real shift through GMRES or the user's SUNLinearSolver: (sigma M - J) v = r is solved as
  * (M - gamma J) v = gamma r, with gamma = 1 / sigma.
  *
  * The stages' right-hand sides are nearly dependent. So an iterative solver gets their principal

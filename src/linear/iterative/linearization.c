@@ -156,7 +156,8 @@ firk_status firk_linearization_apply(firk_linearization *W, firk_block out, firk
     model->counts[FIRK_JTIMES_EVALS]++;
     if (!firk_linearization_is_matrix_free(W)) {
         FIRK_TRY(assemble(W));
-        firk_ilu_multiply(&W->rows, out.data, in.data);
+        firk_ilu_multiply(&W->rows, firk_array(&model->space, out, 0),
+                          firk_array(&model->space, in, 0));
         return FIRK_OK;
     }
     FIRK_TRY(announce(W));
@@ -215,7 +216,7 @@ firk_status firk_linearization_precondition(firk_linearization *W, firk_block ou
         return firk_linearization_call_prec(W, firk_view(space, out, FIRK_SHELL_A),
                                             firk_view(space, in, FIRK_SHELL_B), delta, 1);
     W->model->counts[FIRK_PREC_SOLVES]++;
-    firk_ilu_solve(&W->rows, out.data, in.data);
+    firk_ilu_solve(&W->rows, firk_array(space, out, 0), firk_array(space, in, 0));
     return FIRK_OK;
 }
 

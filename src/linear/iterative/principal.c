@@ -52,7 +52,8 @@ static void gram_of_vectors(const firk_space *space, int count, N_Vector *x, dou
 
     for (int j = 0; j < count; j++)
         for (int i = j; i < count; i++)
-            gram[j * count + i] = (local ? N_VDotProdLocal : N_VDotProd)(x[i], x[j]);
+            gram[j * count + i] =
+                local ? N_VDotProdLocal(x[i], x[j]) : firk_vector_dot(space, x[i], x[j]);
     if (local)
         N_VDotProdMultiAllReduce(count * count, space->like, gram);
 }
