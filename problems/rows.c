@@ -31,7 +31,7 @@ matrix_shape shape_of(SUNMatrix A)
     return (matrix_shape){0};
 }
 
-SUNMatrix new_matrix(matrix_shape shape, SUNContext context)
+static SUNMatrix allocate_matrix(matrix_shape shape, SUNContext context)
 {
     if (shape.storage == STORAGE_DENSE)
         return SUNDenseMatrix(shape.n, shape.n, context);
@@ -39,6 +39,24 @@ SUNMatrix new_matrix(matrix_shape shape, SUNContext context)
         return SUNBandMatrix(shape.n, shape.upper, shape.lower, context);
     return SUNSparseMatrix(shape.n, shape.n, shape.capacity, shape.by_columns ? CSC_MAT : CSR_MAT,
                            context);
+}
+
+/* When an allocation fails, SUNDIALS 7 returns a matrix without that array. */
+static bool has_arrays(SUNMatrix A, storage format)
+{
+    if (format == STORAGE_SPARSE)
+        return SM_INDEXPTRS_S(A) && (SM_NNZ_S(A) == 0 || (SM_DATA_S(A) && SM_INDEXVALS_S(A)));
+    return (format == STORAGE_DENSE ? SM_DATA_D(A) : SM_DATA_B(A)) != NULL;
+}
+
+SUNMatrix new_matrix(matrix_shape shape, SUNContext context)
+{
+    SUNMatrix A = allocate_matrix(shape, context);
+
+    if (!A || has_arrays(A, shape.storage))
+        return A;
+    SUNMatDestroy(A);
+    return NULL;
 }
 
 void clear_matrix(SUNMatrix A)

@@ -135,6 +135,25 @@ static bool make_shells(firk_space *space)
     return true;
 }
 
+N_Vector firk_clone(N_Vector like)
+{
+    N_Vector v = like->ops->nvclone(like);
+
+    if (!v)
+        return NULL;
+    v->sunctx = like->sunctx;
+
+    const N_Vector_ID id = v->ops->nvgetvectorid ? N_VGetVectorID(v) : SUNDIALS_NVEC_CUSTOM;
+    const bool owns_array =
+        id == SUNDIALS_NVEC_SERIAL || id == SUNDIALS_NVEC_OPENMP || id == SUNDIALS_NVEC_PTHREADS;
+
+    if (owns_array && v->ops->nvgetarraypointer && !N_VGetArrayPointer(v)) {
+        N_VDestroy(v);
+        return NULL;
+    }
+    return v;
+}
+
 firk_status firk_space_init(firk_space *space, N_Vector like, firk_error *error)
 {
     *space = (firk_space){.threads = 1, .team = &space->own_team};

@@ -49,15 +49,9 @@ typedef struct {
 firk_status firk_space_init(firk_space *space, N_Vector like, firk_error *error);
 void firk_space_free(firk_space *space);
 
-/* N_VClone, which in SUNDIALS 6 crashes where it should return NULL. */
-static inline N_Vector firk_clone(N_Vector like)
-{
-    N_Vector v = like->ops->nvclone(like);
-
-    if (v)
-        v->sunctx = like->sunctx;
-    return v;
-}
+/* N_VClone, but NULL without memory. SUNDIALS 6 would crash, and 7 return a vector with no array.
+ */
+N_Vector firk_clone(N_Vector like);
 
 /* Refuses a user's vector that is NULL or of another kind or length, calling it `name`. */
 firk_status firk_space_check(const firk_space *space, N_Vector v, const char *name,

@@ -66,6 +66,15 @@ firk_storage firk_storage_of(SUNMatrix A)
                           .indices = SM_INDEXVALS_S(A)};
 }
 
+bool firk_storage_lacks_arrays(SUNMatrix A)
+{
+    const firk_storage arrays = firk_storage_of(A);
+
+    if (arrays.id != SUNMATRIX_SPARSE)
+        return !arrays.data;
+    return !arrays.pointers || (arrays.size > 0 && (!arrays.data || !arrays.indices));
+}
+
 firk_status firk_storage_check_indices(const firk_storage *A, const char *name, firk_status status,
                                        firk_error *error)
 {

@@ -23,6 +23,9 @@ typedef struct {
 /* Whether the matrix is SUNDIALS's own dense, band or sparse one. */
 bool firk_storage_is_known(SUNMatrix A);
 
+/* Whether a known matrix lacks an array, as SUNDIALS 7 returns it when an allocation fails. */
+bool firk_storage_lacks_arrays(SUNMatrix A);
+
 /* Refuses a known matrix that is not n x n or is too large, calling it `name`. */
 firk_status firk_storage_check_shape(SUNMatrix A, sunindextype n, const char *name,
                                      firk_error *error);

@@ -24,6 +24,8 @@ static firk_status copy_jacobian(firk_model *model, SUNMatrix J)
                          "J is the linear solver's matrix, and holds its factors; pass a clone");
     if (known)
         FIRK_TRY(firk_storage_check_shape(J, model->space.n, "J", &model->error));
+    if (known && firk_storage_lacks_arrays(J))
+        return firk_no_memory(&model->error, "the entries of J");
     if (model->latest.matrix)
         return copy_saved(model, J);
     if (!known)

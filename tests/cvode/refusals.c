@@ -57,6 +57,17 @@ START_TEST(no_function_of_cvodes_reaches_the_real_library)
 }
 END_TEST
 
+/* As SUNDIALS 7 makes it when there is no memory for the array. */
+START_TEST(a_clone_without_an_array_is_a_lack_of_memory)
+{
+    program *p = start_bare(CV_BDF, NULL, 0, 1, NULL);
+
+    p->y->ops->nvclone = N_VCloneEmpty_Serial;
+    expect_error(p, CVodeInit(p->mem, decay, 0, p->y), CV_MEM_FAIL, "memory");
+    finish(p);
+}
+END_TEST
+
 #if FIRK_SUNDIALS_SINCE(7, 3, 0)
 START_TEST(there_is_no_history_to_resize)
 {
@@ -118,6 +129,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, no_function_of_cvodes_reaches_the_real_library);
+    tcase_add_test(tests, a_clone_without_an_array_is_a_lack_of_memory);
 #if FIRK_SUNDIALS_SINCE(7, 3, 0)
     tcase_add_test(tests, there_is_no_history_to_resize);
 #endif

@@ -6,6 +6,8 @@
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
+#include <stdlib.h>
+
 enum {
     N = 3
 };
@@ -121,6 +123,37 @@ START_TEST(a_matrix_that_cannot_hold_it_is_refused)
 }
 END_TEST
 
+/* What SUNDIALS 7 makes when there is no memory for the entries. */
+static SUNMatrix clone_without_entries(SUNMatrix A)
+{
+    SUNMatrix clone = SUNDenseMatrix(N, N, A->sunctx);
+
+    free(SM_DATA_D(clone));
+    SM_DATA_D(clone) = NULL;
+    return clone;
+}
+
+START_TEST(a_matrix_without_entries_is_a_lack_of_memory)
+{
+    run *r = start_chain("", _i ? MANY : SERIAL);
+    SUNMatrix given = matrix_of(r, DENSE, NULL);
+
+    ok(r, firk_set_jacobian(r->solver, given, call_jacobian));
+    if (_i) {
+        given->ops->clone = clone_without_entries;
+        r->linear_solver = user_solver(r, USER_SWEEPS);
+        ok(r, firk_set_linear_solver(r->solver, r->linear_solver));
+        expect(r, firk_advance(r->solver, 2, r->y, NULL), FIRK_ERR_MEMORY, "copy of the Jacobian");
+    } else {
+        SUNMatrix J = own_matrix(r, clone_without_entries(given));
+
+        reach(r, 2);
+        expect(r, firk_get_jacobian(r->solver, J, NULL, NULL), FIRK_ERR_MEMORY, "entries of J");
+    }
+    finish(r);
+}
+END_TEST
+
 START_TEST(a_matrix_free_solver_holds_none)
 {
     run *r = start_chain("linear=krylov", MANY);
@@ -136,5 +169,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_difference_jacobian_goes_into_any_storage, 0, STORAGES);
     tcase_add_loop_test(tests, the_jacobian_is_that_of_the_last_callback, 0, 3);
     tcase_add_test(tests, a_matrix_that_cannot_hold_it_is_refused);
+    tcase_add_loop_test(tests, a_matrix_without_entries_is_a_lack_of_memory, 0, 2);
     tcase_add_test(tests, a_matrix_free_solver_holds_none);
 }

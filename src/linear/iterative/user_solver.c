@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "model/export.h"
+#include "model/storage.h"
 
 #include <math.h>
 
@@ -64,6 +65,16 @@ void firk_user_solver_free(firk_user_solver *user)
     firk_block_free(&user->work);
 }
 
+static SUNMatrix clone_matrix(SUNMatrix A)
+{
+    SUNMatrix clone = SUNMatClone(A);
+
+    if (!clone || !firk_storage_is_known(clone) || !firk_storage_lacks_arrays(clone))
+        return clone;
+    SUNMatDestroy(clone);
+    return NULL;
+}
+
 static firk_status matrix_failed(const firk_user_solver *user, const char *operation)
 {
     return firk_fail(&user->W->model->error, FIRK_ERR_LINEAR_SETUP, "%s failed on the Jacobian",
@@ -82,7 +93,7 @@ firk_status firk_user_solver_update(firk_user_solver *user)
     model->counts[FIRK_JACOBIANS]++;
     FIRK_TRY(firk_jacobian_call(model, &user->W->point, user->work));
     if (!user->saved)
-        user->saved = SUNMatClone(user->matrix);
+        user->saved = clone_matrix(user->matrix);
     if (!user->saved)
         return firk_no_memory(&model->error, "a copy of the Jacobian");
     if (SUNMatCopy(user->matrix, user->saved) != 0)

@@ -30,9 +30,12 @@ int CVodeGetJac(void *cvode_mem, SUNMatrix *J)
         linear->lent = SUNMatClone(linear->matrix);
     if (!linear->lent)
         return cv_fail_linear(mem, CVLS_MEM_FAIL, __func__, "no memory for a copy of the Jacobian");
-    if (firk_get_jacobian(mem->solver, linear->lent, NULL, NULL) != FIRK_OK)
+    if (firk_get_jacobian(mem->solver, linear->lent, NULL, NULL) != FIRK_OK) {
+        SUNMatDestroy(linear->lent); /* it may lack its arrays */
+        linear->lent = NULL;
         return cv_fail_linear(mem, CVLS_SUNMAT_FAIL, __func__, "firk: %s",
                               firk_message(mem->solver));
+    }
     *J = linear->lent;
     return CVLS_SUCCESS;
 }
