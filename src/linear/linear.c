@@ -293,6 +293,19 @@ firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
     return FIRK_OK;
 }
 
+firk_status firk_linear_precondition(firk_linear *linear, firk_block r,
+                                     const firk_accuracy *accuracy)
+{
+    linear->context.model->counts[FIRK_LINEAR_SOLVES]++;
+    return linear->ops->precondition(linear->state, r, accuracy);
+}
+
+firk_status firk_linear_preconditioner_error(firk_linear *linear, firk_block v, firk_block scratch,
+                                             const firk_accuracy *accuracy, double *error)
+{
+    return linear->ops->preconditioner_error(linear->state, v, scratch, accuracy, error);
+}
+
 bool firk_linear_get_point(firk_linear *linear, double *t, N_Vector *y, N_Vector *fy, double *gamma)
 {
     return linear->ops && linear->ops->get_point &&

@@ -46,19 +46,21 @@ typedef struct {
 
 /* What the reuse policy needs to know. Complete after the first firk_linear_update. */
 typedef struct {
-    const char *name;      /* a value of the option `linear`, "static-pivot" or "user" */
-    bool complex_shifts;   /* takes any firk_shifts; otherwise one real shift */
-    bool iterative;        /* follows the shift for free, so its factors only precondition */
+    const char *name;    /* a value of the option `linear`, "static-pivot" or "user" */
+    bool complex_shifts; /* takes any firk_shifts; otherwise one real shift */
+    bool iterative;      /* follows the shift for free, so its factors only precondition */
+    bool preconditioned; /* iterates, and its preconditioner can be applied alone; may turn true */
     bool unpreconditioned; /* iterates with no preconditioner at all */
 } firk_linear_traits;
 
 /* Estimates from fill and operation counts, never from a clock, in nanoseconds of a 3 GHz core. */
 typedef struct {
-    double rhs;      /* a guess at one call of f */
-    double jacobian; /* one firk_linear_update */
-    double factor;   /* one firk_linear_factor */
-    double solve;    /* one firk_linear_solve or firk_linear_solve_real */
-    double bytes;    /* the memory of the factors, with those of M */
+    double rhs;          /* a guess at one call of f */
+    double jacobian;     /* one firk_linear_update */
+    double factor;       /* one firk_linear_factor */
+    double solve;        /* one firk_linear_solve or firk_linear_solve_real */
+    double precondition; /* one firk_linear_precondition */
+    double bytes;        /* the memory of the factors, with those of M */
 } firk_linear_costs;
 
 typedef struct firk_linear firk_linear;
@@ -97,6 +99,14 @@ firk_status firk_linear_solve(firk_linear *linear, firk_block r);
 /* Overwrites `count` columns, at most 9, with their solutions for one real shift. */
 firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
                                    const firk_accuracy *accuracy);
+
+/* Overwrites one column r with the preconditioner's guess at its solution. Needs that trait. */
+firk_status firk_linear_precondition(firk_linear *linear, firk_block r,
+                                     const firk_accuracy *accuracy);
+
+/* |v - inv(P) (sigma M - J) v| / |v| for one column, not zero. Overwrites one of scratch. */
+firk_status firk_linear_preconditioner_error(firk_linear *linear, firk_block v, firk_block scratch,
+                                             const firk_accuracy *accuracy, double *error);
 
 /* As firk_get_linearization. False if there is no point. */
 bool firk_linear_get_point(firk_linear *linear, double *t, N_Vector *y, N_Vector *fy,

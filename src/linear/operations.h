@@ -25,6 +25,10 @@ typedef struct {
     firk_status (*follow)(void *self, double sigma, const firk_point *point);
     firk_status (*solve)(void *self, int count, firk_block r, const firk_accuracy *accuracy);
     bool (*get_point)(void *self, double *t, N_Vector *y, N_Vector *fy, double *gamma);
+    /* These two serve the trait `preconditioned`. */
+    firk_status (*precondition)(void *self, firk_block r, const firk_accuracy *accuracy);
+    firk_status (*preconditioner_error)(void *self, firk_block v, firk_block scratch,
+                                        const firk_accuracy *accuracy, double *error);
 } firk_linear_ops;
 
 extern const firk_linear_ops firk_iterative_solver_ops; /* GMRES, or the user's SUNLinearSolver */

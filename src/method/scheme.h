@@ -26,6 +26,13 @@ typedef struct {
      */
     const double *spread, *filters;
 
+    /*
+     * tau S inv(I - L) inv(S) is near A, with S unit upper and L strictly lower triangular.
+     * G = (I - L) inv(S) A / tau. Beyond FIRK_MAX_ONE_LEVEL_STAGES, tau is 0.
+     */
+    double tau;
+    const double *S, *L, *G;
+
     /* The interpolant p on [0, 1] through the step's start, its stage values and its end. */
     int degree;
     int error_order;          /* its error is O(h^error_order) */

@@ -12,6 +12,7 @@
 enum {
     FIRK_FAMILIES = 4,
     FIRK_MAX_BUILTIN_STAGES = 9,
+    FIRK_MAX_ONE_LEVEL_STAGES = 5, /* more converge too slowly with one real shift */
     FIRK_MAX_STAGES = 32
 };
 

@@ -51,6 +51,7 @@ void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, fi
     double move[DEPTH];
 
     anderson->count = k + 1;
+    anderson->last = k;
     for (int i = 0; i < s; i++)
         firk_copy(space, 1, firk_column(space, anderson->history, i * DEPTH + k),
                   firk_column(space, d, i));
@@ -74,4 +75,9 @@ void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, fi
     for (int i = 0; i < s && k > 0; i++)
         firk_combine(space, firk_column(space, d, i), (firk_coefficients){1, k + 1, move},
                      firk_column(space, anderson->history, i * DEPTH));
+}
+
+firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int i)
+{
+    return firk_column(space, anderson->history, i * DEPTH + anderson->last);
 }

@@ -14,7 +14,7 @@ enum {
 /* Every iterate is the first plus a combination of the corrections d_j, so only those are kept. */
 typedef struct {
     firk_block history; /* stage i of d_j is column i FIRK_ANDERSON_DEPTH + j */
-    int count;
+    int count, last;
     double gram[FIRK_ANDERSON_DEPTH][FIRK_ANDERSON_DEPTH];     /* <d_k, d_j>, for j <= k */
     double path[FIRK_ANDERSON_DEPTH + 1][FIRK_ANDERSON_DEPTH]; /* Y_k = Y_0 + sum_j path_kj d_j */
 } firk_anderson;
@@ -22,5 +22,8 @@ typedef struct {
 /* Turns the correction d, of s columns, into the move to make. Overwrites s columns of scratch. */
 void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, firk_block d,
                      firk_block weights, firk_block scratch);
+
+/* Stage i of the last d that was given to it. */
+firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int i);
 
 #endif

@@ -6,6 +6,7 @@
  */
 #include "stage/corrections.h"
 #include "stage/form.h"
+#include "stage/single.h"
 
 #include <float.h>
 #include <math.h>
@@ -221,7 +222,7 @@ static firk_status run(newton *it, firk_verdict *verdict)
 
     lift(it);
     FIRK_TRY(evaluate(it));
-    const firk_stage_points points = {it->task->t, stage->Y, stage->f, it->task->weights};
+    const firk_stage_points points = {it->task->t, stage->x, stage->Y, stage->f, it->task->weights};
     FIRK_TRY(firk_reuse_prepare(&stage->reuse, &stage->system, &points));
     it->progress.max_iterations =
         (stage->system.ops->max_iterations + it->s) * (it->task->fixed ? EXTENSION : 1);
@@ -234,6 +235,20 @@ static firk_status run(newton *it, firk_verdict *verdict)
             return FIRK_OK;
         FIRK_TRY(evaluate(it));
     }
+}
+
+/* What a slow iteration leaves shows whether its preconditioner is to blame. */
+static firk_status blame_preconditioner(newton *it, firk_verdict verdict, bool *is_weak)
+{
+    firk_system *system = &it->stage->system;
+    const firk_progress *p = &it->progress;
+    const bool was_slow =
+        verdict != FIRK_CONVERGED || (p->count > 2 && p->rate > system->ops->best_rate);
+
+    if (!system->one_level || !was_slow || !it->stage->reuse.jacobian_is_fresh)
+        return FIRK_OK;
+    const firk_block left = firk_last_correction(&system->anderson, &it->model->space, it->s - 1);
+    return firk_one_level_check(system, left, is_weak);
 }
 
 /* Goes on with a new Jacobian as long as that, and not a shorter step, is the remedy. */
@@ -249,10 +264,13 @@ static firk_status run_with_renewals(newton *it, firk_verdict *verdict)
             *verdict = FIRK_DIVERGED;
             return FIRK_OK;
         }
-        if (status != FIRK_OK || *verdict == FIRK_CONVERGED)
-            return status;
+        FIRK_TRY(status);
+        bool is_weak = false;
+        FIRK_TRY(blame_preconditioner(it, *verdict, &is_weak));
+        if (*verdict == FIRK_CONVERGED)
+            return FIRK_OK;
 
-        const bool was_fresh = reuse->jacobian_is_fresh;
+        const bool was_fresh = reuse->jacobian_is_fresh && !is_weak;
         reuse->renew = true;
         if (was_fresh)
             firk_reuse_failed(reuse, &it->stage->system);

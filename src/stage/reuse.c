@@ -1,5 +1,7 @@
 #include "stage/reuse.h"
 
+#include "stage/single.h"
+
 #include <math.h>
 
 /* The share of a step that an ageing preconditioner is assumed to waste, as no rate shows it. */
@@ -10,6 +12,9 @@ static const double min_rate = 1e-4;
 
 /* The step after a failure is half as long. It may regain this much with each hard solve. */
 static const double recovery = 1.5;
+
+/* The step at which a preconditioner was too weak grows by this with each solve. */
+static const double forgiveness = 1.03;
 
 /* A step this much shorter than the factors' still passes, thanks to the controller's margin. */
 static const double min_held_ratio = 0.93;
@@ -72,7 +77,7 @@ static double step_to_fit(const firk_reuse *reuse, const firk_system *system, do
 {
     const double drift = system->ops->drift;
 
-    if (system->ops->needs_exact_h || firk_system_is_iterative(system))
+    if (system->ops->needs_exact_h || firk_system_follows(system))
         return system->h;
     return reuse->iterations == 0 || ratio > min_held_ratio * drift ? system->h * sqrt(drift)
                                                                     : system->h;
@@ -94,33 +99,72 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_stag
     FIRK_TRY(
         system->ops->factor(system, reuse->renew ? system->h : step_to_fit(reuse, system, ratio)));
 
-    reuse->renew = false;
+    reuse->renew = reuse->is_checked = false;
     reuse->factor_regret = 0;
     return FIRK_OK;
+}
+
+static firk_status keep_or_renew(firk_reuse *reuse, firk_system *system,
+                                 const firk_stage_points *points)
+{
+    if (!reuse->has_jacobian || reuse->renew)
+        return renew(reuse, system, points, true, 0);
+
+    const firk_work *work = present_work(reuse, system);
+    const double fitted = work->ops->fitted_step(system);
+    const double ratio = fitted != 0 ? system->h / fitted : 0;
+    const double drift = work->ops->drift * (1 + 1e-9);
+
+    if (ratio > drift || ratio * drift < 1 || reuse->factor_regret >= work->factor + work->jacobian)
+        return renew(reuse, system, points, wants_jacobian(reuse, work), ratio);
+    return FIRK_OK;
+}
+
+/* The preconditioner that has been set up serves either iteration. */
+static void set_one_level(firk_reuse *reuse, firk_system *system, bool one_level)
+{
+    if (system->one_level == one_level)
+        return;
+    system->one_level = one_level;
+    reuse->work = (firk_work_model){0};
+    reuse->is_checked = false;
+    if (reuse->has_jacobian)
+        system->ops = present_work(reuse, system)->ops;
+}
+
+/* The slopes show how the solution moves, which is smooth, and so where most preconditioners fail.
+ */
+static firk_status prepare_iterative(firk_reuse *reuse, firk_system *system,
+                                     const firk_stage_points *points)
+{
+    const firk_point point = middle_point(system, points);
+    const firk_point *moved = &point;
+    bool is_weak = false;
+
+    system->weak_step = firk_min(forgiveness * system->weak_step, DBL_MAX / 2);
+    if (system->one_level || !reuse->renew) /* a failure is no time for more trust */
+        set_one_level(reuse, system, firk_one_level_suits(system));
+    FIRK_TRY(keep_or_renew(reuse, system, points));
+    if (reuse->jacobian_is_fresh)
+        moved = NULL;
+    if (system->one_level) {
+        FIRK_TRY(firk_linear_follow(system->linear, system->sigma, moved));
+        if (!reuse->is_checked)
+            FIRK_TRY(firk_one_level_check(system, points->x, &is_weak));
+        reuse->is_checked = true;
+        if (!is_weak)
+            return FIRK_OK;
+        set_one_level(reuse, system, false);
+    }
+    return firk_linear_follow(system->linear, firk_single_shift(system->scheme, system->h), moved);
 }
 
 firk_status firk_reuse_prepare(firk_reuse *reuse, firk_system *system,
                                const firk_stage_points *points)
 {
     reuse->jacobian_is_fresh = false;
-    if (!reuse->has_jacobian || reuse->renew) {
-        FIRK_TRY(renew(reuse, system, points, true, 0));
-    } else {
-        const firk_work *work = present_work(reuse, system);
-        const double fitted = work->ops->fitted_step(system);
-        const double ratio = fitted != 0 ? system->h / fitted : 0;
-        const double drift = work->ops->drift * (1 + 1e-9);
-
-        if (ratio > drift || ratio * drift < 1 ||
-            reuse->factor_regret >= work->factor + work->jacobian)
-            FIRK_TRY(renew(reuse, system, points, wants_jacobian(reuse, work), ratio));
-    }
-    if (!firk_system_is_iterative(system))
-        return FIRK_OK;
-
-    const firk_point point = middle_point(system, points);
-    return firk_linear_follow(system->linear, firk_single_shift(system->scheme, system->h),
-                              reuse->jacobian_is_fresh ? NULL : &point);
+    return firk_system_is_iterative(system) ? prepare_iterative(reuse, system, points)
+                                            : keep_or_renew(reuse, system, points);
 }
 
 /* The iterations go as 1 / -log(rate), but no solve can do with fewer than two. */
@@ -156,9 +200,8 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
     rate = firk_max(rate, min_rate);
     if (reuse->jacobian_is_fresh || rate < reuse->fresh_rate)
         reuse->fresh_rate = firk_min(rate, 0.5);
-    const double wasted =
-        wasted_iterations(iterations, rate, reuse->fresh_rate) +
-        (firk_system_is_iterative(system) ? preconditioner_ageing * iterations : 0);
+    const double wasted = wasted_iterations(iterations, rate, reuse->fresh_rate) +
+                          (firk_system_follows(system) ? preconditioner_ageing * iterations : 0);
     const double regret = wasted * present_work(reuse, system)->iteration;
     reuse->factor_regret += regret;
     reuse->jacobian_regret += regret;
@@ -172,7 +215,7 @@ void firk_reuse_failed(firk_reuse *reuse, const firk_system *system)
 
 double firk_reuse_step(firk_reuse *reuse, const firk_system *system, double h)
 {
-    if (!reuse->has_jacobian || firk_system_is_iterative(system))
+    if (!reuse->has_jacobian || firk_system_follows(system))
         return h;
     const firk_work *work = present_work(reuse, system);
     const double fitted = work->ops->fitted_step(system);

@@ -18,6 +18,7 @@ typedef struct {
     bool has_jacobian;
     bool jacobian_is_fresh; /* taken for the attempt in hand */
     bool renew;             /* the next attempt starts with both new */
+    bool is_checked;        /* the preconditioner has been measured since its set-up */
     int failures;           /* in a row, with a fresh Jacobian */
 
     double slope;        /* c, over the system's best rate: the inverse of the longest step */
@@ -30,7 +31,7 @@ typedef struct {
 /* The stage values at which Jacobians may be taken, and f there. */
 typedef struct {
     double t;
-    firk_block Y, f, weights;
+    firk_block x, Y, f, weights;
 } firk_stage_points;
 
 /* Makes the system ready for system->h, with as little new work as pays. */

@@ -3,7 +3,7 @@
  * exact where h J is zero or infinite, whatever sigma is, so its factors outlive changes of step
  * and order.
  */
-#include "stage/system.h"
+#include "stage/single.h"
 
 #include <math.h>
 
@@ -28,9 +28,9 @@ double firk_single_shift(const firk_scheme *scheme, double h)
     return sqrt(scheme->re[last] * scheme->re[last] + scheme->im[last] * scheme->im[last]) / h;
 }
 
-static firk_status factor(firk_system *system, double h)
+firk_status firk_single_factor(firk_system *system, double sigma)
 {
-    const firk_shifts shifts = {.count = 1, .re = {firk_single_shift(system->scheme, h)}};
+    const firk_shifts shifts = {.count = 1, .re = {sigma}};
 
     if (!firk_block_exists(system->anderson.history))
         FIRK_TRY(firk_block_alloc(&system->model->space, FIRK_ANDERSON_DEPTH * system->capacity,
@@ -38,6 +38,11 @@ static firk_status factor(firk_system *system, double h)
     FIRK_TRY(firk_linear_factor(system->linear, &shifts));
     system->sigma = shifts.re[0];
     return FIRK_OK;
+}
+
+static firk_status factor(firk_system *system, double h)
+{
+    return firk_single_factor(system, firk_single_shift(system->scheme, h));
 }
 
 static double fitted_step(const firk_system *system)
@@ -49,7 +54,7 @@ static double fitted_step(const firk_system *system)
  */
 static double present_shift(const firk_system *system)
 {
-    if (firk_system_is_iterative(system))
+    if (firk_system_follows(system))
         return firk_single_shift(system->scheme, system->h);
     return system->sigma;
 }
@@ -57,6 +62,8 @@ static double present_shift(const firk_system *system)
 static firk_status solve(firk_system *system, int count, firk_block r, double relative)
 {
     system->accuracy.relative = relative / system->tightening;
+    if (system->one_level)
+        return firk_linear_precondition(system->linear, r, &system->accuracy);
     return firk_linear_solve_real(system->linear, count, r, &system->accuracy);
 }
 
@@ -78,6 +85,18 @@ static firk_status add_shifted(firk_system *system, int count, firk_block out, d
     return FIRK_OK;
 }
 
+double firk_single_move(firk_system *system, const firk_newton_iterate *pair)
+{
+    const firk_space *space = &system->model->space;
+    const firk_block dY = system->defect;
+    const int s = system->tableau->s;
+
+    firk_accelerate(&system->anderson, space, s, dY, system->accuracy.weights, system->work);
+    firk_combine_add(space, pair->x, (firk_coefficients){s, s, system->scheme->A_inverse}, dY);
+    firk_sum(space, s, pair->Y, 1, pair->Y, 1, dY);
+    return firk_norm(space, s, dY, system->accuracy.weights);
+}
+
 /* dY = inv(W) (g + sigma M inv(W) (sigma h A - I) g) */
 static firk_status correct(firk_system *system, const firk_newton_iterate *pair, double *size)
 {
@@ -96,11 +115,7 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
     FIRK_TRY(solve(system, s, system->work, inner_relative));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
     FIRK_TRY(solve(system, s, g, outer_relative));
-
-    firk_accelerate(&system->anderson, space, s, g, system->accuracy.weights, system->work);
-    firk_combine_add(space, pair->x, (firk_coefficients){s, s, scheme->A_inverse}, g);
-    firk_sum(space, s, pair->Y, 1, pair->Y, 1, g);
-    *size = firk_norm(space, s, g, system->accuracy.weights);
+    *size = firk_single_move(system, pair);
     return FIRK_OK;
 }
 
@@ -113,7 +128,7 @@ static firk_status smooth(firk_system *system, firk_block out, firk_block v)
 }
 
 /* With e = inv(W) d: high = (I - R)^k e, and low is e blended into the shift that is wanted. */
-static firk_status filter(firk_system *system, firk_block d, firk_block out, double *shift)
+firk_status firk_single_filter(firk_system *system, firk_block d, firk_block out, double *shift)
 {
     const firk_space *space = &system->model->space;
     const firk_block high = firk_column(space, out, 1);
@@ -141,7 +156,7 @@ const firk_system_ops firk_single_system = {
     .factor = factor,
     .fitted_step = fitted_step,
     .correct = correct,
-    .filter = filter,
+    .filter = firk_single_filter,
 };
 
 /* The factors only precondition, and every iteration costs in proportion to the step. */
@@ -150,9 +165,9 @@ const firk_system_ops firk_iterative_system = {
     .drift = 2,
     .max_iterations = 20,
     .best_rate = 0.25,
-    .most_stages = 6, /* a longer polynomial magnifies the noise of inexact solves too much */
+    .most_stages = FIRK_MAX_ONE_LEVEL_STAGES, /* more magnify the noise of inexact solves */
     .factor = factor,
     .fitted_step = fitted_step,
     .correct = correct,
-    .filter = filter,
+    .filter = firk_single_filter,
 };

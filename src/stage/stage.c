@@ -63,8 +63,11 @@ firk_status firk_stage_create(firk_stage **stage, firk_model *model,
     *stage = calloc(1, sizeof **stage);
     if (!*stage)
         return firk_no_memory(&model->error, "the stage solver");
-    (*stage)->system =
-        (firk_system){.model = model, .settings = settings, .capacity = capacity, .tightening = 1};
+    (*stage)->system = (firk_system){.model = model,
+                                     .settings = settings,
+                                     .capacity = capacity,
+                                     .tightening = 1,
+                                     .weak_step = DBL_MAX};
 
     const firk_status status = build(*stage, builtin);
     if (status != FIRK_OK) {
@@ -111,6 +114,8 @@ void firk_stage_reset(firk_stage *stage)
     stage->reuse = (firk_reuse){0};
     stage->system.tightening = 1;
     stage->system.reach = 0;
+    stage->system.one_level = false;
+    stage->system.weak_step = DBL_MAX;
     firk_stage_break(stage);
 }
 
@@ -143,7 +148,7 @@ firk_stage_traits firk_stage_get_traits(const firk_stage *stage)
 {
     const firk_system *system = &stage->system;
     const bool iterative = firk_system_is_iterative(system);
-    const int most = (iterative ? firk_iterative_system : firk_single_system).most_stages;
+    const int most = (iterative ? firk_one_level_system : firk_single_system).most_stages;
     firk_stage_traits traits = {system->capacity, most < system->capacity ? most : system->capacity,
                                 .iterative = iterative};
 

@@ -47,8 +47,8 @@ typedef struct {
     firk_status (*filter)(firk_system *system, firk_block d, firk_block out, double *shift);
 } firk_system_ops;
 
-extern const firk_system_ops firk_split_system, firk_single_system, firk_iterative_system,
-    firk_coupled_system;
+extern const firk_system_ops firk_split_system, firk_single_system, firk_one_level_system,
+    firk_iterative_system, firk_coupled_system;
 
 struct firk_system {
     firk_model *model;
@@ -68,6 +68,8 @@ struct firk_system {
     firk_linear *linear;
     double sigma;           /* the shift of single; 0 if it has no factors */
     firk_anderson anderson; /* for single; its count is zeroed when the Newton matrix changes */
+    bool one_level;         /* the preconditioner stands in for the iterative solver */
+    double weak_step;       /* from this size on, it is too weak for that */
     int capacity;           /* the most stages */
 
     /* Coupled: one matrix for the method, and one for Gauss's damping steps. */
@@ -85,6 +87,12 @@ struct firk_system {
 static inline bool firk_system_is_iterative(const firk_system *system)
 {
     return system->linear && firk_linear_get_traits(system->linear)->iterative;
+}
+
+/* Whether each solve is for the shift of the step in hand, whatever the factors are for. */
+static inline bool firk_system_follows(const firk_system *system)
+{
+    return firk_system_is_iterative(system) && !system->one_level;
 }
 
 /* fitted_step for factors that serve one tableau only. */

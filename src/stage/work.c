@@ -48,8 +48,18 @@ static firk_work estimate(const firk_system *system, int s, const firk_system_op
         call_cost + transformation_cost * s * s * (double)system->model->space.stride;
 
     *bytes = costs.bytes;
+    if (ops == &firk_one_level_system)
+        return (firk_work){ops, costs.jacobian, costs.factor,
+                           s * (costs.rhs + costs.precondition) + vectors, costs.solve};
     return (firk_work){ops, costs.jacobian, costs.factor,
                        s * costs.rhs + (split ? 1 : 2) * costs.solve + vectors, costs.solve};
+}
+
+static const firk_system_ops *single_system(const firk_system *system)
+{
+    if (system->one_level)
+        return &firk_one_level_system;
+    return firk_system_is_iterative(system) ? &firk_iterative_system : &firk_single_system;
 }
 
 static firk_work choose_system(const firk_system *system, int s, double iterations)
@@ -57,9 +67,7 @@ static firk_work choose_system(const firk_system *system, int s, double iteratio
     const firk_stage_settings *settings = system->settings;
     double single_bytes = 0;
     double split_bytes = 0;
-    const firk_work single = estimate(
-        system, s, firk_system_is_iterative(system) ? &firk_iterative_system : &firk_single_system,
-        &single_bytes);
+    const firk_work single = estimate(system, s, single_system(system), &single_bytes);
 
     if (settings->system == FIRK_SYSTEM_SINGLE ||
         !firk_linear_get_traits(system->linear)->complex_shifts)

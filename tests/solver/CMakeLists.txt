@@ -10,7 +10,7 @@ target_link_libraries(firk_solver_fixture PUBLIC firk_test_support
   SUNDIALS::sunlinsolsptfqmr SUNDIALS::sunlinsolpcg)
 
 foreach(topic bounds callback_failures control dae lifetime linear_solvers mass non_finite
-        options properties roots sequences sharp sparse starts time tolerances)
+        one_level options properties roots sequences sharp sparse starts time tolerances)
   firk_add_test(solver_${topic} SOURCES ${topic}.c LIBRARIES firk_solver_fixture firk)
 endforeach()
 target_compile_definitions(test_solver_options PRIVATE MANUAL="${PROJECT_SOURCE_DIR}/docs"

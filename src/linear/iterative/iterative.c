@@ -7,6 +7,7 @@
  */
 #include "linear/operations.h"
 
+#include "base/scalar.h"
 #include "base/vector.h"
 #include "linear/iterative/principal.h"
 #include "linear/iterative/user_solver.h"
@@ -28,11 +29,15 @@ static const double slack = 3;
 /* The residual beside b, where nothing tells the error. */
 static const double tight_residual = 1e-11;
 
+/* A preconditioner that iterates is asked for no smaller error than this, in tolerances. */
+static const double least_delta = 1e-4;
+
 /* For a caller who states no accuracy. */
 static const double default_relative = 1e-8;
 
 typedef struct {
     firk_model *model;
+    firk_linear_traits *traits;
     firk_linearization W;
     firk_user_solver user; /* unless there is gmres */
     firk_gmres *gmres;
@@ -53,14 +58,29 @@ static firk_status apply(void *handle, firk_block out, firk_block in)
     if (!self->preconditioned)
         return firk_linearization_apply(&self->W, out, in);
     FIRK_TRY(firk_linearization_apply(&self->W, self->product, in));
-    return firk_linearization_precondition(&self->W, out, self->product, self->delta);
+    return firk_linearization_precondition(&self->W, out, self->product, self->delta,
+                                           SUN_PREC_LEFT);
+}
+
+/*
+ * A user's solver does not tell on which sides it preconditions until it has iterated. The
+ * algebraic rows of a singular mass need a residual that is really small.
+ */
+static void review_traits(state *self)
+{
+    const firk_mass *mass = self->model->mass;
+
+    self->traits->preconditioned =
+        (self->preconditioned || self->user.sides) && !(mass && mass->singular);
 }
 
 static void reset(void *handle)
 {
     state *self = handle;
 
-    self->W.has_point = self->user.initialized = self->user.from_the_left = false;
+    self->W.has_point = self->user.initialized = false;
+    self->user.sides = 0;
+    review_traits(self);
     self->mass_size = 1;
     self->shrinkage = 1;
     self->iterations = 4;
@@ -76,6 +96,7 @@ static firk_status create(void **handle, firk_linear_context *context)
     if (!self)
         return firk_no_memory(&model->error, "the linear solver");
     self->model = model;
+    self->traits = &context->traits;
     FIRK_TRY(firk_linearization_init(&self->W, model, context->jacobian,
                                      own && context->jacobian && !model->prec_solve));
     FIRK_TRY(firk_block_alloc(&model->space, model->mass ? 2 : 1, &self->product, &model->error));
@@ -124,6 +145,7 @@ static void estimate_costs(const void *handle, int columns, firk_linear_costs *c
         costs->factor = self->W.use_ilu           ? 2 * iteration
                         : self->model->prec_setup ? 10 * iteration
                                                   : 0;
+        costs->precondition = 5 * costs->rhs;
         costs->solve = (self->iterations + 0.3 * columns) * iteration + n * columns;
     } else {
         costs->factor = self->user.matrix ? 30 * iteration : 0;
@@ -192,7 +214,7 @@ static firk_status iterate(state *self, firk_block x, firk_block b, firk_block w
                            double target)
 {
     firk_model *model = self->model;
-    const bool sees_error = self->preconditioned || self->user.from_the_left;
+    const bool sees_error = self->preconditioned || self->user.sides & SUN_PREC_LEFT;
     const double tolerance = sees_error ? target : target * self->mass_size;
     firk_gmres_report report = {0};
 
@@ -236,7 +258,7 @@ static firk_status solve_preconditioned(state *self, firk_block b, firk_block x,
     const firk_space *space = &self->model->space;
 
     self->delta = target_for(share, raw_size / self->mass_size) * sqrt((double)space->n);
-    FIRK_TRY(firk_linearization_precondition(&self->W, x, b, self->delta));
+    FIRK_TRY(firk_linearization_precondition(&self->W, x, b, self->delta, SUN_PREC_LEFT));
 
     const double guess = firk_norm(space, 1, x, share->weights);
 
@@ -403,8 +425,50 @@ static firk_status solve(void *handle, int count, firk_block r, const firk_accur
         self->component_count = count;
     }
     FIRK_TRY(solve_components(self, count, r, accuracy));
+    if (model->counts[FIRK_KRYLOV_ITERATIONS] > before)
+        review_traits(self);
     self->iterations +=
         ((double)(model->counts[FIRK_KRYLOV_ITERATIONS] - before + 1) - self->iterations) / 8;
+    return FIRK_OK;
+}
+
+/* out = inv(P) in, where P may have a left and a right factor. Overwrites in. */
+static firk_status apply_preconditioner(state *self, firk_block out, firk_block in,
+                                        const firk_accuracy *accuracy)
+{
+    const firk_space *space = &self->model->space;
+    const int sides = self->gmres ? SUN_PREC_LEFT : self->user.sides;
+    const double delta = firk_max(accuracy->absolute, least_delta) * sqrt((double)space->n);
+
+    if (sides != SUN_PREC_BOTH)
+        return firk_linearization_precondition(&self->W, out, in, delta, sides);
+    FIRK_TRY(firk_linearization_precondition(&self->W, out, in, delta, SUN_PREC_LEFT));
+    firk_copy(space, 1, in, out);
+    return firk_linearization_precondition(&self->W, out, in, delta, SUN_PREC_RIGHT);
+}
+
+static firk_status precondition(void *handle, firk_block r, const firk_accuracy *accuracy)
+{
+    state *self = handle;
+
+    self->model->counts[FIRK_KRYLOV_ITERATIONS]++; /* it takes the place of one */
+    firk_scale(&self->model->space, 1, self->product, self->W.gamma, r);
+    return apply_preconditioner(self, r, self->product, accuracy);
+}
+
+static firk_status preconditioner_error(void *handle, firk_block v, firk_block scratch,
+                                        const firk_accuracy *accuracy, double *error)
+{
+    state *self = handle;
+    const firk_space *space = &self->model->space;
+    const double size = firk_norm(space, 1, v, accuracy->weights);
+
+    FIRK_TRY(firk_linearization_apply(&self->W, self->product, v));
+    FIRK_TRY(apply_preconditioner(self, scratch, self->product, accuracy));
+    firk_sum(space, 1, scratch, 1, v, -1, scratch);
+    *error = firk_norm(space, 1, scratch, accuracy->weights) / size;
+    if (isnan(*error))
+        *error = HUGE_VAL; /* the Krylov solver will name the cause */
     return FIRK_OK;
 }
 
@@ -426,5 +490,6 @@ static bool get_point(void *handle, double *t, N_Vector *y, N_Vector *fy, double
     return true;
 }
 
-const firk_linear_ops firk_iterative_solver_ops = {create, destroy, reset, estimate_costs, update,
-                                                   factor, follow,  solve, get_point};
+const firk_linear_ops firk_iterative_solver_ops = {
+    create, destroy,   reset,        estimate_costs,      update, factor, follow,
+    solve,  get_point, precondition, preconditioner_error};

@@ -208,13 +208,13 @@ firk_status firk_linearization_call_prec(firk_linearization *W, N_Vector out, N_
 }
 
 firk_status firk_linearization_precondition(firk_linearization *W, firk_block out, firk_block in,
-                                            double delta)
+                                            double delta, int side)
 {
     const firk_space *space = &W->model->space;
 
     if (!W->use_ilu)
         return firk_linearization_call_prec(W, firk_view(space, out, FIRK_SHELL_A),
-                                            firk_view(space, in, FIRK_SHELL_B), delta, 1);
+                                            firk_view(space, in, FIRK_SHELL_B), delta, side);
     W->model->counts[FIRK_PREC_SOLVES]++;
     firk_ilu_solve(&W->rows, firk_array(space, out, 0), firk_array(space, in, 0));
     return FIRK_OK;
@@ -230,7 +230,7 @@ firk_status firk_linearization_diagnose(firk_linearization *W, firk_block b, fir
     if (!firk_is_finite(space, b, &where))
         return FIRK_OK;
     if (model->prec_solve) {
-        FIRK_TRY(firk_linearization_precondition(W, scratch, b, delta));
+        FIRK_TRY(firk_linearization_precondition(W, scratch, b, delta, SUN_PREC_LEFT));
         if (!firk_is_finite(space, scratch, &where))
             return firk_retry(&model->error, FIRK_ERR_LINEAR_SOLVE,
                               "the preconditioner gave NaN or infinity at t = %.17g", W->point.t);

@@ -43,9 +43,9 @@ firk_status firk_linearization_prepare(firk_linearization *W);
 firk_status firk_linearization_call_prec(firk_linearization *W, N_Vector out, N_Vector in,
                                          double delta, int side);
 
-/* out = inv(P) in, for one column, from the left. There must be a preconditioner. */
+/* out = inv(P) in, for one column and one side. There must be a preconditioner. */
 firk_status firk_linearization_precondition(firk_linearization *W, firk_block out, firk_block in,
-                                            double delta);
+                                            double delta, int side);
 
 /* After a failed solve with right-hand side b: fails if a callback gives NaN, naming it. */
 firk_status firk_linearization_diagnose(firk_linearization *W, firk_block b, firk_block scratch,

@@ -160,7 +160,7 @@ static int call_preconditioner(void *handle, N_Vector in, N_Vector out, double d
 {
     firk_user_solver *user = handle;
 
-    user->from_the_left = user->from_the_left || side == SUN_PREC_LEFT;
+    user->sides |= side;
     return to_flag(user, firk_linearization_call_prec(user->W, out, in, delta, side));
 }
 

@@ -16,7 +16,7 @@ typedef struct {
     firk_block work;
     bool initialized;
     int revision;       /* of the pattern that it was initialized for */
-    bool from_the_left; /* it has called a preconditioner on that side */
+    int sides;          /* on which it has preconditioned: SUN_PREC_LEFT, _RIGHT, both or none */
     firk_status status; /* of the callbacks, which the solver sees only as a sign */
 } firk_user_solver;
 

@@ -1,5 +1,7 @@
 # The built-in methods are computed once, when the library is built.
-add_executable(firk_generate_schemes algebra.c families.c interpolant.c main.c spectrum.c)
+add_executable(firk_generate_schemes algebra.c families.c interpolant.c main.c spectrum.c
+  triangular.c)
+target_link_libraries(firk_generate_schemes PRIVATE m)
 firk_compiler_settings(firk_generate_schemes)
 target_include_directories(firk_generate_schemes PRIVATE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src")

@@ -26,6 +26,8 @@ typedef struct {
     int s, order, stage_order, degree, error_order, shifts;
     matrix A, b, c;
     matrix re, im, T, spread, filters;
+    wide tau;
+    matrix S, L, G;
     matrix legendre, end_slopes;
     wide defect_to_error, worst_point;
 } method;
@@ -41,6 +43,7 @@ wide legendre_rate(int k, wide tau);
 /* Each fills its part of a method from the parts before it. */
 void compute_tableau(method *m);
 void compute_spectrum(method *m);
+void compute_triangular(method *m);
 void compute_interpolant(method *m);
 
 #endif

@@ -38,6 +38,12 @@ static void print_method(FILE *file, const method *m)
     print_matrix(file, "T_slopes", product(&A_inverse, &m->T));
     print_matrix(file, "spread", m->spread);
     print_matrix(file, "filters", m->filters);
+    if (m->tau > 0) {
+        fprintf(file, "    .tau = %a,\n", (double)m->tau);
+        print_matrix(file, "S", m->S);
+        print_matrix(file, "L", m->L);
+        print_matrix(file, "G", m->G);
+    }
     print_matrix(file, "legendre", m->legendre);
     print_matrix(file, "end_slopes", m->end_slopes);
     fprintf(file, "    .degree = %d, .error_order = %d,\n", m->degree, m->error_order);
@@ -61,6 +67,8 @@ int main(int argc, char **argv)
             method m = {.family = (firk_family)family, .s = s};
             compute_tableau(&m);
             compute_spectrum(&m);
+            if (s <= FIRK_MAX_ONE_LEVEL_STAGES)
+                compute_triangular(&m);
             compute_interpolant(&m);
             print_method(file, &m);
         }

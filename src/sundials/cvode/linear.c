@@ -233,9 +233,18 @@ static cv_gmres gmres_kind(const cv_linear *linear)
     return settings->pretype == SUN_PREC_NONE ? CV_GMRES_PLAIN : CV_GMRES_OTHER;
 }
 
+/* firk learns the sides of a preconditioner once, so it must start again if they change. */
+static int gmres_sides(const cv_linear *linear)
+{
+    if (!linear->solver || linear->solver->ops->solve != SUNLinSolSolve_SPGMR)
+        return SUN_PREC_NONE;
+    return ((const struct _SUNLinearSolverContent_SPGMR *)linear->solver->content)->pretype;
+}
+
 void firk_cv_review_linear(cv_memory *mem)
 {
-    if (gmres_kind(&mem->linear) != mem->linear.gmres)
+    if (gmres_kind(&mem->linear) != mem->linear.gmres ||
+        gmres_sides(&mem->linear) != mem->linear.sides)
         mem->stale |= CV_STALE_LINEAR;
 }
 
@@ -319,6 +328,7 @@ int firk_cv_configure_linear(cv_memory *mem)
         return cv_fail(mem, CV_NLS_INIT_FAIL, "CVode", "Newton's method needs a linear solver");
 
     linear->gmres = gmres_kind(linear);
+    linear->sides = gmres_sides(linear);
 
     /* Without a solver, `linear` reads as it was set and not as a choice made earlier. */
     CV_TRY(check(mem, firk_set_linear_solver(mem->solver, NULL)));

@@ -52,6 +52,7 @@ typedef struct {
     CVLsPrecSolveFn prec_solve;
     cv_banded *banded; /* owned; replaces the two callbacks above */
     cv_gmres gmres;
+    int sides;         /* on which an SPGMR preconditioned when firk was given it */
     bool served;       /* firk's own back end stands in for the solver */
     int jacobian_flag; /* the CVLS flag for the latest return of `jacobian` or `system` */
 } cv_linear;
