@@ -20,7 +20,7 @@ target_include_directories(firk_preconditioners PUBLIC .)
 target_link_libraries(firk_preconditioners PUBLIC firk_problems)
 
 add_executable(firk_command
-  main.c analyze.c bench.c chosen_method.c list.c perturb.c run.c steady.c
+  main.c analyze.c bench.c chosen_method.c history.c list.c perturb.c run.c steady.c
   solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
   solvers/sundials_build.c
   sweep/cache.c sweep/compare.c sweep/diagrams.c sweep/export.c sweep/fit.c sweep/ladder.c

@@ -1,13 +1,18 @@
 /* firk run: integrates one problem, and reports the accuracy and the work. */
 #include "cli/catalogue.h"
 #include "cli/output.h"
+#include "cli/plot.h"
 #include "cli/progress.h"
+#include "history.h"
 #include "solvers/session.h"
 #include "subcommands.h"
 #include "sweep/cache.h"
 
+#include <errno.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const flag flags[] = {
     {"grid", "N", "points along each axis, for a problem with a grid"},
@@ -17,6 +22,7 @@ static const flag flags[] = {
     {"tableau", "FILE", "run the Butcher tableau in this text file"},
     {"csv", "FILE",
      "write the trajectory, one row for each step; - prints it in place of the summary"},
+    {"plot", "FILE", "draw the step size and the order over time, and the failures, as SVG"},
     {0}};
 
 static const char notes[] =
@@ -29,24 +35,23 @@ static const char *const jacobian_names[] = {"analytic", "pattern", "none", NULL
 
 static const struct {
     firk_count which;
-    bool always; /* shown to people even when it is 0 */
-    const char *key, *words;
+    const char *key;
 } counts[] = {
-    {FIRK_STEPS, true, "steps", "steps"},
-    {FIRK_DAMPING_STEPS, false, "damping_steps", "  for damping"},
-    {FIRK_CERTIFIED_STEPS, false, "certified_steps", "  certified"},
-    {FIRK_PAIR_STEPS, false, "pair_steps", "  from the pair"},
-    {FIRK_ERROR_FAILURES, true, "error_failures", "error test failures"},
-    {FIRK_SOLVE_FAILURES, true, "solve_failures", "stage solve failures"},
-    {FIRK_ITERATIONS, true, "iterations", "Newton iterations"},
-    {FIRK_RHS_EVALS, true, "rhs_evals", "calls of f"},
-    {FIRK_DIFFERENCE_EVALS, false, "difference_evals", "  for differences"},
-    {FIRK_JACOBIANS, true, "jacobians", "Jacobians"},
-    {FIRK_LINEAR_SETUPS, true, "linear_setups", "Newton matrices"},
-    {FIRK_FACTORIZATIONS, true, "factorizations", "factorizations"},
-    {FIRK_LINEAR_SOLVES, true, "linear_solves", "linear solves"},
-    {FIRK_KRYLOV_ITERATIONS, false, "krylov_iterations", "Krylov iterations"},
-    {FIRK_KRYLOV_FAILURES, false, "krylov_failures", "Krylov failures"},
+    {FIRK_STEPS, "steps"},
+    {FIRK_DAMPING_STEPS, "damping_steps"},
+    {FIRK_CERTIFIED_STEPS, "certified_steps"},
+    {FIRK_PAIR_STEPS, "pair_steps"},
+    {FIRK_ERROR_FAILURES, "error_failures"},
+    {FIRK_SOLVE_FAILURES, "solve_failures"},
+    {FIRK_ITERATIONS, "iterations"},
+    {FIRK_RHS_EVALS, "rhs_evals"},
+    {FIRK_DIFFERENCE_EVALS, "difference_evals"},
+    {FIRK_JACOBIANS, "jacobians"},
+    {FIRK_LINEAR_SETUPS, "linear_setups"},
+    {FIRK_FACTORIZATIONS, "factorizations"},
+    {FIRK_LINEAR_SOLVES, "linear_solves"},
+    {FIRK_KRYLOV_ITERATIONS, "krylov_iterations"},
+    {FIRK_KRYLOV_FAILURES, "krylov_failures"},
 };
 
 static const char *const shown_options[] = {"method", "form", "stop", "system", "linear"};
@@ -55,7 +60,7 @@ enum {
     COUNTS = sizeof counts / sizeof counts[0],
     SHOWN_OPTIONS = sizeof shown_options / sizeof shown_options[0],
     SHOWN_UNKNOWNS = 20, /* more than these are left to --json and --csv */
-    LABEL_WIDTH = 22
+    LABEL_WIDTH = 23
 };
 
 /* Problems that run this long pass through many decades of time, and the bar follows those. */
@@ -69,6 +74,8 @@ typedef struct {
     N_Vector y;
     session session;
     FILE *csv;
+    const char *log; /* its path, or NULL */
+    char own_log[MESSAGE_SIZE];
     progress bar;
     firk_status status;
     double t, seconds;
@@ -134,6 +141,8 @@ static int set_options(const job *j)
 
         if (!given->is_option)
             continue;
+        if (same_name(given->name, "log")) /* see set_log */
+            continue;
         if (strpbrk(given->value, " \t\r\n,;=") ||
             snprintf(pair, sizeof pair, "%s=%s", given->name, given->value) >= (int)sizeof pair)
             return wrong_use(j->args, "--%s takes one word or number, not '%.100s'", given->name,
@@ -144,6 +153,39 @@ static int set_options(const job *j)
             return solver_failure(j, status);
     }
     return EXIT_OK;
+}
+
+/* A diagram needs a log, which is a temporary file unless the user has asked for one. */
+static int set_log(job *j)
+{
+    const char *folder = getenv("TMPDIR");
+    char pair[MESSAGE_SIZE];
+
+    j->log = flag_text(j->args, "log");
+    if (j->log && same_name(j->log, "off"))
+        j->log = NULL;
+    if (!j->log && flag_text(j->args, "plot")) {
+        snprintf(j->own_log, sizeof j->own_log, "%s/firk-XXXXXX",
+                 folder && *folder ? folder : "/tmp");
+
+        const int file = mkstemp(j->own_log);
+
+        if (file < 0 || close(file) != 0)
+            return wrong_use(j->args, "cannot make a temporary file: %s", strerror(errno));
+        j->log = j->own_log;
+    }
+    if (!j->log)
+        return EXIT_OK;
+
+    const char quote = strchr(j->log, '"') ? '\'' : '"';
+
+    if (strchr(j->log, quote))
+        return wrong_use(j->args, "the path of the log cannot hold both kinds of quote");
+    snprintf(pair, sizeof pair, "log=%c%.900s%c", quote, j->log, quote);
+
+    const firk_status status = firk_set_options(j->session.solver, pair);
+
+    return status == FIRK_OK ? EXIT_OK : solver_failure(j, status);
 }
 
 static int set_tableau(const job *j, const char *path)
@@ -177,8 +219,9 @@ static int set_up(job *j)
     if (status != FIRK_OK)
         return solver_failure(j, status);
 
-    const int code = set_options(j);
+    int code = set_options(j);
 
+    code = code == EXIT_OK ? set_log(j) : code;
     return code == EXIT_OK && tableau ? set_tableau(j, tableau) : code;
 }
 
@@ -238,23 +281,12 @@ static void print_accuracy(const job *j)
 
 static void print_summary(const job *j)
 {
-    firk_solver *solver = j->session.solver;
-
-    printf("%s: %s, %ld unknowns, rtol %g, atol %g\n ", j->p->name, j->p->summary, (long)j->p->n,
+    printf("%s: %s, %ld unknowns, rtol %g, atol %g\n", j->p->name, j->p->summary, (long)j->p->n,
            j->rtol, j->atol);
-    for (int i = 0; i < SHOWN_OPTIONS; i++)
-        printf(" %s=%s", shown_options[i], firk_get_option(solver, shown_options[i]));
-    printf("; %ld stages and order %ld at the end\n\n", firk_get_count(solver, FIRK_STAGES),
-           firk_get_count(solver, FIRK_ORDER));
-    printf("  %-*s%.10g\n", LABEL_WIDTH, "time reached", j->t);
+    firk_print_statistics(j->session.solver, stdout);
+    putchar('\n');
     print_accuracy(j);
     printf("  %-*s%.3g\n", LABEL_WIDTH, "seconds", j->seconds);
-    for (int i = 0; i < COUNTS; i++) {
-        const long count = firk_get_count(solver, counts[i].which);
-
-        if (count || counts[i].always)
-            printf("  %-*s%ld\n", LABEL_WIDTH, counts[i].words, count);
-    }
     for (int i = 0; j->p->n <= SHOWN_UNKNOWNS && i < j->p->n; i++)
         printf("%s  y%-3d % .15e\n", i ? "" : "\n", i + 1, NV_Ith_S(j->y, i));
 }
@@ -272,6 +304,18 @@ static int report(const job *j)
     if (!j->args->json && started && !goes_to_stdout(j->args, "csv"))
         print_summary(j);
     return exit_code(j->status);
+}
+
+static bool draw(const job *j)
+{
+    const char *path = flag_text(j->args, "plot");
+    char title[MESSAGE_SIZE], message[MESSAGE_SIZE];
+
+    snprintf(title, sizeof title, "%s, rtol %g", j->p->label, j->rtol);
+    if (!path || draw_history(j->log, title, path, message, sizeof message))
+        return true;
+    fprintf(stderr, "firk run: %s\n", message);
+    return false;
 }
 
 static int integrate(job *j)
@@ -294,13 +338,15 @@ static int integrate(job *j)
 
     const bool written = close_output(j->csv, path);
     const int outcome = report(j);
+    const bool drawn = outcome == EXIT_USAGE || draw(j);
 
-    return written || outcome != EXIT_OK ? outcome : EXIT_FAILED;
+    return (written && drawn) || outcome != EXIT_OK ? outcome : EXIT_FAILED;
 }
 
 static int run(const arguments *args)
 {
     job j = {.args = args, .rtol = 1e-6, .atol = NAN, .bar = start_progress()};
+    char message[MESSAGE_SIZE];
     long grid = 0;
 
     if (!flag_integer(args, "grid", PROBLEM_MIN_GRID, MAX_GRID, &grid) ||
@@ -310,6 +356,8 @@ static int run(const arguments *args)
         return EXIT_USAGE;
     if (args->json && goes_to_stdout(args, "csv"))
         return wrong_use(args, "--json and --csv - cannot share the standard output");
+    if (flag_text(args, "plot") && !can_draw(message, sizeof message))
+        return wrong_use(args, "%s", message);
     j.p = open_problem(args, args->operands[0], grid);
     if (!j.p)
         return EXIT_USAGE;
@@ -325,6 +373,8 @@ static int run(const arguments *args)
     const int code = j.y ? integrate(&j) : solver_failure(&j, FIRK_ERR_MEMORY);
 
     close_session(&j.session);
+    if (j.log == j.own_log)
+        remove(j.own_log);
     N_VDestroy(j.y);
     SUNContext_Free(&context);
     problem_destroy(j.p);

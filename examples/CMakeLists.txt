@@ -17,6 +17,7 @@ firk_example_settings(own_problem)
 firk_add_example(sparse_klu)
 firk_add_example(finite_elements)
 firk_add_example(events)
+firk_add_example(checkpoint)
 firk_add_example(matrix_free SUNDIALS::sunlinsolspgmr)
 firk_add_example(schroedinger)
 

@@ -67,9 +67,7 @@ static bool any_visible(const plot *diagram, const plot_points *points)
 
 static void write_frame(FILE *script, const plot *diagram)
 {
-    fputs("set encoding utf8\n"
-          "set terminal svg size 820,480 dynamic font 'sans-serif,13' background 'white'\n"
-          "set grid linecolor '#c8c8c8'\n"
+    fputs("set grid linecolor '#c8c8c8'\n"
           "set key outside right top Left reverse noenhanced\n",
           script);
     set_text(script, "title", diagram->title, "");
@@ -130,6 +128,31 @@ static int write_curves(FILE *script, const plot *diagram)
             write_points(script, diagram, &curve->marks);
             write_points(script, diagram, &curve->line);
         }
+    return shown;
+}
+
+/* Returns the number of curves that the main panel shows. */
+static int write_script(FILE *script, const plot *diagram)
+{
+    fputs("set encoding utf8\n"
+          "set terminal svg size 820,480 dynamic font 'sans-serif,13' background 'white'\n",
+          script);
+    write_frame(script, diagram);
+    if (!diagram->below)
+        return write_curves(script, diagram);
+    fputs("set multiplot layout 2,1\nset lmargin at screen 0.11\nset rmargin at screen 0.76\n"
+          "set tmargin at screen 0.9\nset bmargin at screen 0.42\n"
+          "set key at screen 0.99,0.9\nset format x ''\n",
+          script);
+
+    const int shown = write_curves(script, diagram);
+
+    fputs("set xrange [GPVAL_X_MIN:GPVAL_X_MAX]\nunset logscale y\nunset format\n"
+          "set tmargin at screen 0.38\nset bmargin at screen 0.14\nset yrange [0:]\nset ytics 4\n",
+          script);
+    write_frame(script, diagram->below);
+    write_curves(script, diagram->below);
+    fputs("unset multiplot\n", script);
     return shown;
 }
 
@@ -198,8 +221,7 @@ bool draw_plot(const plot *diagram, const char *path, char *message, size_t size
     bool drawn = false;
 
     if (script && picture) {
-        write_frame(script, diagram);
-        if (write_curves(script, diagram) == 0)
+        if (write_script(script, diagram) == 0)
             snprintf(message, size, "there is no point to draw in '%s'", path);
         else
             drawn = flush(script, message, size) && run_gnuplot(script, picture, message, size) &&

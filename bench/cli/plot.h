@@ -18,12 +18,13 @@ typedef struct {
 } plot_curve;
 
 /* All text is drawn as it stands. Any of it may be NULL. */
-typedef struct {
+typedef struct plot {
     const char *title, *x_label, *y_label;
     const char *note; /* small print at the foot */
     bool log_x, log_y;
     int curve_count;
     const plot_curve *curves;
+    const struct plot *below; /* a smaller panel on the same x axis, for small counts; or NULL */
 } plot;
 
 /* Whether gnuplot runs here. If not, message has the cause. */

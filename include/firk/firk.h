@@ -27,6 +27,8 @@
 
 #include <sundials/sundials_linearsolver.h>
 
+#include <stdio.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -319,6 +321,12 @@ FIRK_API long firk_get_count(const firk_solver *solver, firk_count which);
 
 /* NaN for a NULL solver or an unknown quantity. */
 FIRK_API double firk_get_quantity(const firk_solver *solver, firk_quantity which);
+
+/*
+ * Prints the method and the counts for people, with advice if they show a known trouble. The layout
+ * may change. Fails with FIRK_ERR_ARGUMENT if the file is NULL or cannot be written.
+ */
+FIRK_API firk_status firk_print_statistics(firk_solver *solver, FILE *file);
 
 /* Copies into the caller's vector. Fails with FIRK_ERR_WEIGHTS if the weights cannot be formed. */
 FIRK_API firk_status firk_get_vector(firk_solver *solver, firk_vector which, N_Vector out);

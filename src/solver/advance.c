@@ -62,6 +62,10 @@ static firk_status prepare_step(firk_solver *solver, int segment)
     FIRK_TRY(firk_update_weights(solver));
     if (!solver->constraints.checked)
         FIRK_TRY(firk_check_constraints(solver));
+    if (solver->settings.check_jacobian)
+        FIRK_TRY(firk_check_jacobian(solver));
+    if (*solver->settings.log)
+        FIRK_TRY(firk_prepare_log(solver));
     FIRK_TRY(firk_need_stepper(solver));
     if (jumped)
         firk_stepper_break(solver->stepper);
@@ -114,7 +118,8 @@ static firk_status take_step(firk_solver *solver, objective goal)
                                        .dense = goal.one_step || solver->roots,
                                        .limits = &solver->settings.limits,
                                        .review = reviewed ? firk_review_result : NULL,
-                                       .review_context = solver};
+                                       .observe = solver->log.is_open ? firk_log_attempt : NULL,
+                                       .context = solver};
     const long steps = solver->model.counts[FIRK_STEPS];
     const firk_status status = firk_stepper_step(solver->stepper, &request);
 

@@ -46,18 +46,22 @@ firk_watch firk_start_watch(const firk_solver *solver)
     return (firk_watch){now, now, failures(now), 0};
 }
 
-static const char *suspect(const firk_solver *solver)
+const char *firk_suspect(const firk_solver *solver)
 {
     const firk_model *model = &solver->model;
+    const bool unchecked = !solver->settings.check_jacobian;
 
-    if (model->jacobian || model->jtimes)
-        return "the Jacobian may be wrong: compare with a run that forms it by differences";
+    if ((model->jacobian || model->jtimes) && unchecked)
+        return "the Jacobian may be wrong: check_jacobian=on will tell";
     if (model->prec_solve || model->linear_solver)
         return "the Jacobian's linear solver or preconditioner may be too weak";
     if (solver->settings.method.stage.linear.kind == FIRK_LINEAR_NONE)
         return "the problem may be too stiff to do without a Jacobian";
-    return model->sparsity ? "the Jacobian's pattern may lack an entry"
-                           : "f may be too rough for a Jacobian by differences";
+    if (model->jacobian || model->jtimes)
+        return "f may be rough or noisy, since the Jacobian has passed its checks";
+    return model->sparsity && unchecked
+               ? "the Jacobian's pattern may lack an entry: check_jacobian=on will tell"
+               : "f may be too rough for a Jacobian by differences";
 }
 
 static firk_status report_max_steps(firk_solver *solver, firk_tally call, double t_out)
@@ -75,7 +79,7 @@ static firk_status report_max_steps(firk_solver *solver, firk_tally call, double
                   firk_place(place, now->culprit));
     if (call.solve_failures >= TELLING_FAILURES && 4 * call.solve_failures > call.steps)
         firk_fail(error, FIRK_ERR_MAX_STEPS, "%s; the iteration holds the steps down, so %s",
-                  error->message, suspect(solver));
+                  error->message, firk_suspect(solver));
     return FIRK_ERR_MAX_STEPS;
 }
 
@@ -87,7 +91,7 @@ static firk_status report_stall(firk_solver *solver, firk_tally stall, double st
                      "%ld steps with %ld failures have hardly moved the state at t = %.17g, and "
                      "%.2g more would exceed max_steps; %s may chatter across a jump in f, or %s",
                      stall.steps, failures(stall), solver->trajectory.t, steps_to_go,
-                     firk_place(place, solver->trajectory.culprit), suspect(solver));
+                     firk_place(place, solver->trajectory.culprit), firk_suspect(solver));
 }
 
 firk_status firk_check_progress(firk_solver *solver, firk_watch *watch, double t_out)
@@ -119,11 +123,24 @@ firk_status firk_check_progress(firk_solver *solver, firk_watch *watch, double t
     return steps_to_go > steps_left ? report_stall(solver, stall, steps_to_go) : FIRK_OK;
 }
 
+static const char *accuracy_remedy(const firk_solver *solver)
+{
+    if (fabs(solver->trajectory.h_trying) <= 2 * solver->settings.limits.min)
+        return "lower min_step, or loosen the tolerances";
+    return "unless the solution blows up there, declare a jump of f with "
+           "firk_set_discontinuities, or raise atol above the noise in f";
+}
+
 firk_status firk_explain_failure(firk_solver *solver, firk_status status)
 {
     firk_error *error = &solver->model.error;
     char place[FIRK_PLACE_SIZE];
 
+    if (status == FIRK_ERR_NOT_FINITE || status == FIRK_ERR_RHS_REPEATED)
+        return firk_fail(error, status,
+                         "%s; if the solution is at the edge of f's domain, keep it inside with "
+                         "firk_set_constraints or a smaller atol",
+                         error->message);
     if (status != FIRK_ERR_ACCURACY && status != FIRK_ERR_CONVERGENCE)
         return status;
     if (solver->trajectory.culprit >= 0)
@@ -135,7 +152,9 @@ firk_status firk_explain_failure(firk_solver *solver, firk_status status)
         return firk_fail(error, status,
                          "%s; if the index is above 1, declare it with firk_set_index",
                          error->message);
-    if (status == FIRK_ERR_CONVERGENCE && solver->settings.limits.fixed == 0)
-        return firk_fail(error, status, "%s; %s", error->message, suspect(solver));
-    return status;
+    if (solver->settings.limits.fixed > 0)
+        return status;
+    return firk_fail(error, status, "%s; %s", error->message,
+                     status == FIRK_ERR_CONVERGENCE ? firk_suspect(solver)
+                                                    : accuracy_remedy(solver));
 }

@@ -16,6 +16,7 @@ typedef enum {
     WORD,   /* an enumeration, in the order of the list of values */
     SWITCH, /* a bool: false for the first of two words */
     FORM,   /* a firk_form */
+    PATH,   /* of the log */
     INT,    /* the rest are numbers from low to high */
     LONG,
     REAL,
@@ -80,6 +81,12 @@ static const option_row table[FIRK_OPTIONS] = {
      "the most failed error tests in one step", 1, 1e6, NULL},
     {"max_solve_failures", INT, AT(limits.max_solve_failures), "1 to 1000000",
      "the most failed stage solves in one step", 1, 1e6, NULL},
+    {"check_jacobian", SWITCH, AT(check_jacobian), "off, on",
+     "compare the given Jacobian, pattern or product with differences", 0, 1, NULL},
+    {"statistics", SWITCH, AT(statistics), "off, on",
+     "print the statistics on the standard error when the solver is destroyed", 0, 1, NULL},
+    {"log", PATH, AT(log), "off, a file", "write a row of CSV for each attempted step", 0, 0,
+     "off"},
 };
 
 const char *firk_describe_option(int index, const char **values, const char **help)
@@ -296,6 +303,28 @@ static firk_status take(const char **text, span *word, firk_error *error)
         (unsigned char)*end, quoted(*word), word->at);
 }
 
+/* A path keeps its case and may hold any text. In quotes it may hold what parts settings, too. */
+static firk_status parse_path(char *path, const option_row *row, const char **text,
+                              firk_error *error)
+{
+    const char *start = *text + strspn(*text, " \t");
+    const char quote[] = {*start == '"' || *start == '\'' ? *start++ : '\0', '\0'};
+    const span value = {start, strcspn(start, *quote ? quote : " \t\r\n,;\"'")};
+
+    if (*quote && start[value.length] != *quote)
+        return firk_fail(error, FIRK_ERR_ARGUMENT, "the value of %s lacks its closing quote",
+                         row->key);
+    if (value.length >= FIRK_PATH_SIZE)
+        return firk_fail(error, FIRK_ERR_ARGUMENT, "the path of %s may have at most %d bytes",
+                         row->key, FIRK_PATH_SIZE - 1);
+    if (value.length == 0 || (!*quote && start > *text && memchr(start, '=', value.length)))
+        return refuse_value(row, value, error);
+    *text = start + value.length + (*quote != '\0');
+    firk_format(path, FIRK_PATH_SIZE, "%.*s", same_word(row->zero, value) ? 0 : (int)value.length,
+                start);
+    return FIRK_OK;
+}
+
 static firk_status parse_setting(firk_settings *settings, const char **text, firk_error *error)
 {
     span key, value;
@@ -308,7 +337,10 @@ static firk_status parse_setting(firk_settings *settings, const char **text, fir
     if (**text != '=')
         return firk_fail(error, FIRK_ERR_ARGUMENT, "%s needs \"=\" and a value; valid are: %s",
                          table[option].key, table[option].values);
-    *text = skip_blanks(*text + 1);
+    ++*text;
+    if (table[option].kind == PATH)
+        return parse_path(settings->log, &table[option], text, error);
+    *text = skip_blanks(*text);
     FIRK_TRY(take(text, &value, error));
 
     const char *end = value.at + value.length;

@@ -4,11 +4,17 @@
 
 #include "step/stepper.h"
 
+enum {
+    FIRK_PATH_SIZE = 512
+};
+
 typedef struct {
     firk_method_settings method;
     firk_step_limits limits;
     long max_steps; /* 0 for no limit */
     int threads;    /* 0 for automatic */
+    bool check_jacobian, statistics;
+    char log[FIRK_PATH_SIZE]; /* empty for none */
 } firk_settings;
 
 /* A change to an option before FIRK_OPTION_FIRST_STEP needs a new stepper. */
@@ -34,6 +40,9 @@ typedef enum {
     FIRK_OPTION_MAX_STEPS,
     FIRK_OPTION_MAX_ERROR_FAILURES,
     FIRK_OPTION_MAX_SOLVE_FAILURES,
+    FIRK_OPTION_CHECK_JACOBIAN,
+    FIRK_OPTION_STATISTICS,
+    FIRK_OPTION_LOG,
     FIRK_OPTIONS /* their number, and the answer for an unknown key */
 } firk_option;
 
@@ -45,14 +54,14 @@ extern const firk_settings firk_default_settings;
 
 firk_option firk_option_find(const char *key);
 
-/* Checks and stores a number, or the position of a word in the option's list. Not for the form. */
+/* Checks and stores a number, or the position of a word in the option's list. Not form or log. */
 firk_status firk_option_store(firk_settings *settings, firk_option option, double value,
                               firk_error *error);
 
 /* Stores each "key=value" of the text in turn, so a failure leaves the earlier ones stored. */
 firk_status firk_options_parse(firk_settings *settings, const char *text, firk_error *error);
 
-/* Writes a value that firk_options_parse reads back, into FIRK_OPTION_SIZE bytes. */
+/* Writes a value that firk_options_parse reads back, into FIRK_OPTION_SIZE bytes. Not the log. */
 void firk_option_print(const firk_settings *settings, firk_option option, char *text);
 
 /* Whether a stepper made for one of the settings serves the other. */

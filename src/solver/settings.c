@@ -2,6 +2,7 @@
 #include "solver/solver.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Takes over a changed copy of the settings. */
 static firk_status adopt(firk_solver *solver, const firk_settings *settings)
@@ -15,6 +16,8 @@ static firk_status adopt(firk_solver *solver, const firk_settings *settings)
         FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
         firk_drop_stepper(solver);
     }
+    if (strcmp(solver->settings.log, settings->log) != 0)
+        firk_close_log(&solver->log);
     solver->settings = *settings;
     if (!settings->method.tableau) {
         firk_tableau_destroy(solver->tableau);
@@ -81,6 +84,8 @@ const char *firk_get_option(firk_solver *solver, const char *key)
         return NULL;
     if (option == FIRK_OPTION_METHOD && solver->tableau)
         return "tableau";
+    if (option == FIRK_OPTION_LOG)
+        return *solver->settings.log ? solver->settings.log : "off";
 
     const char *chosen = solver->stepper ? choice_made(solver, option) : NULL;
     if (chosen)

@@ -27,10 +27,12 @@ static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
     trajectory->bound = INFINITY;
     trajectory->certified = false;
     trajectory->culprit = -1;
+    trajectory->held_steps = 0;
 
     memset(solver->model.counts, 0, sizeof solver->model.counts);
     solver->model.error.message[0] = '\0';
     solver->direction = 1;
+    solver->next_check = 0;
     solver->first_step = solver->bound_sum = 0;
     solver->jumped = solver->consistent = solver->interrupted = false;
     solver->tolerances.current = false;
@@ -85,6 +87,11 @@ void firk_destroy(firk_solver *solver)
 {
     if (!solver)
         return;
+    if (solver->settings.statistics && solver->model.counts[FIRK_RHS_EVALS] > 0) {
+        fputs("firk's statistics:\n", stderr);
+        firk_print_statistics(solver, stderr);
+    }
+    firk_close_log(&solver->log);
     firk_drop_stepper(solver);
     firk_tableau_destroy(solver->tableau);
     firk_roots_destroy(solver->roots);

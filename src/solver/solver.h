@@ -21,6 +21,13 @@ typedef struct {
     int calm_steps;   /* since the last of those */
 } firk_constraints;
 
+typedef struct {
+    bool was_tried, is_open;
+    int file;
+    int failure;                    /* the errno of a failed open or write, or 0 */
+    long jacobians, factorizations; /* the counts at the last row */
+} firk_log;
+
 /* A callback may read the solver, and the monitor may change its settings too. */
 typedef enum {
     FIRK_IDLE,
@@ -44,6 +51,8 @@ struct firk_solver {
     firk_projection_fn project;
     firk_monitor_fn monitor;
     void *monitor_data;
+    firk_log log;
+    long next_check; /* the step count at which check_jacobian is due */
 
     firk_block columns;   /* owns the trajectory's single columns and the next three */
     firk_block scratch;   /* one column, free between callbacks */
@@ -141,6 +150,23 @@ firk_status firk_check_progress(firk_solver *solver, firk_watch *watch, double t
 
 /* Adds the likely cause to the message of a step that failed, and returns its status. */
 firk_status firk_explain_failure(firk_solver *solver, firk_status status);
+
+/* A clause that names what most likely hinders the iteration, and what to do. */
+const char *firk_suspect(const firk_solver *solver);
+
+/* audit.c */
+
+/* Before a step: if a check is due, fails with FIRK_ERR_JACOBIAN for an entry that is wrong. */
+firk_status firk_check_jacobian(firk_solver *solver);
+
+/* log.c */
+
+/* Before a step: opens the log if need be, and reports a failure to open or to write it. */
+firk_status firk_prepare_log(firk_solver *solver);
+void firk_close_log(firk_log *log);
+
+/* The stepper's observer. */
+void firk_log_attempt(void *context, const firk_attempt_record *record);
 
 /* constraints.c */
 

@@ -94,6 +94,8 @@ firk_status firk_next_step(firk_stepper *stepper, const firk_step_request *reque
         double ratio = 1;
 
         *h = after_acceptance(history, attempt, converges);
+        history->is_held = converges < taken * ratio_for(attempt->error, target_error);
+        stepper->trajectory->held_steps += history->is_held;
         if (stepper->varies_order)
             FIRK_TRY(firk_adapt_order(stepper, attempt, firk_min(converges, most), &ratio));
         *h *= ratio;

@@ -50,6 +50,7 @@ typedef struct {
     double spacing;                     /* and from there to the next that is expected, or 0 */
     bool fixed;                         /* no error control */
     int error_failures, solve_failures; /* in this step so far */
+    long iterations_before;             /* the count when it began */
 
     firk_outcome outcome;
     firk_stage_report report;
@@ -73,6 +74,7 @@ typedef struct {
     double index_time;    /* the time scale that variables of higher index are weighed by */
 
     bool last_was_unsolved; /* of the tries that failed; the model's error then has the cause */
+    bool is_held;           /* the iteration, and not the error, chose the size of the next step */
     bool is_sharp;          /* f has made a stage solve fail */
     bool has_derivative;    /* start_derivative is current */
 } firk_history;
@@ -172,6 +174,12 @@ void firk_plan_step(const firk_stepper *stepper, const firk_step_request *reques
 /* The magnitude of the next try, whatever the outcome of this one. May change the stage count. */
 firk_status firk_next_step(firk_stepper *stepper, const firk_step_request *request,
                            const firk_attempt *attempt, double *h);
+
+/* record.c */
+
+/* Describes a try, which ended with `status`, to the request's observer. */
+void firk_record_attempt(const firk_stepper *stepper, const firk_step_request *request,
+                         const firk_attempt *attempt, firk_status status);
 
 /* order.c */
 

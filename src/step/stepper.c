@@ -168,6 +168,7 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
     attempt->report = (firk_stage_report){.bound = INFINITY, .culprit = -1};
     attempt->outcome = FIRK_NOT_SOLVED;
     attempt->crossing = -1;
+    attempt->iterations_before = stepper->model->counts[FIRK_ITERATIONS];
 
     firk_status status = stepper->method.scheme ? firk_attempt_builtin(stepper, attempt)
                                                 : firk_attempt_doubled(stepper, attempt);
@@ -177,11 +178,13 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
         attempt->outcome = error <= 1 ? FIRK_ACCEPTED : FIRK_TOO_INACCURATE;
     }
     if (attempt->outcome == FIRK_ACCEPTED && request->review) {
-        status = request->review(request->review_context, attempt->t_end, stepper->result,
-                                 &attempt->cut);
+        status = request->review(request->context, attempt->t_end, stepper->result, &attempt->cut);
         attempt->outcome = status == FIRK_OK ? FIRK_ACCEPTED : FIRK_REFUSED;
     }
-    return status == FIRK_RETRY ? FIRK_OK : status;
+    status = status == FIRK_RETRY ? FIRK_OK : status;
+    if (request->observe)
+        firk_record_attempt(stepper, request, attempt, status);
+    return status;
 }
 
 static firk_status give_up(firk_stepper *stepper, const firk_attempt *attempt, const char *why)

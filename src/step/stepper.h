@@ -37,6 +37,7 @@ typedef struct {
 
     /* For messages. This also changes when a try fails. */
     sunindextype culprit; /* the component behind the last failure, or -1 if that is unknown */
+    long held_steps;      /* whose size the stage iteration chose, and not the error */
 } firk_trajectory;
 
 /*
@@ -45,6 +46,15 @@ typedef struct {
  */
 typedef firk_status (*firk_review_fn)(void *context, double t, firk_block result, double *cut);
 
+/* One try at a step, in the words of the log. The texts are lent. */
+typedef struct {
+    double h;
+    int stages, order, iterations;
+    double error; /* in tolerances; NaN if it was not measured */
+    const char *outcome, *reason;
+    sunindextype component; /* with the largest error or residual, or -1 */
+} firk_attempt_record;
+
 typedef struct {
     double direction; /* +1 or -1 */
     double t_limit;   /* not crossed, and met exactly if reached; may be infinite */
@@ -52,8 +62,9 @@ typedef struct {
     double spacing;   /* expected between the outputs from there on, or 0 */
     bool dense;       /* the interpolant must meet the tolerance even short of t_out */
     const firk_step_limits *limits;
-    firk_review_fn review; /* or NULL */
-    void *review_context;
+    firk_review_fn review;                                             /* or NULL */
+    void (*observe)(void *context, const firk_attempt_record *record); /* or NULL */
+    void *context;                                                     /* of both */
 } firk_step_request;
 
 typedef struct firk_stepper firk_stepper;

@@ -273,8 +273,30 @@ START_TEST(a_terminal_gets_a_progress_bar_and_the_same_result)
 }
 END_TEST
 
+START_TEST(a_run_is_drawn_with_its_failures_and_prints_its_statistics)
+{
+    char path[] = "/tmp/firk-XXXXXX";
+
+    ck_assert_int_eq(close(mkstemp(path)), 0);
+
+    command_result result = run_firk("run transamp --rtol 1e-3 --statistics on --plot %s", path);
+    char *picture = read_text_file(path);
+
+    if (!strstr(result.err, "need gnuplot")) {
+        ck_assert_int_eq(result.code, 0);
+        ck_assert(strstr(picture, "step size") && strstr(picture, "order") &&
+                  strstr(picture, "not solved"));
+        ck_assert_ptr_nonnull(strstr(result.err, "Newton iterations"));
+    }
+    free(picture);
+    release_result(&result);
+    ck_assert_int_eq(remove(path), 0);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_run_is_drawn_with_its_failures_and_prints_its_statistics);
     tcase_add_loop_test(tests, wrong_use_exits_2_and_names_the_cause, 0,
                         sizeof wrong_uses / sizeof wrong_uses[0]);
     tcase_add_loop_test(tests, help_lists_the_flags, 0, 4);

@@ -5,7 +5,9 @@
 
 #include <cvode/cvode_bandpre.h>
 #include <cvode/cvode_diag.h>
+#include <sunmatrix/sunmatrix_dense.h>
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -233,6 +235,38 @@ START_TEST(the_environment_overrides_the_program)
 }
 END_TEST
 
+static int flipped(sunrealtype t, N_Vector y, N_Vector f, SUNMatrix J, void *data, N_Vector a,
+                   N_Vector b, N_Vector c)
+{
+    (void)t, (void)y, (void)f, (void)data, (void)a, (void)b, (void)c;
+    SM_ELEMENT_D(J, 0, 0) = 1;
+    return 0;
+}
+
+START_TEST(the_environment_asks_for_a_log_and_a_check)
+{
+    char path[] = "/tmp/firk-XXXXXX", text[100];
+    FILE *log = fdopen(mkstemp(path), "r");
+    long rows = 0;
+
+    snprintf(text, sizeof text, "check_jacobian=on log=%s", path);
+    setenv("FIRK_OPTIONS", text, 1);
+
+    program *p = start(decay, 0, 1, NULL);
+
+    expect(p, 10, exp(-10));
+    for (int c; (c = getc(log)) != EOF;)
+        rows += c == '\n';
+    ck_assert_int_gt(rows, count(p, CVodeGetNumSteps));
+    OK(CVodeReInit(p->mem, 0, p->y));
+    OK(CVodeSetJacFn(p->mem, flipped));
+    expect_error(p, go(p, 1), CV_LSETUP_FAIL, "has 1 in row 0 and column 0");
+    finish(p);
+    ck_assert(fclose(log) == 0 && remove(path) == 0);
+    unsetenv("FIRK_OPTIONS");
+}
+END_TEST
+
 START_TEST(calls_out_of_order_are_refused_and_harmless)
 {
     program *p = start_bare(CV_BDF, NULL, 0, 1, NULL);
@@ -326,6 +360,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, each_kind_of_tolerance_gives_its_weights);
     tcase_add_test(tests, multistep_settings_change_nothing);
     tcase_add_test(tests, the_environment_overrides_the_program);
+    tcase_add_test(tests, the_environment_asks_for_a_log_and_a_check);
     tcase_add_test(tests, calls_out_of_order_are_refused_and_harmless);
     tcase_add_test(tests, a_null_handle_is_refused);
 #if SUNDIALS_VERSION_MAJOR < 7

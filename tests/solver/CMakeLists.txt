@@ -15,6 +15,9 @@ foreach(topic bounds callback_failures control dae lifetime linear_solvers mass 
 endforeach()
 target_compile_definitions(test_solver_options PRIVATE MANUAL="${PROJECT_SOURCE_DIR}/docs"
   PROJECT_VERSION="${PROJECT_VERSION}")
+firk_add_test(solver_log SOURCES log.c LIBRARIES firk_solver_fixture firk)
+target_compile_definitions(test_solver_log PRIVATE SOURCE="${PROJECT_SOURCE_DIR}")
+firk_add_test(solver_audit SOURCES audit.c LIBRARIES firk_solver_fixture firk)
 firk_add_test(solver_inconsistent SOURCES inconsistent.c LIBRARIES firk_solver_fixture firk)
 firk_add_test(solver_singular SOURCES singular.c LIBRARIES firk_solver_fixture firk)
 
