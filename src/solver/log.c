@@ -32,18 +32,32 @@ static void write_text(firk_log *log, const char *text)
     }
 }
 
+/* As /dev/stderr may be, under a batch system. What the program has written there must stay. */
+static int stream_in(const struct stat *file)
+{
+    struct stat about;
+
+    for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fstat(stream, &about) == 0 && about.st_dev == file->st_dev &&
+            about.st_ino == file->st_ino)
+            return stream;
+    return -1;
+}
+
 /* A lock marks the file of another solver, in this process or in another. */
 static bool try_file(firk_log *log, const char *path)
 {
-    const int file = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     struct stat about;
+    const int stream = stat(path, &about) == 0 ? stream_in(&about) : -1;
+    const int file = stream >= 0 ? fcntl(stream, F_DUPFD_CLOEXEC, 0)
+                                 : open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
 
     if (file < 0) {
         log->failure = errno;
         return true;
     }
 
-    const bool regular = fstat(file, &about) == 0 && S_ISREG(about.st_mode);
+    const bool regular = stream < 0 && fstat(file, &about) == 0 && S_ISREG(about.st_mode);
 
     if (regular && flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         close(file);

@@ -273,6 +273,16 @@ START_TEST(a_terminal_gets_a_progress_bar_and_the_same_result)
 }
 END_TEST
 
+/* The standard output is a file here, as under a batch system. */
+START_TEST(a_log_on_the_standard_output_overwrites_nothing)
+{
+    command_result result = run_firk("run rober --log /dev/stdout");
+
+    ck_assert(strncmp(result.out, "step,t,h,", 9) == 0 && strstr(result.out, "correct digits"));
+    release_result(&result);
+}
+END_TEST
+
 START_TEST(a_run_is_drawn_with_its_failures_and_prints_its_statistics)
 {
     char path[] = "/tmp/firk-XXXXXX";
@@ -296,6 +306,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_log_on_the_standard_output_overwrites_nothing);
     tcase_add_test(tests, a_run_is_drawn_with_its_failures_and_prints_its_statistics);
     tcase_add_loop_test(tests, wrong_use_exits_2_and_names_the_cause, 0,
                         sizeof wrong_uses / sizeof wrong_uses[0]);
