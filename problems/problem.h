@@ -37,7 +37,7 @@ typedef struct firk_problem {
 
     /* Each of the rest may be 0 or NULL. */
     firk_jacobian_fn jacobian;
-    bool jacobian_ignores_f;   /* so a solver that does not have f(t, y) need not compute it */
+    bool jacobian_ignores_f;   /* and its work vectors, so a solver need not provide them */
     matrix_shape shape;        /* of the J that it fills */
     SUNMatrix given_pattern;   /* until the description is complete */
     sparse_rows pattern;       /* with the diagonal and the entries of M */

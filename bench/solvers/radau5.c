@@ -177,8 +177,8 @@ static bool allocate(work_space *w, const trial *t)
     w->f = N_VNewEmpty_Serial(p->n, context);
     w->J = p->jacobian ? problem_matrix(p, trial_storage(t), context) : NULL;
     w->M = problem_has_mass(p) ? problem_mass(p, trial_storage(t), context) : NULL;
-    return open_jacobian_vectors(&w->vectors, t->y) && w->reals && w->integers && w->y && w->f &&
-           (w->J || !p->jacobian) && (w->M || !problem_has_mass(p));
+    return (p->jacobian_ignores_f || open_jacobian_vectors(&w->vectors, t->y)) && w->reals &&
+           w->integers && w->y && w->f && (w->J || !p->jacobian) && (w->M || !problem_has_mass(p));
 }
 
 static void release(work_space *w)
