@@ -169,7 +169,8 @@ FIRK_API firk_status firk_set_preconditioner(firk_solver *solver, firk_prec_setu
 
 /*
  * Lends a linear solver, during its set-up or solve, the point at which J is taken and the gamma
- * of M - gamma J. Any output may be NULL. Fails with FIRK_ERR_ARGUMENT if there is no such point.
+ * of M - gamma J. For a residual, *fy is y'. Any output may be NULL. Fails with FIRK_ERR_ARGUMENT
+ * if there is no such point.
  */
 FIRK_API firk_status firk_get_linearization(firk_solver *solver, double *t, N_Vector *y,
                                             N_Vector *fy, double *gamma);

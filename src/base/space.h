@@ -25,6 +25,8 @@ enum {
     FIRK_SHELL_F,       /* its result */
     FIRK_SHELL_POINT_Y, /* the point at which J is taken */
     FIRK_SHELL_POINT_F,
+    FIRK_SHELL_YP, /* y' in each of the two, for a residual */
+    FIRK_SHELL_POINT_YP,
     FIRK_SHELL_A, /* three for any other use */
     FIRK_SHELL_B,
     FIRK_SHELL_C,

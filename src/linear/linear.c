@@ -59,6 +59,8 @@ static bool is_served_from_pencil(const firk_model *model)
 {
     const SUNLinearSolver_Type type = SUNLinSolGetType(model->linear_solver);
 
+    if (model->implicit && model->jacobian) /* the callback gives the solver's matrix itself */
+        return false;
     return type == SUNLINEARSOLVER_DIRECT ||
            (type != SUNLINEARSOLVER_MATRIX_EMBEDDED && (model->mass || !model->jacobian));
 }

@@ -24,6 +24,9 @@ static firk_status create(void **handle, firk_linear_context *context)
     context->traits.iterative = true;
     if (!model->mass)
         return FIRK_OK;
+    if (model->implicit)
+        return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,
+                         "linear=none cannot solve a residual for y'");
     FIRK_TRY(firk_mass_solver_create(&self->mass, model, context->settings.max_bytes));
     if (firk_mass_is_singular(self->mass))
         return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,

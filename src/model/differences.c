@@ -1,6 +1,7 @@
 #include "model/differences.h"
 
 #include "base/scalar.h"
+#include "base/vector.h"
 
 #include <float.h>
 #include <math.h>
@@ -20,14 +21,29 @@ static const double detection_reach = 1e-3;
 /* A predicted change of f that is off by this fraction of its terms has missed a term. */
 static const double disagreement = 0.01;
 
+static firk_status evaluate_residual(firk_differences *at, firk_block x, firk_block value)
+{
+    const firk_space *space = &at->model->space;
+    const firk_point *point = at->point;
+    const firk_block yp = firk_column(space, at->work, FIRK_DIFFERENCE_COLUMNS - 1);
+
+    firk_sum(space, 1, yp, 1, x, -1, point->y);
+    firk_sum(space, 1, yp, 1, point->yp, 1 / point->h, yp);
+    return firk_model_at(at->model, point->t, at->moved == FIRK_MOVE_SLOPE ? point->y : x, yp,
+                         value);
+}
+
 static firk_status evaluate(void *context, double *x, double *value)
 {
     firk_differences *at = context;
     const firk_space *space = &at->model->space;
+    const firk_block moved = firk_column_of(space, at->work, x);
+    const firk_block out = firk_column_of(space, at->work, value);
 
     at->model->counts[FIRK_DIFFERENCE_EVALS]++;
-    return firk_model_rhs(at->model, at->point->t, firk_column_of(space, at->work, x),
-                          firk_column_of(space, at->work, value));
+    return at->moved == FIRK_MOVE_STATE
+               ? firk_model_at(at->model, at->point->t, moved, at->point->yp, out)
+               : evaluate_residual(at, moved, out);
 }
 
 static double *work_column(const firk_differences *at, int j)
@@ -63,7 +79,7 @@ static void choose_steps(const firk_differences *at, double *step)
 {
     const int n = (int)at->model->space.n;
     const double *y = numbers(at, at->point->y);
-    const double *f = numbers(at, at->point->f);
+    const double *f = numbers(at, at->model->implicit ? at->point->yp : at->point->f);
     const double *w = numbers(at, at->point->weights);
     double speed = 0;
     double size = 0;
@@ -152,9 +168,8 @@ static firk_status detect_within(firk_differences *at, double reach, size_t limi
     for (int i = 0; i < probe.n; i++)
         if (!isfinite(value[i]))
             return firk_retry(&at->model->error, FIRK_ERR_NOT_FINITE,
-                              "the right-hand side is not finite in component %d, next to the "
-                              "state at t = %.17g",
-                              i, at->point->t);
+                              "%s is not finite in component %d, next to the state at t = %.17g",
+                              firk_model_name(at->model), i, at->point->t);
     probe.x = base;
     probe.value = value;
     return firk_probe_pattern(&probe, limit, positions, complete, &at->model->error);

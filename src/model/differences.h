@@ -7,14 +7,22 @@
 #include "model/probe.h"
 
 enum {
-    FIRK_DIFFERENCE_COLUMNS = 5
+    FIRK_DIFFERENCE_COLUMNS = 6
 };
+
+/* The arguments of a residual that a move goes to. y' takes it over h. */
+typedef enum {
+    FIRK_MOVE_STATE, /* which gives J */
+    FIRK_MOVE_SLOPE, /* -M / h */
+    FIRK_MOVE_BOTH
+} firk_moved;
 
 typedef struct {
     firk_model *model;
     const firk_point *point;
     double stiffness; /* the size of J beside M, when J was last taken; 0 at first */
     firk_block work;  /* FIRK_DIFFERENCE_COLUMNS columns */
+    firk_moved moved;
 } firk_differences;
 
 /* Writes J on a pattern. *stray is as for firk_probe_differences. */

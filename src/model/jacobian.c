@@ -1,12 +1,14 @@
 #include "model/jacobian.h"
 
 #include "model/differences.h"
+#include "model/implicit.h"
 #include "model/mass.h"
 #include "model/sparsity.h"
 #include "model/storage.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     /* Up to this size, skipping zeros costs more than computing with them. */
@@ -20,6 +22,9 @@ enum {
 /* Detection gives up beyond this many entries, and so many a row. */
 static const double detected_entries = 1e7;
 static const double detected_entries_per_row = 200;
+
+/* A residual's Jacobian is asked for at this many times 1 / h, short of overflow. */
+static const double mass_margin = 1e4, largest_cj = 1e150;
 
 typedef enum {
     FROM_CALLBACK,
@@ -45,6 +50,11 @@ struct firk_jacobian {
     int backoff, skipped; /* signs of a missing entry to ignore, after a search that found none */
 };
 
+static const firk_mass *constant_mass(const firk_model *model)
+{
+    return model->implicit ? NULL : model->mass;
+}
+
 firk_status firk_jacobian_is_possible(firk_model *model, const char **obstacle)
 {
     *obstacle = NULL;
@@ -56,7 +66,7 @@ firk_status firk_jacobian_is_possible(firk_model *model, const char **obstacle)
         *obstacle = "a dense, band or sparse Jacobian";
     else
         FIRK_TRY(firk_mass_find_entries(model));
-    if (!*obstacle && model->mass && !model->mass->values)
+    if (!*obstacle && constant_mass(model) && !model->mass->values)
         *obstacle = "a mass matrix, or a mass operator that is small or sparse";
     return FIRK_OK;
 }
@@ -108,7 +118,7 @@ void firk_jacobian_reset(firk_jacobian *jacobian)
 /* Gives the pencil this pattern, which is used up. An equal one changes nothing. */
 static firk_status adopt(firk_jacobian *self, firk_pattern *pattern)
 {
-    const firk_mass *mass = self->model->mass;
+    const firk_mass *mass = constant_mass(self->model);
     firk_pencil pencil = {0};
 
     if (self->pencil.J && firk_pattern_equal(pattern, &self->pencil.pattern)) {
@@ -137,7 +147,7 @@ static firk_status extend(firk_jacobian *self, firk_positions *positions)
     } else {
         for (int j = 0; j < n; j++)
             firk_positions_add(positions, j, j);
-        if (self->model->mass)
+        if (constant_mass(self->model))
             firk_positions_add_pattern(positions, &self->model->mass->pattern);
     }
     FIRK_TRY(firk_pattern_gather(&pattern, n, positions, &self->model->error));
@@ -151,7 +161,7 @@ static firk_status extend_by_band(firk_jacobian *self, int lower, int upper)
 
     FIRK_TRY(
         firk_pattern_band(&band, (int)self->model->space.n, lower, upper, &self->model->error));
-    if (firk_pattern_is_full(&band) || (!self->settled && !self->model->mass))
+    if (firk_pattern_is_full(&band) || (!self->settled && !constant_mass(self->model)))
         return adopt(self, &band);
     firk_positions_add_pattern(&positions, &band);
     firk_pattern_free(&band);
@@ -211,12 +221,13 @@ firk_status firk_jacobian_call(firk_model *model, const firk_point *point, firk_
     return firk_callback_failed(&model->error, FIRK_ERR_JACOBIAN, "the Jacobian", flag, point->t);
 }
 
-static firk_status from_callback(firk_jacobian *self, const firk_point *point)
+static firk_status from_callback(firk_jacobian *self, const firk_point *point, double cj)
 {
     firk_storage A = firk_storage_of(self->model->matrix);
 
     firk_storage_zero(&A);
-    FIRK_TRY(firk_jacobian_call(self->model, point, self->work));
+    FIRK_TRY(self->model->implicit ? firk_implicit_jacobian(self->model, point, cj, self->work)
+                                   : firk_jacobian_call(self->model, point, self->work));
     if (A.id == SUNMATRIX_SPARSE) /* the callback may have reallocated it */
         A = firk_storage_of(self->model->matrix);
     return read_matrix(self, &A);
@@ -250,7 +261,11 @@ static firk_status detect(firk_jacobian *self, firk_differences *at)
     const double limit = fmin(fmax(detected_entries, detected_entries_per_row * n), INT_MAX / 2);
     firk_positions positions = {0};
     bool complete = false;
-    const firk_status status = firk_differences_detect(at, (size_t)limit, &positions, &complete);
+    firk_differences all = *at;
+
+    all.moved = self->model->implicit ? FIRK_MOVE_BOTH : FIRK_MOVE_STATE;
+
+    const firk_status status = firk_differences_detect(&all, (size_t)limit, &positions, &complete);
 
     if (status == FIRK_OK && complete)
         return extend(self, &positions);
@@ -325,12 +340,12 @@ static double column_sum(const firk_pattern *pattern, const double *values, int 
 /* The 1-norm of J inv(M) if M is diagonal, and otherwise a number of that size. */
 static double find_stiffness(const firk_jacobian *self)
 {
-    const firk_mass *mass = self->model->mass;
+    const firk_pencil *pencil = &self->pencil;
     double largest = 0;
 
     for (int j = 0; j < self->pencil.pattern.n; j++) {
-        const double of_f = column_sum(&self->pencil.pattern, self->pencil.J, j);
-        const double of_mass = mass ? column_sum(&mass->pattern, mass->values, j) : 1;
+        const double of_f = column_sum(&pencil->pattern, pencil->J, j);
+        const double of_mass = self->model->mass ? column_sum(&pencil->pattern, pencil->M, j) : 1;
 
         if (of_mass > 0 && isgreater(of_f, largest * of_mass))
             largest = of_f / of_mass;
@@ -338,10 +353,50 @@ static double find_stiffness(const firk_jacobian *self)
     return isfinite(largest) ? largest : 0;
 }
 
+/* Fills the pencil's J. For a residual's callback, it gets cj M - J. */
+static firk_status take(firk_jacobian *self, firk_differences *at, double cj, bool recheck)
+{
+    return self->source == FROM_CALLBACK  ? from_callback(self, at->point, cj)
+           : self->source == FROM_COLUMNS ? from_columns(self, at)
+                                          : from_colours(self, at, recheck);
+}
+
+/*
+ * M and J of a residual, one after the other, and again if the pattern grew in between. A cj that
+ * is a large power of 2 keeps the rounding of J out of M.
+ */
+static firk_status take_both(firk_jacobian *self, firk_differences *at, bool recheck)
+{
+    firk_pencil *pencil = &self->pencil;
+    const double h = at->point->h;
+    const double cj = copysign(scalbn(1, ilogb(firk_min(mass_margin / fabs(h), largest_cj))), h);
+    const bool called = self->source == FROM_CALLBACK;
+    int revision = 0, size = 0;
+
+    do {
+        at->moved = FIRK_MOVE_SLOPE;
+        FIRK_TRY(take(self, at, cj, recheck));
+        revision = self->revision;
+        size = firk_pattern_size(&pencil->pattern);
+        memcpy(pencil->M, pencil->J, (size_t)size * sizeof *pencil->M);
+        at->moved = FIRK_MOVE_STATE;
+        FIRK_TRY(take(self, at, 0, recheck));
+    } while (revision != self->revision);
+
+    const double factor = called ? 1 / cj : -h;
+    for (int p = 0; p < size; p++) {
+        const double J = called ? -pencil->J[p] : pencil->J[p];
+
+        pencil->M[p] = factor * (pencil->M[p] + (called ? J : 0));
+        pencil->J[p] = isfinite(pencil->M[p]) ? J : NAN;
+    }
+    return FIRK_OK;
+}
+
 firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool recheck)
 {
     firk_model *model = jacobian->model;
-    firk_differences at = {model, point, jacobian->stiffness, jacobian->work};
+    firk_differences at = {model, point, jacobian->stiffness, jacobian->work, FIRK_MOVE_STATE};
     const bool called = jacobian->source == FROM_CALLBACK;
     int row = 0;
     int column = 0;
@@ -349,19 +404,16 @@ firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *poin
     model->counts[FIRK_JACOBIANS]++;
     model->latest.pencil = NULL;
     jacobian->too_dense = false;
-    FIRK_TRY(called                             ? from_callback(jacobian, point)
-             : jacobian->source == FROM_COLUMNS ? from_columns(jacobian, &at)
-                                                : from_colours(jacobian, &at, recheck));
+    FIRK_TRY(model->implicit ? take_both(jacobian, &at, recheck) : take(jacobian, &at, 0, recheck));
     firk_model_note_jacobian(model, &jacobian->pencil, NULL, point->t);
     if (!called)
         jacobian->stiffness = find_stiffness(jacobian);
     if (firk_values_are_finite(&jacobian->pencil.pattern, jacobian->pencil.J, &row, &column))
         return FIRK_OK;
     return firk_retry(&model->error, called ? FIRK_ERR_JACOBIAN : FIRK_ERR_NOT_FINITE,
-                      "%s gave NaN or infinity in row %d, column %d at t = %.17g",
-                      called ? "the Jacobian callback"
-                             : "the right-hand side, differenced for the Jacobian,",
-                      row, column, point->t);
+                      "%s%s gave NaN or infinity in row %d, column %d at t = %.17g",
+                      called ? "the Jacobian callback" : firk_model_name(model),
+                      called ? "" : ", differenced for the Jacobian,", row, column, point->t);
 }
 
 const firk_pencil *firk_jacobian_pencil(const firk_jacobian *jacobian)
@@ -376,7 +428,7 @@ int firk_jacobian_revision(const firk_jacobian *jacobian)
 
 int firk_jacobian_evaluations(const firk_jacobian *jacobian)
 {
-    return jacobian->colouring.count;
+    return jacobian->colouring.count * (jacobian->model->implicit ? 2 : 1);
 }
 
 bool firk_jacobian_is_too_dense(const firk_jacobian *jacobian)

@@ -1,6 +1,7 @@
 #include "model/mass.h"
 
 #include "base/vector.h"
+#include "model/implicit.h"
 #include "model/pencil.h"
 #include "model/probe.h"
 #include "model/storage.h"
@@ -104,14 +105,13 @@ firk_status firk_model_set_mass_operator(firk_model *model, firk_mass_fn times, 
     return FIRK_OK;
 }
 
-static void multiply(const firk_mass *mass, double *restrict out, const double *restrict in)
+void firk_multiply_entries(const firk_pattern *pattern, const double *values, double *restrict out,
+                           const double *restrict in)
 {
-    const firk_pattern *pattern = &mass->pattern;
-
     memset(out, 0, (size_t)pattern->n * sizeof *out);
     for (int j = 0; j < pattern->n; j++)
         for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
-            out[pattern->row[p]] += mass->values[p] * in[j];
+            out[pattern->row[p]] += values[p] * in[j];
 }
 
 /* M is constant, so any time in the model's window serves. */
@@ -141,8 +141,14 @@ firk_status firk_mass_apply(firk_model *model, int count, firk_block out, firk_b
     const firk_space *space = &model->space;
 
     for (int j = 0; j < count; j++) {
+        if (model->implicit) {
+            FIRK_TRY(firk_implicit_mass_times(model, firk_column(space, out, j),
+                                              firk_column(space, in, j)));
+            continue;
+        }
         if (!model->mass->times) {
-            multiply(model->mass, firk_array(space, out, j), firk_array(space, in, j));
+            firk_multiply_entries(&model->mass->pattern, model->mass->values,
+                                  firk_array(space, out, j), firk_array(space, in, j));
             continue;
         }
         FIRK_TRY(call_operator(model, firk_column(space, out, j), firk_column(space, in, j)));

@@ -1,4 +1,5 @@
-/* A constant mass matrix: its entries, or a function that multiplies by it. */
+/* A constant mass matrix: its entries, or a function that multiplies by it. A residual has neither.
+ */
 #ifndef FIRK_MODEL_MASS_H
 #define FIRK_MODEL_MASS_H
 
@@ -14,6 +15,10 @@ struct firk_mass {
 };
 
 void firk_mass_destroy(firk_mass *mass);
+
+/* out = A in, for the matrix with these values on the pattern. */
+void firk_multiply_entries(const firk_pattern *pattern, const double *values, double *restrict out,
+                           const double *restrict in);
 
 /*
  * Finds an operator's entries from its products, if the vectors are arrays and the operator is

@@ -1,6 +1,7 @@
 #include "model/model.h"
 
 #include "base/vector.h"
+#include "model/implicit.h"
 #include "model/mass.h"
 #include "model/sparsity.h"
 #include "model/storage.h"
@@ -64,6 +65,8 @@ void firk_model_free(firk_model *model)
 {
     destroy_sparsity(model->sparsity);
     firk_mass_destroy(model->mass);
+    firk_implicit_destroy(model->implicit);
+    model->implicit = NULL;
     model->sparsity = NULL;
     model->mass = NULL;
     firk_space_free(&model->space);
@@ -72,7 +75,7 @@ void firk_model_free(firk_model *model)
 firk_status firk_rhs_failed(firk_model *model, int flag, double t)
 {
     return firk_callback_failed(&model->error, flag > 0 ? FIRK_ERR_RHS_REPEATED : FIRK_ERR_RHS,
-                                "the right-hand side", flag, t);
+                                firk_model_name(model), flag, t);
 }
 
 firk_status firk_model_stages(firk_model *model, double t, double h, int s, const double *c,
@@ -101,6 +104,19 @@ firk_status firk_model_stages(firk_model *model, double t, double h, int s, cons
     return FIRK_OK;
 }
 
+firk_status firk_model_defect(firk_model *model, double t, firk_block y, firk_block yp,
+                              firk_block out, firk_block work)
+{
+    FIRK_TRY(firk_model_at(model, t, y, yp, out));
+    FIRK_TRY(firk_check_rhs(model, t, out));
+    if (model->implicit)
+        return FIRK_OK;
+    if (model->mass)
+        FIRK_TRY(firk_mass_apply(model, 1, work, yp));
+    firk_sum(&model->space, 1, out, 1, out, -1, model->mass ? work : yp);
+    return FIRK_OK;
+}
+
 firk_status firk_check_rhs(firk_model *model, double t, firk_block f)
 {
     sunindextype where = 0;
@@ -108,9 +124,9 @@ firk_status firk_check_rhs(firk_model *model, double t, firk_block f)
     if (firk_is_finite(&model->space, f, &where))
         return FIRK_OK;
     if (where < 0)
-        return firk_retry(&model->error, FIRK_ERR_NOT_FINITE,
-                          "the right-hand side is not finite at t = %.17g", t);
+        return firk_retry(&model->error, FIRK_ERR_NOT_FINITE, "%s is not finite at t = %.17g",
+                          firk_model_name(model), t);
     return firk_retry(&model->error, FIRK_ERR_NOT_FINITE,
-                      "component %lld of the right-hand side is not finite at t = %.17g",
-                      (long long)where, t);
+                      "component %lld of %s is not finite at t = %.17g", (long long)where,
+                      firk_model_name(model), t);
 }

@@ -225,6 +225,9 @@ firk_status firk_rewind(firk_solver *solver)
     firk_trajectory *trajectory = &solver->trajectory;
     if (solver->t_returned != trajectory->t) {
         firk_state_at(solver, solver->t_returned, solver->output);
+        if (solver->model.implicit && trajectory->last.h != 0)
+            firk_interpolant_evaluate(&trajectory->last, &solver->model.space, trajectory->u,
+                                      solver->t_returned, 1, trajectory->derivative);
         firk_copy(&solver->model.space, 1, trajectory->u, solver->output);
         trajectory->t = solver->t_returned;
         trajectory->last.h = trajectory->t_rest = 0;
@@ -242,6 +245,10 @@ firk_status firk_interpolate(firk_solver *solver, double t, int k, N_Vector y)
 
     const firk_trajectory *trajectory = &solver->trajectory;
     const long degree = firk_get_count(solver, FIRK_DEGREE);
+    if (k == 1 && t == trajectory->t && solver->model.implicit) {
+        firk_export(&solver->model.space, y, trajectory->derivative);
+        return FIRK_OK;
+    }
     if (k < 0 || k > degree)
         return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT,
                          "there is no derivative %d: the interpolant has degree %ld", k, degree);

@@ -56,6 +56,56 @@ static N_Vector view(const search *s, firk_block block, int column, int shell)
     return firk_view(space, firk_column(space, block, column), shell);
 }
 
+typedef struct {
+    N_Vector y, yp, f;
+} point;
+
+static point view_point(const search *s)
+{
+    const firk_audit *audit = &s->audit;
+
+    return (point){view(s, audit->y, 0, FIRK_SHELL_POINT_Y),
+                   audit->model->implicit ? view(s, audit->yp, 0, FIRK_SHELL_POINT_YP) : NULL,
+                   view(s, audit->f, 0, FIRK_SHELL_POINT_F)};
+}
+
+/* These three return the flag of the user's callback, for f or for a residual. */
+static int call_jacobian(const search *s)
+{
+    const firk_model *model = s->audit.model;
+    const point at = view_point(s);
+    N_Vector a = view(s, s->work, 0, FIRK_SHELL_A), b = view(s, s->work, 1, FIRK_SHELL_B),
+             c = view(s, s->work, 2, FIRK_SHELL_C);
+
+    if (model->implicit)
+        return model->residual_jacobian(s->audit.t, s->audit.cj, at.y, at.yp, at.f, s->J,
+                                        model->user_data, a, b, c);
+    return model->jacobian(s->audit.t, at.y, at.f, s->J, model->user_data, a, b, c);
+}
+
+static int call_product_setup(const search *s)
+{
+    const firk_model *model = s->audit.model;
+    const point at = view_point(s);
+
+    if (model->implicit)
+        return model->residual_times_setup(s->audit.t, at.y, at.yp, at.f, s->audit.cj,
+                                           model->user_data);
+    return model->jtimes_setup(s->audit.t, at.y, at.f, model->user_data);
+}
+
+static int call_product(const search *s, N_Vector v, N_Vector Jv)
+{
+    const firk_model *model = s->audit.model;
+    const point at = view_point(s);
+    N_Vector work = view(s, s->work, 0, FIRK_SHELL_C);
+
+    if (model->implicit)
+        return model->residual_times(s->audit.t, at.y, at.yp, at.f, v, Jv, s->audit.cj,
+                                     model->user_data, work, view(s, s->work, 1, FIRK_SHELL_YP));
+    return model->jtimes(v, Jv, s->audit.t, at.y, at.f, model->user_data, work);
+}
+
 static void claim_by_pattern(const search *s)
 {
     const firk_sparsity *given = s->audit.model->sparsity;
@@ -79,16 +129,12 @@ static void claim_by_pattern(const search *s)
 /* Sets the claim for the part. False if a callback fails. */
 static bool make_claim(const search *s)
 {
-    const firk_audit *audit = &s->audit;
-    const firk_model *model = audit->model;
     N_Vector v = view(s, s->part, 0, FIRK_SHELL_A), Jv = view(s, s->claim, 0, FIRK_SHELL_B);
 
     if (s->subject == MATRIX)
         return SUNMatMatvec(s->J, v, Jv) == 0;
     if (s->subject == PRODUCT)
-        return model->jtimes(v, Jv, audit->t, view(s, audit->y, 0, FIRK_SHELL_POINT_Y),
-                             view(s, audit->f, 0, FIRK_SHELL_POINT_F), model->user_data,
-                             view(s, s->work, 0, FIRK_SHELL_C)) == 0;
+        return call_product(s, v, Jv) == 0;
     claim_by_pattern(s);
     return true;
 }
@@ -243,8 +289,7 @@ static firk_status check_pattern(search *s)
 
 static firk_status check_matrix(search *s)
 {
-    const firk_audit *audit = &s->audit;
-    firk_model *model = audit->model;
+    firk_model *model = s->audit.model;
 
     if (!model->matrix->ops->clone || !model->matrix->ops->zero || !model->matrix->ops->matvec)
         return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,
@@ -252,10 +297,7 @@ static firk_status check_matrix(search *s)
     s->J = SUNMatClone(model->matrix);
     if (!s->J || SUNMatZero(s->J) != 0)
         return firk_no_memory(&model->error, "a copy of the Jacobian");
-    if (model->jacobian(audit->t, view(s, audit->y, 0, FIRK_SHELL_POINT_Y),
-                        view(s, audit->f, 0, FIRK_SHELL_POINT_F), s->J, model->user_data,
-                        view(s, s->work, 0, FIRK_SHELL_A), view(s, s->work, 1, FIRK_SHELL_B),
-                        view(s, s->work, 2, FIRK_SHELL_C)) != 0)
+    if (call_jacobian(s) != 0)
         return FIRK_OK;
     if (firk_storage_is_known(s->J)) {
         const firk_storage storage = firk_storage_of(s->J);
@@ -271,12 +313,7 @@ static firk_status check_matrix(search *s)
 
 static firk_status check_product(search *s)
 {
-    const firk_audit *audit = &s->audit;
-    const firk_model *model = audit->model;
-
-    if (model->jtimes_setup &&
-        model->jtimes_setup(audit->t, view(s, audit->y, 0, FIRK_SHELL_POINT_Y),
-                            view(s, audit->f, 0, FIRK_SHELL_POINT_F), model->user_data) != 0)
+    if (s->audit.model->jtimes_setup && call_product_setup(s) != 0)
         return FIRK_OK;
     s->subject = PRODUCT;
     draw_direction(s, 1);
@@ -318,6 +355,8 @@ static firk_status check(firk_solver *solver, firk_block columns)
     for (int k = 0; k < COLUMNS - 2; k++)
         *parts[k] = firk_column(&model->space, columns, k);
     s.audit.size = size.data;
+    s.audit.yp = now->derivative;
+    s.audit.cj = now->h_next != 0 ? 1 / now->h_next : 0;
 
     const firk_status status = check_near(&s, now);
 

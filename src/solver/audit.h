@@ -13,6 +13,8 @@ typedef struct {
     firk_block y, f; /* a point near the state, and f there */
     double *size;    /* of each unknown, and its sign: a move by a positive multiple avoids 0 */
     firk_block moved, f_moved; /* work space */
+    firk_block yp; /* for a residual, f stands for F(t, ., yp + cj (. - y)), whose Jacobian is A */
+    double cj;
 } firk_audit;
 
 /* f_moved = f(t, moved). False if f declines or fails, which off the solution is no fault. */

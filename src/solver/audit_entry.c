@@ -5,6 +5,9 @@
  */
 #include "solver/audit.h"
 
+#include "base/vector.h"
+#include "model/implicit.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -39,9 +42,25 @@ typedef struct {
     double noise; /* in f_i */
 } quotients;
 
+static bool audit_residual(const firk_audit *audit)
+{
+    const firk_space *space = &audit->model->space;
+    const firk_block yp = audit->model->implicit->work;
+
+    firk_sum(space, 1, yp, 1, audit->moved, -1, audit->y);
+    firk_sum(space, 1, yp, 1, audit->yp, audit->cj, yp);
+
+    const firk_status status =
+        firk_model_at(audit->model, audit->t, audit->moved, yp, audit->f_moved);
+    firk_scale(space, 1, audit->f_moved, -1, audit->f_moved);
+    return status == FIRK_OK;
+}
+
 bool firk_audit_rhs(const firk_audit *audit)
 {
     audit->model->counts[FIRK_DIFFERENCE_EVALS]++;
+    if (audit->model->implicit)
+        return audit_residual(audit);
     return firk_model_rhs(audit->model, audit->t, audit->moved, audit->f_moved) == FIRK_OK;
 }
 

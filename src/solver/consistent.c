@@ -53,7 +53,11 @@ static firk_status run(firk_solver *solver, firk_status (*job)(firk_initialisati
 
 firk_status firk_settle_state(firk_solver *solver, bool after_jump)
 {
-    const firk_status status = run(solver, after_jump ? correct_state : check_state);
+    const firk_status status =
+        solver->model.implicit
+            ? firk_start_implicit(solver, after_jump ? FIRK_START_MOVE : FIRK_START_CHECK,
+                                  (firk_block){0})
+            : run(solver, after_jump ? correct_state : check_state);
 
     /* What cannot be decided here is left to the step, which has its own remedies and reasons. */
     if (status != FIRK_RETRY)
@@ -62,7 +66,7 @@ firk_status firk_settle_state(firk_solver *solver, bool after_jump)
     return firk_update_weights(solver);
 }
 
-static firk_status make_consistent(firk_solver *solver)
+firk_status firk_open_start(firk_solver *solver)
 {
     const firk_schedule *schedule = &solver->schedule;
     const double t = solver->trajectory.t;
@@ -71,13 +75,20 @@ static firk_status make_consistent(firk_solver *solver)
     firk_schedule_open(schedule, t, solver->direction, &solver->model);
     firk_roots_restart(solver->roots, t);
     FIRK_TRY(firk_update_weights(solver));
-    FIRK_TRY(firk_need_stepper(solver));
+    return firk_need_stepper(solver);
+}
+
+static firk_status make_consistent(firk_solver *solver)
+{
+    FIRK_TRY(firk_open_start(solver));
     return run(solver, correct_state);
 }
 
 firk_status firk_make_consistent(firk_solver *solver, N_Vector y)
 {
     FIRK_TRY(firk_admit(solver, FIRK_IDLE));
+    if (solver->model.implicit)
+        return firk_find_initial_values(solver, NULL, y, NULL);
 
     firk_error *error = &solver->model.error;
     if (y)

@@ -3,9 +3,20 @@
 
 #include <math.h>
 
-firk_status firk_set_jacobian(firk_solver *solver, SUNMatrix J, firk_jacobian_fn jacobian)
+/* For a setter whose argument, if `given`, is one of M y' = f. */
+static firk_status admit_explicit(firk_solver *solver, bool given)
 {
     FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
+    if (!given || !solver->model.implicit)
+        return FIRK_OK;
+    return firk_fail(
+        &solver->model.error, FIRK_ERR_UNSUPPORTED,
+        "a residual holds its own mass matrix, and takes the callbacks of firk/implicit.h");
+}
+
+firk_status firk_set_jacobian(firk_solver *solver, SUNMatrix J, firk_jacobian_fn jacobian)
+{
+    FIRK_TRY(admit_explicit(solver, jacobian != NULL));
     FIRK_TRY(firk_model_set_jacobian(&solver->model, J, jacobian));
     firk_drop_stepper(solver);
     return FIRK_OK;
@@ -14,7 +25,7 @@ firk_status firk_set_jacobian(firk_solver *solver, SUNMatrix J, firk_jacobian_fn
 firk_status firk_set_jacobian_times(firk_solver *solver, firk_jtimes_setup_fn setup,
                                     firk_jtimes_fn times)
 {
-    FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
+    FIRK_TRY(admit_explicit(solver, setup || times));
     firk_drop_stepper(solver);
     solver->model.jtimes_setup = setup;
     solver->model.jtimes = times;
@@ -36,7 +47,7 @@ firk_status firk_set_linear_solver(firk_solver *solver, SUNLinearSolver linear_s
 firk_status firk_set_preconditioner(firk_solver *solver, firk_prec_setup_fn setup,
                                     firk_prec_solve_fn solve)
 {
-    FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
+    FIRK_TRY(admit_explicit(solver, setup || solve));
     firk_drop_stepper(solver);
     solver->model.prec_setup = setup;
     solver->model.prec_solve = solve;
@@ -64,14 +75,14 @@ static firk_status mass_changed(firk_solver *solver)
 
 firk_status firk_set_mass(firk_solver *solver, SUNMatrix M)
 {
-    FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
+    FIRK_TRY(admit_explicit(solver, true));
     FIRK_TRY(firk_model_set_mass(&solver->model, M));
     return mass_changed(solver);
 }
 
 firk_status firk_set_mass_operator(firk_solver *solver, firk_mass_fn times, int singular)
 {
-    FIRK_TRY(firk_admit(solver, FIRK_MONITORING));
+    FIRK_TRY(admit_explicit(solver, true));
     FIRK_TRY(firk_model_set_mass_operator(&solver->model, times, singular != 0));
     return mass_changed(solver);
 }

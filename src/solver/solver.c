@@ -2,6 +2,7 @@
 #include "solver/solver.h"
 
 #include "base/release.h"
+#include "model/implicit.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -20,6 +21,8 @@ static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
 
     firk_copy(space, 1, trajectory->u, solver->scratch);
     firk_zero(space, 1, trajectory->local_error);
+    if (solver->model.implicit)
+        firk_zero(space, 1, trajectory->derivative);
     trajectory->t = solver->t_returned = t0;
     trajectory->t_rest = 0;
     trajectory->last.h = trajectory->h_next = trajectory->h_trying = 0;
@@ -43,16 +46,20 @@ static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
     return FIRK_OK;
 }
 
-static firk_status build(firk_solver *solver, double t0, N_Vector y0)
+static firk_status build(firk_solver *solver, firk_residual_fn residual, double t0, N_Vector y0)
 {
     firk_space *space = &solver->model.space;
     firk_error *error = &solver->model.error;
     firk_trajectory *trajectory = &solver->trajectory;
 
     FIRK_TRY(firk_check_sundials(error));
-    if (!solver->model.rhs)
-        return firk_fail(error, FIRK_ERR_ARGUMENT, "the right-hand side is NULL");
+    if (!solver->model.rhs && !residual)
+        return firk_fail(error, FIRK_ERR_ARGUMENT, "the right-hand side or residual is NULL");
     FIRK_TRY(firk_space_init(space, y0, error));
+    if (residual) {
+        FIRK_TRY(firk_model_set_residual(&solver->model, residual));
+        FIRK_TRY(firk_block_alloc(space, 1, &trajectory->derivative, error));
+    }
 
     firk_block *const columns[] = {&trajectory->u,   &trajectory->weights, &trajectory->local_error,
                                    &solver->scratch, &solver->output,      &solver->moved};
@@ -63,8 +70,8 @@ static firk_status build(firk_solver *solver, double t0, N_Vector y0)
     return start_at(solver, t0, y0);
 }
 
-firk_status firk_create(firk_solver **solver, firk_rhs_fn rhs, void *user_data, double t0,
-                        N_Vector y0)
+static firk_status create(firk_solver **solver, firk_rhs_fn rhs, firk_residual_fn residual,
+                          void *user_data, double t0, N_Vector y0)
 {
     if (!solver)
         return FIRK_ERR_ARGUMENT;
@@ -78,8 +85,24 @@ firk_status firk_create(firk_solver **solver, firk_rhs_fn rhs, void *user_data, 
     made->model.t_high = INFINITY;
     made->settings = firk_default_settings;
     made->tolerances = default_tolerances;
-    const firk_status status = build(made, t0, y0);
+    const firk_status status = build(made, residual, t0, y0);
     made->phase = status == FIRK_OK ? FIRK_IDLE : FIRK_UNUSABLE;
+    return status;
+}
+
+firk_status firk_create(firk_solver **solver, firk_rhs_fn rhs, void *user_data, double t0,
+                        N_Vector y0)
+{
+    return create(solver, rhs, NULL, user_data, t0, y0);
+}
+
+firk_status firk_create_implicit(firk_solver **solver, firk_residual_fn residual, void *user_data,
+                                 double t0, N_Vector y0, N_Vector yp0)
+{
+    FIRK_TRY(create(solver, NULL, residual, user_data, t0, y0));
+
+    const firk_status status = firk_restart_implicit(*solver, t0, y0, yp0);
+    (*solver)->phase = status == FIRK_OK ? FIRK_IDLE : FIRK_UNUSABLE;
     return status;
 }
 
@@ -101,6 +124,7 @@ void firk_destroy(firk_solver *solver)
     firk_block_free(&solver->settings.method.stage.inner_product);
     firk_block_free(&solver->tolerances.atol_vector);
     firk_block_free(&solver->constraints.signs);
+    firk_block_free(&solver->trajectory.derivative);
     firk_block_free(&solver->columns);
     firk_block_free(&solver->algebraic);
     firk_model_free(&solver->model);

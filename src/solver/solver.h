@@ -183,7 +183,24 @@ firk_status firk_review_result(void *context, double t, firk_block result, doubl
  */
 void firk_rejoin_step(firk_solver *solver);
 
+/* implicit_start.c */
+
+typedef enum {
+    FIRK_START_CHECK, /* refuse a state that is far from the algebraic equations */
+    FIRK_START_MOVE,  /* take any state onto them */
+    FIRK_START_FIND   /* and solve for the variables of index 2 as well */
+} firk_start;
+
+/*
+ * Makes the state and the derivative of a residual's solver consistent, or leaves them. `known` is
+ * as for firk_find_initial_values, if it exists. FIRK_RETRY means that no solution was found.
+ */
+firk_status firk_start_implicit(firk_solver *solver, firk_start job, firk_block known);
+
 /* consistent.c */
+
+/* Prepares the stepper and the weights for a search at the initial state. */
+firk_status firk_open_start(firk_solver *solver);
 
 /*
  * For a singular M, refuses a state that is far from the algebraic equations, and moves a near one

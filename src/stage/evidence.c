@@ -29,26 +29,6 @@ static double probe_length(const firk_claim *claim)
     return firk_max(probe_distance, roundings * claim->rounding);
 }
 
-/* allowance = |M tol| / |h| + floor */
-static firk_status find_allowance(firk_evidence *evidence, firk_system *system,
-                                  const firk_claim *claim)
-{
-    firk_model *model = system->model;
-    const firk_space *space = &model->space;
-    const firk_block rows = evidence->allowance;
-
-    firk_reciprocal(space, model->mass ? system->work : rows, system->accuracy.weights);
-    if (model->mass) {
-        FIRK_TRY(firk_mass_apply(model, 1, rows, system->work));
-        firk_magnitude(space, rows, rows);
-    }
-    firk_sum(space, 1, rows, allowed_distance(claim) / fabs(system->h), rows, evidence->floor_share,
-             evidence->floor_share > 0 ? evidence->floor : rows);
-    evidence->floor_share =
-        evidence->floor_share > 1.0 / (1 << FLOOR_LIFE) ? evidence->floor_share / 2 : 0;
-    return FIRK_OK;
-}
-
 /*
  * A move of about `length` tolerances that changes no sign in Y. It is uneven, so that the entries
  * of a row do not cancel: it is longer where the residual g is positive.
@@ -66,6 +46,70 @@ static void choose_move(const firk_system *system, firk_block move, firk_block Y
     firk_roughen(space, reach);
     firk_quotient(space, move, Y, 2, Y, 1, reach);
     firk_multiply(space, 1, move, reach, move);
+}
+
+/*
+ * out = |M tol| / |h| at stage i of a residual, from a probe in y'. y moves by its rounding too, so
+ * that an algebraic row shows its floor.
+ */
+static firk_status measure_mass(firk_system *system, const firk_claim *claim, int i, firk_block out)
+{
+    const firk_space *space = &system->model->space;
+    const firk_block Yp = firk_column(space, claim->Yp, i);
+    const firk_block Y = firk_column(space, Yp, system->tableau->s);
+    const firk_block f = firk_column(space, claim->pair.f, i);
+    const firk_block y = firk_column(space, system->work, 1), yp = system->work;
+    const double length = probe_length(claim);
+
+    choose_move(system, out, Y, f, 1);
+    firk_sum(space, 1, y, 1, Y, claim->rounding, out);
+    firk_reciprocal(space, out, system->accuracy.weights);
+    firk_roughen(space, out);
+    firk_sum(space, 1, yp, 1, Yp, length / system->h, out);
+    FIRK_TRY(
+        firk_model_at(system->model, claim->t + system->tableau->c[i] * system->h, y, yp, out));
+    firk_sum(space, 1, out, 1, out, -1, f);
+    firk_magnitude(space, out, out);
+    firk_scale(space, 1, out, fabs(system->h) / length, out);
+    return FIRK_OK;
+}
+
+/* M may fall by any factor within a step, so the lesser of its two ends counts. */
+static firk_status measure_masses(firk_system *system, const firk_claim *claim, firk_block rows)
+{
+    const firk_space *space = &system->model->space;
+    const firk_block last = firk_column(space, system->work, 2), gap = system->work;
+
+    FIRK_TRY(measure_mass(system, claim, 0, rows));
+    FIRK_TRY(measure_mass(system, claim, system->tableau->s - 1, last));
+    firk_sum(space, 1, gap, 1, rows, -1, last);
+    firk_magnitude(space, gap, gap);
+    firk_sum(space, 1, rows, 0.5, rows, 0.5, last);
+    firk_sum(space, 1, rows, 1, rows, -0.5, gap);
+    firk_magnitude(space, rows, rows);
+    return FIRK_OK;
+}
+
+/* allowance = |M tol| / |h| + floor */
+static firk_status find_allowance(firk_evidence *evidence, firk_system *system,
+                                  const firk_claim *claim)
+{
+    firk_model *model = system->model;
+    const firk_space *space = &model->space;
+    const firk_block rows = evidence->allowance;
+
+    firk_reciprocal(space, model->mass ? system->work : rows, system->accuracy.weights);
+    if (model->implicit) {
+        FIRK_TRY(measure_masses(system, claim, rows));
+    } else if (model->mass) {
+        FIRK_TRY(firk_mass_apply(model, 1, rows, system->work));
+        firk_magnitude(space, rows, rows);
+    }
+    firk_sum(space, 1, rows, allowed_distance(claim) / fabs(system->h), rows, evidence->floor_share,
+             evidence->floor_share > 0 ? evidence->floor : rows);
+    evidence->floor_share =
+        evidence->floor_share > 1.0 / (1 << FLOOR_LIFE) ? evidence->floor_share / 2 : 0;
+    return FIRK_OK;
 }
 
 /*
@@ -91,13 +135,13 @@ static void find_reach(const firk_system *system, firk_block P, firk_block Q, do
 }
 
 /* change = side (f(Y + side move) - f) */
-static firk_status answer(firk_system *system, double t, firk_block Y, firk_block f, int side,
-                          firk_block move, firk_block change)
+static firk_status answer(firk_system *system, double t, firk_block Y, firk_block Yp, firk_block f,
+                          int side, firk_block move, firk_block change)
 {
     const firk_space *space = &system->model->space;
 
     firk_sum(space, 1, system->work, 1, Y, side, move);
-    FIRK_TRY(firk_model_rhs(system->model, t, system->work, change));
+    FIRK_TRY(firk_model_at(system->model, t, system->work, Yp, change));
     firk_sum(space, 1, change, side, change, -side, f);
     return FIRK_OK;
 }
@@ -110,15 +154,18 @@ static firk_status probe(firk_evidence *evidence, firk_system *system, const fir
     const firk_block Y = firk_column(space, claim->pair.Y, i);
     const firk_block f = firk_column(space, claim->pair.f, i);
     const firk_block Mx = firk_column(space, claim->pair.Mx, i);
+    const firk_block Yp = system->model->implicit ? firk_column(space, claim->Yp, i) : claim->Yp;
     const firk_block move = firk_column(space, system->work, 2);
     const firk_block spare = claim->last_f;
     const double t = claim->t + system->tableau->c[i] * system->h;
 
-    FIRK_TRY(firk_model_rhs(system->model, t, Y, f));
+    if (system->model->implicit)
+        firk_scale(space, 1, Yp, 1 / system->h, firk_column(space, claim->pair.x, i));
+    FIRK_TRY(firk_model_at(system->model, t, Y, Yp, f));
     firk_sum(space, 1, spare, 1, f, -1 / system->h, Mx);
     choose_move(system, move, Y, spare, probe_length(claim));
-    FIRK_TRY(answer(system, t, Y, f, 1, move, spare));
-    FIRK_TRY(answer(system, t, Y, f, -1, move, evidence->floor));
+    FIRK_TRY(answer(system, t, Y, Yp, f, 1, move, spare));
+    FIRK_TRY(answer(system, t, Y, Yp, f, -1, move, evidence->floor));
     find_reach(system, spare, evidence->floor, probe_length(claim) / allowed_distance(claim));
 
     firk_sum(space, 1, spare, 1, evidence->allowance, 1, evidence->floor);

@@ -6,6 +6,9 @@
  * |M tol| / h moves the result by less than its tolerance, by the gain of Hundsdorfer and Spijker.
  * In a stiff row the residual overstates the error by h J. That factor is granted only as far as f
  * is seen to supply it: the entry must be small beside the change that a short move made in f.
+ *
+ * The M of a residual is as little to be trusted as its J. So there f is the whole residual, and M
+ * tol is measured on F itself, in this step.
  */
 #ifndef FIRK_STAGE_EVIDENCE_H
 #define FIRK_STAGE_EVIDENCE_H
@@ -36,6 +39,7 @@ typedef struct {
     double size;       /* of the last */
     double rounding;   /* of the state */
     bool is_last;      /* no more iterations are allowed */
+    firk_block Yp; /* for a residual: the y' of each stage at which f was taken, and then its y */
 } firk_claim;
 
 typedef enum {

@@ -73,6 +73,17 @@ static void lift(newton *it)
     }
 }
 
+static firk_status evaluate_residual(newton *it)
+{
+    const firk_space *space = &it->model->space;
+    firk_stage *stage = it->stage;
+
+    firk_scale(space, it->s, stage->Yp, 1 / it->task->h, stage->x);
+    firk_copy(space, it->s, firk_column(space, stage->Yp, it->s), stage->Y);
+    return firk_implicit_stages(it->model, it->task->t, it->task->h, it->s,
+                                stage->system.tableau->c, stage->Y, stage->Yp, stage->f);
+}
+
 static firk_status evaluate(newton *it)
 {
     firk_stage *stage = it->stage;
@@ -80,6 +91,8 @@ static firk_status evaluate(newton *it)
 
     stage->last_f = stage->f;
     stage->f = spare;
+    if (it->model->implicit)
+        return evaluate_residual(it);
     return firk_model_stages(it->model, it->task->t, it->task->h, it->s, stage->system.tableau->c,
                              stage->Y, stage->f);
 }
@@ -101,6 +114,10 @@ static firk_status gather(newton *it, firk_newton_iterate *pair)
     }
     *pair = (firk_newton_iterate){stage->x, stage->Y, stage->f, it->model->mass ? Mx : x,
                                   it->progress.damping};
+    if (it->model->implicit) {
+        firk_zero(space, it->s, Mx);
+        return FIRK_OK;
+    }
     return it->model->mass ? firk_mass_apply(it->model, it->s, Mx, x) : FIRK_OK;
 }
 
@@ -150,7 +167,8 @@ static firk_status confirm(newton *it, firk_verdict *verdict)
                         p->first,
                         p->size,
                         p->rounding,
-                        .is_last = p->count >= p->max_iterations};
+                        .is_last = p->count >= p->max_iterations,
+                        stage->Yp};
     firk_finding finding = FIRK_CONFIRMED;
 
     FIRK_TRY(gather(it, &claim.pair));
@@ -222,7 +240,8 @@ static firk_status run(newton *it, firk_verdict *verdict)
 
     lift(it);
     FIRK_TRY(evaluate(it));
-    const firk_stage_points points = {it->task->t, stage->x, stage->Y, stage->f, it->task->weights};
+    const firk_stage_points points = {it->task->t, stage->x,          stage->Y,
+                                      stage->f,    it->task->weights, stage->Yp};
     FIRK_TRY(firk_reuse_prepare(&stage->reuse, &stage->system, &points));
     it->progress.max_iterations =
         (stage->system.ops->max_iterations + it->s) * (it->task->fixed ? EXTENSION : 1);
@@ -297,9 +316,12 @@ static firk_status blame_rhs(newton *it)
     for (int i = 0; i < it->s; i++) {
         const firk_block Y = firk_column(space, it->stage->Y, i);
         const double t = it->task->t + c[i] * it->task->h;
-        if (!(DBL_EPSILON * firk_norm(space, 1, Y, it->task->weights) <= 1 + it->task->size))
+        const firk_block Yp = it->model->implicit ? firk_column(space, it->stage->Yp, i) : Y;
+        if (!(DBL_EPSILON * firk_norm(space, 1, Y, it->task->weights) <= 1 + it->task->size)) {
+            firk_zero(space, 1, Yp);
             firk_copy(space, 1, Y, it->task->u);
-        FIRK_TRY(firk_model_rhs(it->model, t, Y, it->stage->f));
+        }
+        FIRK_TRY(firk_model_at(it->model, t, Y, Yp, it->stage->f));
         FIRK_TRY(firk_check_rhs(it->model, t, it->stage->f));
     }
     return FIRK_OK;

@@ -34,7 +34,8 @@ static firk_point stage_point(const firk_system *system, const firk_stage_points
         firk_column(space, points->Y, i),
         firk_column(space, points->f, i),
         points->weights,
-        system->reach};
+        system->reach,
+        system->model->implicit ? firk_column(space, points->Yp, i) : points->Yp};
 }
 
 /* One Jacobian serves all stages best from the middle of the step, where f is known already. */

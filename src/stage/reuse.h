@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
     double t;
     firk_block x, Y, f, weights;
+    firk_block Yp; /* for a residual */
 } firk_stage_points;
 
 /* Makes the system ready for system->h, with as little new work as pays. */

@@ -11,6 +11,10 @@ static firk_status create_linear(firk_system *system, bool builtin)
     firk_error *error = &system->model->error;
     const bool open = settings->system == FIRK_SYSTEM_AUTO;
 
+    if (system->model->implicit && (!builtin || firk_asks_for_coupled(settings)))
+        return firk_fail(
+            error, FIRK_ERR_UNSUPPORTED,
+            "a residual needs method=radau or method=lobatto, and system=split or system=single");
     if (settings->system == FIRK_SYSTEM_COUPLED ||
         (open && (!builtin || settings->jacobian_per_stage)))
         return FIRK_OK;
@@ -39,12 +43,13 @@ static firk_status build(firk_stage *stage, bool builtin)
     const int residual = system->settings->stop == FIRK_STOP_RESIDUAL ? 2 * s : 0;
 
     FIRK_TRY(create_linear(system, builtin));
-    if (model->mass)
+    if (model->mass && !model->implicit)
         FIRK_TRY(firk_mass_solver_create(&stage->mass_solver, model,
                                          system->settings->linear.max_bytes));
 
-    FIRK_TRY(firk_block_alloc(space, 5 * s + FIRK_EVIDENCE_COLUMNS + 2 + work + residual, &stage->x,
-                              &model->error));
+    FIRK_TRY(firk_block_alloc(
+        space, 5 * s + FIRK_EVIDENCE_COLUMNS + 2 + work + residual + (model->implicit ? 2 * s : 0),
+        &stage->x, &model->error));
     stage->Y = firk_column(space, stage->x, s);
     stage->f = firk_column(space, stage->Y, s);
     stage->last_f = firk_column(space, stage->f, s);
@@ -54,6 +59,8 @@ static firk_status build(firk_stage *stage, bool builtin)
     system->work = firk_column(space, stage->scratch, 2);
     system->defect = firk_column(space, system->work, work);
     stage->residual = firk_column(space, system->defect, s);
+    if (model->implicit)
+        stage->Yp = firk_column(space, stage->residual, residual);
     return FIRK_OK;
 }
 

@@ -20,7 +20,7 @@ enum {
 typedef struct {
     firk_block x, Y;
     firk_block f;
-    firk_block Mx;  /* may be the defect block */
+    firk_block Mx;  /* may be the defect block; zeros for a residual, whose f is all of g */
     double damping; /* the share of the correction to make */
 } firk_newton_iterate;
 

@@ -70,6 +70,13 @@ static void predict(firk_stepper *stepper, double h)
     const int s = tableau->s;
     double slopes[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
 
+    if (stepper->history.steps == 0 &&
+        stepper->model->implicit) { /* F may have other roots in y' */
+        for (int i = 0; i < s; i++)
+            firk_scale(space, 1, firk_column(space, firk_stage_slopes(stepper->stage), i), h,
+                       stepper->trajectory->derivative);
+        return;
+    }
     if (stepper->history.steps == 0 || fabs(h) > max_extrapolation * fabs(p->h)) {
         firk_zero(space, s, firk_stage_slopes(stepper->stage));
         return;

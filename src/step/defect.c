@@ -43,11 +43,30 @@ static firk_status filter_defect(firk_stepper *stepper, int column, firk_block f
     return firk_stage_filter(stepper->stage, defect, firk_work_column(stepper, column), shift);
 }
 
+/* The same at any point (t, y) of the step. */
+static firk_status filter_at(firk_stepper *stepper, int column, double t, firk_block y, int count,
+                             const double *row, firk_block v, double *shift)
+{
+    const firk_block defect = firk_work_column(stepper, DEFECT);
+    const firk_block yp = firk_work_column(stepper, SCRATCH);
+    const firk_block out = firk_work_column(stepper, column);
+    double scaled[FIRK_MAX_BUILTIN_STAGES];
+
+    for (int j = 0; j < count; j++)
+        scaled[j] = row[j] * (1 / stepper->trajectory->h_trying);
+    firk_combine(&stepper->model->space, yp, (firk_coefficients){1, count, scaled}, v);
+    FIRK_TRY(firk_model_defect(stepper->model, t, y, yp, defect, out));
+    return firk_stage_filter(stepper->stage, defect, out, shift);
+}
+
 static firk_status filter_end(firk_stepper *stepper, int column, int end, double *shift)
 {
     const firk_scheme *scheme = stepper->in_use->scheme;
     const int s = scheme->tableau.s;
 
+    if (stepper->model->implicit) /* whose methods have no defect at the end */
+        return filter_at(stepper, column, stepper->trajectory->t, stepper->trajectory->u, s,
+                         scheme->end_slopes, firk_stage_slopes(stepper->stage), shift);
     return filter_defect(stepper, column, end ? stepper->end_derivative : stepper->start_derivative,
                          s, &scheme->end_slopes[(ptrdiff_t)end * s],
                          firk_stage_slopes(stepper->stage), shift);
@@ -103,6 +122,8 @@ static firk_status from_start(firk_stepper *stepper, const firk_attempt *attempt
                             firk_work_column(stepper, HIGH),
                             norms[LOW],
                             norms[HIGH]};
+    if (stepper->model->implicit)
+        return FIRK_OK;
     return weigh(stepper, stepper->end_derivative, 1, &(double){1}, last_slope, 1 / attempt->h);
 }
 
@@ -187,7 +208,6 @@ firk_status firk_defect_inside(firk_stepper *stepper, const firk_attempt *attemp
     const firk_space *space = &stepper->model->space;
     const firk_interpolant *p = &stepper->draft;
     const firk_block y = firk_work_column(stepper, START_LOW);
-    const firk_block f = firk_work_column(stepper, START_HIGH);
     const double t = stepper->trajectory->t + tau * attempt->h;
     double row[FIRK_MAX_BUILTIN_STAGES];
     double shift = 0;
@@ -196,11 +216,9 @@ firk_status firk_defect_inside(firk_stepper *stepper, const firk_attempt *attemp
     for (int k = 0; k < p->degree; k++)
         row[k] -= 1;
     firk_combine_onto(space, y, stepper->result, (firk_coefficients){1, p->degree, row}, p->a);
-    FIRK_TRY(firk_model_rhs(stepper->model, t, y, f));
-    FIRK_TRY(firk_check_rhs(stepper->model, t, f));
 
     firk_legendre_row(p->degree, tau, 1, row);
-    FIRK_TRY(filter_defect(stepper, START_LOW, f, p->degree, row, p->a, &shift));
+    FIRK_TRY(filter_at(stepper, START_LOW, t, y, p->degree, row, p->a, &shift));
     *error = firk_norm(space, 1, y, stepper->weights);
     return FIRK_OK;
 }

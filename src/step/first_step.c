@@ -36,6 +36,11 @@ static firk_status find_pace(firk_stepper *stepper, firk_block derivative, doubl
 {
     firk_mass_solver *mass_solver = firk_stage_mass_solver(stepper->stage);
 
+    if (stepper->model->implicit) {
+        *pace = firk_norm(&stepper->model->space, 1, stepper->trajectory->derivative,
+                          stepper->trajectory->weights);
+        return FIRK_OK;
+    }
     if (stepper->singular_mass)
         return find_pace_of_dae(stepper, pace);
     firk_copy(&stepper->model->space, 1, derivative, stepper->start_derivative);

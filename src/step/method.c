@@ -108,7 +108,7 @@ static firk_status check_singular_mass(firk_stepper *stepper)
     if (!method->scheme || !method->scheme->stiffly_accurate)
         return firk_fail(
             error, FIRK_ERR_UNSUPPORTED,
-            "a singular mass matrix needs a stiffly accurate built-in method, whose "
+            "a singular mass matrix or a residual needs a stiffly accurate built-in method, whose "
             "result meets the algebraic equations: use method=radau or method=lobatto");
     if (firk_form_marks(stage->form, most))
         return firk_fail(error, FIRK_ERR_UNSUPPORTED,
@@ -160,7 +160,8 @@ firk_status firk_method_init(firk_stepper *stepper)
                                stepper->varies_order ? most_stages(stepper) : method->tableau->s,
                                method->scheme != NULL));
     const firk_mass_solver *mass_solver = firk_stage_mass_solver(stepper->stage);
-    stepper->singular_mass = mass_solver && firk_mass_is_singular(mass_solver);
+    stepper->singular_mass =
+        stepper->model->implicit || (mass_solver && firk_mass_is_singular(mass_solver));
     if (stepper->singular_mass)
         FIRK_TRY(check_singular_mass(stepper));
     FIRK_TRY(choose_marks(stepper, method));

@@ -95,7 +95,8 @@ struct firk_stepper {
     firk_interpolant draft; /* the interpolant of the attempt in hand */
     firk_block result;      /* its result; the next five blocks are further columns of this one */
     firk_block local_error; /* a vector whose weighted norm is the attempt's error */
-    firk_block start_derivative, end_derivative; /* M y'; y' for a user's tableau */
+    firk_block start_derivative,
+        end_derivative; /* M y'; y' for a user's tableau; unused for a residual */
     firk_block crossed; /* 1 for each component that has been seen to change sign, else 0 */
     firk_block work;
     firk_block index_columns; /* see index.c; if there is a higher index */

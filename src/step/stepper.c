@@ -109,7 +109,7 @@ static firk_status evaluate_start(firk_stepper *stepper)
 
     if (!stepper->method.scheme)
         status = firk_stage_derivative(stepper->stage, now->t, now->u, out);
-    else if ((status = firk_model_rhs(model, now->t, now->u, out)) == FIRK_OK)
+    else if ((status = firk_model_at(model, now->t, now->u, now->derivative, out)) == FIRK_OK)
         status = firk_check_rhs(model, now->t, out);
     stepper->history.has_derivative = status == FIRK_OK;
     return status == FIRK_RETRY ? model->error.cause : status;
@@ -271,6 +271,10 @@ static void accept(firk_stepper *stepper, const firk_attempt *attempt)
     now->last.t_end = now->t = attempt->t_end;
     now->last.h = attempt->h;
     firk_copy(&model->space, 1, now->u, stepper->result);
+    if (model->implicit)
+        firk_scale(&model->space, 1, now->derivative, 1 / attempt->h,
+                   firk_column(&model->space, firk_stage_slopes(stepper->stage),
+                               stepper->in_use->tableau->s - 1));
     if (attempt->fixed)
         firk_zero(&model->space, 1, now->local_error);
     else
@@ -327,6 +331,9 @@ firk_status firk_stepper_trial(firk_stepper *stepper, double h, firk_block resid
 {
     const firk_trajectory *now = stepper->trajectory;
 
+    if (stepper->model->implicit)
+        return firk_fail(&stepper->model->error, FIRK_ERR_UNSUPPORTED,
+                         "a trial step compares forms, and a residual has only one");
     measure_state(stepper);
     firk_method_use(stepper, &stepper->method);
     const firk_stage_task task = {

@@ -26,6 +26,7 @@ typedef struct {
     double t;
     double t_rest; /* what rounding took from t, after steps that were too short for it to show */
     firk_block u;
+    firk_block derivative;  /* y', for a residual */
     firk_block weights;     /* the error weights at u; the caller keeps them current */
     firk_interpolant last;  /* the last step's interpolant, if last.h != 0 */
     firk_block local_error; /* its estimate */

@@ -347,9 +347,11 @@ static firk_status solve_components(state *self, int count, firk_block r,
 {
     const firk_space *space = &self->model->space;
     const bool algebraic = self->model->mass && self->model->mass->singular;
-    column_solver *const solve_column = self->preconditioned ? solve_preconditioned
-                                        : algebraic          ? solve_tightly
-                                                             : solve_unpreconditioned;
+    column_solver *const solve_column =
+        self->preconditioned ? solve_preconditioned
+        : algebraic && !(self->model->implicit && self->user.sides & SUN_PREC_LEFT)
+            ? solve_tightly
+            : solve_unpreconditioned;
     /* Seldom do more than two components use up their share. */
     const double part = count > 1 ? sqrt(0.5) : 1;
     const firk_accuracy share = {accuracy->weights, part * accuracy->relative,
@@ -484,7 +486,9 @@ static bool get_point(void *handle, double *t, N_Vector *y, N_Vector *fy, double
     if (y)
         *y = firk_view(&self->model->space, W->point.y, FIRK_SHELL_POINT_Y);
     if (fy)
-        *fy = firk_view(&self->model->space, W->point.f, FIRK_SHELL_POINT_F);
+        *fy = self->model->implicit
+                  ? firk_view(&self->model->space, W->point.yp, FIRK_SHELL_POINT_YP)
+                  : firk_view(&self->model->space, W->point.f, FIRK_SHELL_POINT_F);
     if (gamma)
         *gamma = W->gamma;
     return true;

@@ -1,6 +1,7 @@
 #include "linear/iterative/linearization.h"
 
 #include "base/vector.h"
+#include "model/implicit.h"
 
 #include <float.h>
 
@@ -46,6 +47,10 @@ void firk_linearization_move(firk_linearization *W, const firk_point *point, boo
     firk_copy(space, 1, W->point.y, point->y);
     firk_copy(space, 1, W->point.f, point->f);
     firk_copy(space, 1, W->point.weights, point->weights);
+    if (W->model->implicit) {
+        firk_implicit_move(W->model, point);
+        W->point.yp = W->model->implicit->point.yp;
+    }
     W->has_point = true;
     W->announced = false;
     if (renewed)
@@ -160,6 +165,8 @@ firk_status firk_linearization_apply(firk_linearization *W, firk_block out, firk
                           firk_array(&model->space, in, 0));
         return FIRK_OK;
     }
+    if (model->implicit)
+        return firk_implicit_times(model, W->gamma, out, in);
     FIRK_TRY(announce(W));
     FIRK_TRY(model->jtimes ? call_product(W, out, in) : difference(W, out, in, &factor));
     if (model->mass)
@@ -182,8 +189,10 @@ firk_status firk_linearization_prepare(firk_linearization *W)
     if (!model->prec_setup)
         return FIRK_OK;
 
-    const int flag = model->prec_setup(W->point.t, view_y(W), view_f(W), W->saved_is_ok, &renewed,
-                                       W->gamma, model->user_data);
+    const int flag = model->implicit
+                         ? firk_implicit_prec_setup(model, W->gamma)
+                         : model->prec_setup(W->point.t, view_y(W), view_f(W), W->saved_is_ok,
+                                             &renewed, W->gamma, model->user_data);
 
     model->counts[FIRK_PREC_SETUPS]++;
     W->saved_is_ok = flag == 0;
@@ -197,8 +206,9 @@ firk_status firk_linearization_call_prec(firk_linearization *W, N_Vector out, N_
                                          double delta, int side)
 {
     firk_model *model = W->model;
-    const int flag = model->prec_solve(W->point.t, view_y(W), view_f(W), in, out, W->gamma, delta,
-                                       side, model->user_data);
+    const int flag = model->implicit ? firk_implicit_prec_solve(model, W->gamma, out, in, delta)
+                                     : model->prec_solve(W->point.t, view_y(W), view_f(W), in, out,
+                                                         W->gamma, delta, side, model->user_data);
 
     model->counts[FIRK_PREC_SOLVES]++;
     if (flag == 0)
@@ -235,7 +245,7 @@ firk_status firk_linearization_diagnose(firk_linearization *W, firk_block b, fir
             return firk_retry(&model->error, FIRK_ERR_LINEAR_SOLVE,
                               "the preconditioner gave NaN or infinity at t = %.17g", W->point.t);
     }
-    if (model->mass) {
+    if (model->mass && !model->implicit) {
         FIRK_TRY(firk_mass_apply(model, 1, scratch, b));
         if (!firk_is_finite(space, scratch, &where))
             return firk_retry(&model->error, FIRK_ERR_MASS,

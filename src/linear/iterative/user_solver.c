@@ -2,9 +2,16 @@
 
 #include "base/vector.h"
 #include "model/export.h"
+#include "model/implicit.h"
 #include "model/storage.h"
 
 #include <math.h>
+
+/* The solver's matrix over M - gamma J. For a residual it is IDA's, cj M - J. */
+static double matrix_scale(const firk_user_solver *user)
+{
+    return user->W->model->implicit ? 1 / user->W->gamma : 1;
+}
 
 static firk_status check_matrix(const firk_user_solver *user)
 {
@@ -18,7 +25,7 @@ static firk_status check_matrix(const firk_user_solver *user)
     if (user->type == SUNLINEARSOLVER_ITERATIVE && !user->solver->ops->setatimes)
         return firk_fail(&model->error, FIRK_ERR_ARGUMENT,
                          "the iterative linear solver lacks the operation setatimes");
-    if (!user->matrix || user->W->jacobian)
+    if (!user->matrix || user->W->jacobian || (model->implicit && model->jacobian))
         return FIRK_OK;
 
     const struct _generic_SUNMatrix_Ops *ops = user->matrix->ops;
@@ -81,17 +88,26 @@ static firk_status matrix_failed(const firk_user_solver *user, const char *opera
                      operation);
 }
 
-firk_status firk_user_solver_update(firk_user_solver *user)
+static firk_status call_jacobian(firk_user_solver *user)
 {
     firk_model *model = user->W->model;
 
-    if (!user->matrix || user->W->jacobian)
-        return FIRK_OK;
     if (user->matrix->ops->zero && user->type == SUNLINEARSOLVER_DIRECT &&
         SUNMatZero(user->matrix) != 0)
         return matrix_failed(user, "SUNMatZero");
     model->counts[FIRK_JACOBIANS]++;
-    FIRK_TRY(firk_jacobian_call(model, &user->W->point, user->work));
+    return model->implicit
+               ? firk_implicit_jacobian(model, &user->W->point, matrix_scale(user), user->work)
+               : firk_jacobian_call(model, &user->W->point, user->work);
+}
+
+firk_status firk_user_solver_update(firk_user_solver *user)
+{
+    firk_model *model = user->W->model;
+
+    if (!user->matrix || user->W->jacobian || model->implicit)
+        return FIRK_OK;
+    FIRK_TRY(call_jacobian(user));
     if (!user->saved)
         user->saved = clone_matrix(user->matrix);
     if (!user->saved)
@@ -105,8 +121,8 @@ firk_status firk_user_solver_update(firk_user_solver *user)
 /* Not through SUNMatScaleAddI, which takes O(n^2) for a sparse matrix without a full diagonal. */
 static firk_status write_pencil(firk_user_solver *user)
 {
-    return firk_pencil_export(firk_jacobian_pencil(user->W->jacobian), 1, -user->W->gamma,
-                              user->matrix,
+    return firk_pencil_export(firk_jacobian_pencil(user->W->jacobian), matrix_scale(user),
+                              user->W->model->implicit ? -1 : -user->W->gamma, user->matrix,
                               "the mass matrix has entries outside the band of the Jacobian, in "
                               "which the linear solver is to get M - gamma J",
                               &user->W->model->error);
@@ -117,6 +133,8 @@ static firk_status form_matrix(firk_user_solver *user)
     user->W->model->counts[FIRK_FACTORIZATIONS]++;
     if (user->W->jacobian)
         return write_pencil(user);
+    if (user->W->model->implicit)
+        return call_jacobian(user);
     if (SUNMatCopy(user->saved, user->matrix) != 0)
         return matrix_failed(user, "SUNMatCopy");
     if (SUNMatScaleAddI(-user->W->gamma, user->matrix) != 0)
@@ -130,9 +148,8 @@ static int to_flag(firk_user_solver *user, firk_status status)
     return status == FIRK_OK ? 0 : status == FIRK_RETRY ? 1 : -1;
 }
 
-static int call_operator(void *handle, N_Vector in, N_Vector out)
+static int apply_linearization(firk_user_solver *user, N_Vector in, N_Vector out)
 {
-    firk_user_solver *user = handle;
     const firk_space *space = &user->W->model->space;
 
     if (!space->contiguous)
@@ -149,6 +166,15 @@ static int call_operator(void *handle, N_Vector in, N_Vector out)
     return to_flag(user, status);
 }
 
+static int call_operator(void *handle, N_Vector in, N_Vector out)
+{
+    const int flag = apply_linearization(handle, in, out);
+
+    if (matrix_scale(handle) != 1)
+        N_VScale(matrix_scale(handle), out, out);
+    return flag;
+}
+
 static int call_setup(void *handle)
 {
     firk_user_solver *user = handle;
@@ -161,7 +187,13 @@ static int call_preconditioner(void *handle, N_Vector in, N_Vector out, double d
     firk_user_solver *user = handle;
 
     user->sides |= side;
-    return to_flag(user, firk_linearization_call_prec(user->W, out, in, delta, side));
+
+    const firk_status status =
+        firk_linearization_call_prec(user->W, out, in, delta * fabs(matrix_scale(user)), side);
+
+    if (matrix_scale(user) != 1)
+        N_VScale(1 / matrix_scale(user), out, out);
+    return to_flag(user, status);
 }
 
 static const char no_preconditioner[] =
@@ -258,7 +290,9 @@ firk_status firk_user_solver_solve(firk_user_solver *user, firk_block x, firk_bl
                                    double tolerance, int restarts, firk_gmres_report *report)
 {
     const firk_space *space = &user->W->model->space;
-    const double unit = sqrt((double)space->n) / user->weight_size;
+    const double scale = matrix_scale(user);
+    const double unit = sqrt((double)space->n) / user->weight_size *
+                        (user->sides & SUN_PREC_LEFT ? 1 : fabs(scale));
     SUNLinearSolver solver = user->solver;
     int flag = SUNLS_RES_REDUCED;
 
@@ -266,6 +300,8 @@ firk_status firk_user_solver_solve(firk_user_solver *user, firk_block x, firk_bl
     N_VConst(0, user->x);
     for (int round = 0; flag == SUNLS_RES_REDUCED && round <= restarts; round++) {
         firk_export(space, user->b, b);
+        if (scale != 1)
+            N_VScale(scale, user->b, user->b);
         SUNLinSolSetZeroGuess(solver, round == 0);
         flag = SUNLinSolSolve(solver, user->matrix, user->x, user->b, tolerance * unit);
         report->iterations += solver->ops->numiters ? SUNLinSolNumIters(solver) : 0;
