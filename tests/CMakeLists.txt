@@ -21,7 +21,7 @@ set(FIRK_MPI_ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_plm=isolated OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_oob_tcp_if_include=lo
-  OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1)
+  HWLOC_COMPONENTS=-gl OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1)
 
 # firk_add_test(name SOURCES file... LIBRARIES target... LABELS label...): one Check program, run by
 # CTest. Instrumented builds skip the label `slow`, and the race detector runs the label `threads`.

@@ -20,7 +20,7 @@ typedef struct {
     HYPRE_Solver amg;
 } boomer;
 
-/* Open MPI is told to start no daemon and to use no network. */
+/* Open MPI is told to start no daemon and to use no network, and hwloc to look for no display. */
 static bool start(void)
 {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 1);
@@ -29,6 +29,7 @@ static bool start(void)
     setenv("OMPI_MCA_btl", "self", 1);
     setenv("OMPI_MCA_oob_tcp_if_include", "lo", 1);
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 1);
+    setenv("HWLOC_COMPONENTS", "-gl", 1);
     return MPI_Init(NULL, NULL) == MPI_SUCCESS && HYPRE_Init() == 0;
 }
 
