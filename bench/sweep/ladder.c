@@ -20,6 +20,9 @@ static const double reach = 1.25;
  */
 static const double astray_factor = 50, astray_seconds = 1;
 
+/* Long runs cannot be given so much: ten seconds more than three times a tighter one will do. */
+static const double long_factor = 3, long_seconds = 10;
+
 enum {
     FIRST_ATTEMPTS = 3 /* a solver that fails this often, and never succeeds, is given up */
 };
@@ -38,12 +41,12 @@ static double spacing_for(double seconds)
 typedef struct {
     double loosest, tightest; /* rungs that succeeded */
     double least, most;       /* digits achieved */
-    double ceiling;           /* from this rung on, runs take too long */
+    double floor, ceiling;    /* from these rungs outward, runs take too long */
 } survey;
 
 static survey survey_runs(const json_t *solver)
 {
-    survey s = {INFINITY, -INFINITY, INFINITY, -INFINITY, INFINITY};
+    survey s = {INFINITY, -INFINITY, INFINITY, -INFINITY, -INFINITY, INFINITY};
 
     FOR_EACH (run, solver, "runs")
         if (run_is_ok(run)) {
@@ -52,9 +55,14 @@ static survey survey_runs(const json_t *solver)
             s.least = fmin(s.least, number_of(run, "digits"));
             s.most = fmax(s.most, number_of(run, "digits"));
         }
-    FOR_EACH (run, solver, "runs")
-        if (outcome_of(run) == RUN_TIMED_OUT && rung_of(run) > s.tightest)
+    FOR_EACH (run, solver, "runs") {
+        if (outcome_of(run) != RUN_TIMED_OUT)
+            continue;
+        if (rung_of(run) > s.tightest)
             s.ceiling = fmin(s.ceiling, rung_of(run));
+        else if (rung_of(run) < s.loosest)
+            s.floor = fmax(s.floor, rung_of(run));
+    }
     return s;
 }
 
@@ -65,7 +73,7 @@ static double free_rung(const json_t *solver, const survey *s, double rung, doub
     FOR_EACH (run, solver, "runs")
         if (fabs(rung_of(run) - rung) < clearance)
             return 0;
-    return rung < s->ceiling ? rung : 0;
+    return rung > s->floor && rung < s->ceiling ? rung : 0;
 }
 
 /* Where the runs near the target, or else the nearest one, say that it will be met. */
@@ -153,6 +161,7 @@ double time_limit_for(const json_t *solver, double rtol, double limit)
             if (number_of(run, "rtol") <= rtol)
                 yardstick = fmin(yardstick, typical(run, "seconds"));
         }
+    limit = fmin(limit, long_seconds + long_factor * yardstick);
     if (isinf(yardstick) && count > 0 && !was_asked_for(solver, rtol))
         yardstick = median(times, count);
     return fmin(limit, astray_seconds + astray_factor * yardstick);
