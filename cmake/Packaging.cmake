@@ -14,6 +14,7 @@ install(FILES "${PROJECT_BINARY_DIR}/firkConfig.cmake" "${PROJECT_BINARY_DIR}/fi
 firk_install_pkg_config(firk firk "${PROJECT_DESCRIPTION}")
 if(TARGET firk_cvode)
   firk_install_pkg_config(firk_cvode firk-cvode "CVODE's interface, served by firk")
+  firk_install_pkg_config(firk_ida firk-ida "IDA's interface, served by firk")
 endif()
 
 if(NOT PROJECT_IS_TOP_LEVEL)
@@ -39,7 +40,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "the firk authors")
 set(CPACK_PACKAGE_DESCRIPTION
     "Radau IIA, Gauss, Lobatto IIIC and Radau IA for large sparse systems:
-the C library, its drop-in for CVODE, and the firk command.")
+the C library, its drop-ins for CVODE and IDA, and the firk command.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION math)

@@ -1,4 +1,4 @@
-# How firk's two libraries are named, versioned, sealed and installed.
+# How firk's libraries are named, versioned, sealed and installed.
 include(LinkFlags)
 
 # Shared unless static ones are asked for, without deciding that for an enclosing project.

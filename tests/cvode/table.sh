@@ -1,18 +1,18 @@
 #!/usr/bin/env bash
-# table.sh NM MANUAL DROP_IN REAL_CVODE REAL_CVODES: the drop-in defines exactly the functions of the
-# two real libraries, so that no call can reach those, and the manual lists each of CVODE's once.
+# table.sh NM MANUAL DROP_IN REAL REAL_WITH_SENSITIVITIES [PREFIX]: the drop-in defines exactly the functions of the
+# two real libraries, so that no call can reach those, and the manual lists each of the first's once.
 set -euo pipefail
 export LC_ALL=C
-nm=$1 manual=$2 drop_in=$3 cvode=$4 cvodes=$5
+nm=$1 manual=$2 drop_in=$3 cvode=$4 cvodes=$5 prefix=${6:-CV}
 
 exported() {
-    "$nm" -D --defined-only "$@" | awk '$3 ~ /^CV/ { print $3 }' | sort -u
+    "$nm" -D --defined-only "$@" | awk -v start="^$prefix" '$3 ~ start { print $3 }' | sort -u
 }
 
 # A row is: functions | status | how or why, which only "same" may leave out.
 tabled() {
     awk -F '|' '$3 ~ /^ same $/ || ($3 ~ /^ (adapted|ignored|refused) $/ && $4 ~ /[a-z]/) {
-        print $2 }' "$manual" | grep -o 'CV[A-Za-z]*' | sort
+        print $2 }' "$manual" | grep -o "${prefix}[A-Za-z]*" | sort
 }
 
 count=$(exported "$drop_in" | wc -l)

@@ -4,7 +4,7 @@ if(NOT FIRK_LIBRARY_TYPE STREQUAL SHARED)
 endif()
 
 set(replaced)
-foreach(library cvode cvodes)
+foreach(library cvode cvodes ida idas)
   if(TARGET SUNDIALS::${library}_shared)
     string(APPEND replaced " $<TARGET_FILE:SUNDIALS::${library}_shared>")
   endif()

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The libraries export their public names and nothing else, and keep all that abi.txt lists.
-# The drop-in needs only those names that this release of CVODE or CVODES has.
+# The drop-ins need only those names that this release of SUNDIALS has.
 # With UPDATE_ABI=1, writes abi.txt instead of comparing with it.
 # shellcheck source=tests/package/common.sh
 source "$SOURCE/tests/package/common.sh"
@@ -18,9 +18,9 @@ read -ra flags < <(PKG_CONFIG_PATH=$lib/pkgconfig pkg-config --cflags firk)
 printf '#include "%s"\n' prefix/include/firk/*.h >all.c
 build_with_pkg_config "$work/prefix" firk "$SOURCE/tests/package/options.c"
 {
-    objdump -p "$lib"/libfirk{,_cvode}.so | awk '$1 == "SONAME" { print "soname", $2 }'
+    objdump -p "$lib"/libfirk{,_cvode,_ida}.so | awk '$1 == "SONAME" { print "soname", $2 }'
     "$CC" -E "${flags[@]}" all.c | awk -f "$SOURCE/tests/package/abi.awk"
-    exports "$lib/libfirk_cvode.so" | sed 's/^/drop-in /'
+    { exports "$lib/libfirk_cvode.so" && exports "$lib/libfirk_ida.so"; } | sed 's/^/drop-in /'
     ./program
 } | sort >current
 
@@ -33,8 +33,8 @@ if [[ -x prefix/bin/firk ]]; then
         fail "the command's exports (>) are not those of firk/problem.h (<)"
 fi
 exports "$lib/libfirk.so" | diff declared - || fail "libfirk's exports (>) are not its headers' (<)"
-if exports "$lib/libfirk_cvode.so" | grep -v '^CV'; then
-    fail "libfirk_cvode exports these private names"
+if exports "$lib/libfirk_cvode.so" | grep -v '^CV' || exports "$lib/libfirk_ida.so" | grep -v '^IDA'; then
+    fail "a drop-in exports these private names"
 fi
 
 read -ra libraries <<<"$REPLACED"

@@ -9,8 +9,8 @@
 
 static int refuse(const cv_memory *mem, const char *function)
 {
-    CV_TRY(cv_need_handle(mem, function));
-    return firk_cv_fail_in("CVODES", mem, CV_ILL_INPUT, function, CV_NO_SENSITIVITIES);
+    SUN_TRY(sun_need_handle(mem, function));
+    return sun_fail_in("CVODES", mem, CV_ILL_INPUT, function, CV_NO_SENSITIVITIES);
 }
 
 #define EXPORTED(type, name)                                                                       \
@@ -37,7 +37,7 @@ NOTHING_TO_FREE(CVodeSensFree)
 
 EXPORTED(int, CVodeSensToggleOff)
 {
-    return cv_need_handle(cvode_mem, __func__);
+    return sun_need_handle(cvode_mem, __func__);
 }
 
 /* Forward sensitivities. */

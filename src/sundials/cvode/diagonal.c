@@ -26,7 +26,7 @@ int firk_cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok
     mem->linear.jacobian_flag = flag < 0   ? CVDIAG_RHSFUNC_UNRECVR
                                 : flag > 0 ? CVDIAG_RHSFUNC_RECVR
                                            : CVDIAG_SUCCESS;
-    CV_TRY(cv_returned(mem, flag, CV_LSETUP_FAIL));
+    SUN_TRY(sun_returned(mem, flag, CV_LSETUP_FAIL));
     firk_get_vector(mem->solver, FIRK_ERROR_WEIGHTS, work);
     N_VLinearSum(1, D, -1, fy, D);
     N_VProd(D, work, D);
@@ -53,14 +53,12 @@ int CVDiag(void *cvode_mem)
 {
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_need_linear_handle(mem, __func__));
+    SUN_TRY(sun_need_linear_handle(mem, __func__));
     if (!mem->solver)
-        return firk_cv_fail_in("CVDIAG", mem, CVDIAG_ILL_INPUT, __func__,
-                               "CVodeInit must come first");
+        return sun_fail_in("CVDIAG", mem, CVDIAG_ILL_INPUT, __func__, "CVodeInit must come first");
     if (!firk_sun_reserve(&mem->diagonal, mem->state) || !firk_sun_reserve(&mem->work, mem->state))
-        return firk_cv_fail_in("CVDIAG", mem, CVDIAG_MEM_FAIL, __func__,
-                               "no memory for the diagonal");
-    firk_cv_detach_linear(mem);
+        return sun_fail_in("CVDIAG", mem, CVDIAG_MEM_FAIL, __func__, "no memory for the diagonal");
+    sun_detach_linear(mem);
     mem->linear.diagonal = true;
     return CVDIAG_SUCCESS;
 }

@@ -4,9 +4,9 @@
 #if FIRK_SUNDIALS_SINCE(6, 5, 0)
 
 /* Without a matrix, CVODE tells when the preconditioner or the CVLsLinSysFn last renewed its J. */
-static cv_moment latest_jacobian(const cv_memory *mem)
+static sun_moment latest_jacobian(const cv_memory *mem)
 {
-    cv_moment taken = mem->progress.renewal;
+    sun_moment taken = mem->progress.renewal;
 
     if (mem->solver && !mem->linear.system && mem->linear.matrix)
         firk_get_jacobian(mem->solver, NULL, &taken.t, &taken.steps);
@@ -18,7 +18,7 @@ int CVodeGetJac(void *cvode_mem, SUNMatrix *J)
 {
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_need_linear(mem, __func__));
+    SUN_TRY(sun_need_linear(mem, __func__));
     *J = NULL;
 
     cv_linear *linear = &mem->linear;
@@ -29,12 +29,13 @@ int CVodeGetJac(void *cvode_mem, SUNMatrix *J)
     if (!linear->lent)
         linear->lent = SUNMatClone(linear->matrix);
     if (!linear->lent)
-        return cv_fail_linear(mem, CVLS_MEM_FAIL, __func__, "no memory for a copy of the Jacobian");
+        return sun_fail_linear(mem, CVLS_MEM_FAIL, __func__,
+                               "no memory for a copy of the Jacobian");
     if (firk_get_jacobian(mem->solver, linear->lent, NULL, NULL) != FIRK_OK) {
         SUNMatDestroy(linear->lent); /* it may lack its arrays */
         linear->lent = NULL;
-        return cv_fail_linear(mem, CVLS_SUNMAT_FAIL, __func__, "firk: %s",
-                              firk_message(mem->solver));
+        return sun_fail_linear(mem, CVLS_SUNMAT_FAIL, __func__, "firk: %s",
+                               firk_message(mem->solver));
     }
     *J = linear->lent;
     return CVLS_SUCCESS;
@@ -42,14 +43,14 @@ int CVodeGetJac(void *cvode_mem, SUNMatrix *J)
 
 int CVodeGetJacTime(void *cvode_mem, sunrealtype *t_J)
 {
-    CV_TRY(cv_need_linear(cvode_mem, __func__));
+    SUN_TRY(sun_need_linear(cvode_mem, __func__));
     *t_J = latest_jacobian(cvode_mem).t;
     return CVLS_SUCCESS;
 }
 
 int CVodeGetJacNumSteps(void *cvode_mem, long int *nst_J)
 {
-    CV_TRY(cv_need_linear(cvode_mem, __func__));
+    SUN_TRY(sun_need_linear(cvode_mem, __func__));
     *nst_J = latest_jacobian(cvode_mem).steps;
     return CVLS_SUCCESS;
 }

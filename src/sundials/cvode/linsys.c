@@ -71,17 +71,17 @@ static int set_up(SUNLinearSolver self, SUNMatrix hollow)
     (void)hollow;
     if (firk_get_linearization(mem->solver, &t, &y, &fy, &gamma) != FIRK_OK)
         return -1;
-    CV_TRY(firk_cv_prime(mem, t, y, tmp[0]));
+    SUN_TRY(firk_cv_prime(mem, t, y, tmp[0]));
 
     const sunbooleantype jok = linsys->jacobian_ok;
     sunbooleantype jcur = !jok;
     const int flag = linear->system(t, y, fy, linear->matrix, jok, &jcur, gamma, mem->user_data,
                                     tmp[0], tmp[1], tmp[2]);
 
-    CV_TRY(firk_cv_jacobian_returned(mem, flag));
+    SUN_TRY(sun_jacobian_returned(mem, flag));
     if (jcur || !jok) {
         mem->progress.counts.jacobians++;
-        cv_note_renewal(mem, t);
+        sun_note_renewal(mem, t);
     }
     linsys->jacobian_ok = true;
     return SUNLinSolSetup(linear->solver, linear->matrix);

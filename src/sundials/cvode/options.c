@@ -77,7 +77,7 @@ int CVodeSetOptions(void *cvode_mem, const char *cvid, const char *file_name, in
                                              .refusal = refusal};
     cv_memory *mem = cvode_mem;
 
-    CV_TRY(cv_need_handle(mem, __func__));
+    SUN_TRY(sun_need_handle(mem, __func__));
     return firk_sun_set_options(&options, mem, mem->context, cvid, file_name, argc, argv);
 }
 

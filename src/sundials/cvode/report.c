@@ -1,62 +1,7 @@
-/* Errors, the flags that stand for them, and the names of flags. */
+/* The flags that stand for errors, and their names. */
 #include "memory.h"
 
 #include <cvode/cvode_diag.h>
-
-#if SUNDIALS_VERSION_MAJOR < 7
-
-static void deliver(const char *module, const cv_memory *mem, int flag, const char *function,
-                    char *message)
-{
-    FILE *file = mem ? mem->error_file : stderr;
-
-    if (mem && mem->handler)
-        mem->handler(flag, module, function, message, mem->handler_data);
-    else if (file)
-        firk_sun_print_error(file, module, function, message);
-}
-
-int CVodeSetErrHandlerFn(void *cvode_mem, CVErrHandlerFn ehfun, void *eh_data)
-{
-    cv_memory *mem = cvode_mem;
-
-    CV_TRY(cv_need_handle(mem, __func__));
-    mem->handler = ehfun;
-    mem->handler_data = eh_data;
-    return CV_SUCCESS;
-}
-
-int CVodeSetErrFile(void *cvode_mem, FILE *errfp)
-{
-    cv_memory *mem = cvode_mem;
-
-    CV_TRY(cv_need_handle(mem, __func__));
-    mem->error_file = errfp;
-    return CV_SUCCESS;
-}
-
-#else
-
-static void deliver(const char *module, const cv_memory *mem, int flag, const char *function,
-                    char *message)
-{
-    firk_sun_raise(mem ? mem->context : NULL, flag, module, function, message);
-}
-
-#endif
-
-int firk_cv_fail_in(const char *module, const cv_memory *mem, int flag, const char *function,
-                    const char *format, ...)
-{
-    char message[FIRK_SUN_MESSAGE_SIZE];
-    va_list arguments;
-
-    va_start(arguments, format);
-    firk_sun_format(message, sizeof message, format, arguments);
-    va_end(arguments);
-    deliver(module, mem, flag, function, message);
-    return flag;
-}
 
 /* CVODE counts recoverable failures of the linear algebra as failures to converge. */
 static int linear_flag(const cv_memory *mem, int fatal)
@@ -94,7 +39,7 @@ static int flag_for(const cv_memory *mem, firk_status status)
     case FIRK_ERR_RHS:
         return CV_RHSFUNC_FAIL;
     case FIRK_ERR_RHS_REPEATED:
-        return cv_count(mem, FIRK_STEPS) + cv_count(mem, FIRK_SOLVE_FAILURES) == 0
+        return sun_count(mem, FIRK_STEPS) + sun_count(mem, FIRK_SOLVE_FAILURES) == 0
                    ? CV_FIRST_RHSFUNC_ERR
                    : CV_REPTD_RHSFUNC_ERR;
     case FIRK_ERR_JACOBIAN:
@@ -113,14 +58,15 @@ static int flag_for(const cv_memory *mem, firk_status status)
     }
 }
 
-int firk_cv_translate(const cv_memory *mem, firk_status status, const char *function)
+int sun_translate(const cv_memory *mem, firk_status status, const char *function)
 {
     const int flag = flag_for(mem, status);
 
     if (flag == CV_RHSFUNC_FAIL && status != FIRK_ERR_RHS) /* in firk_cv_prime */
-        return cv_fail(mem, flag, function, "the right-hand side failed in the step from t = %.17g",
-                       firk_get_quantity(mem->solver, FIRK_TIME));
-    return flag < 0 ? cv_fail(mem, flag, function, "firk: %s", firk_message(mem->solver)) : flag;
+        return sun_fail(mem, flag, function,
+                        "the right-hand side failed in the step from t = %.17g",
+                        firk_get_quantity(mem->solver, FIRK_TIME));
+    return flag < 0 ? sun_fail(mem, flag, function, "firk: %s", firk_message(mem->solver)) : flag;
 }
 
 char *CVodeGetReturnFlagName(long int flag)
@@ -157,19 +103,6 @@ char *CVodeGetReturnFlagName(long int flag)
         FIRK_SUN_FLAG(CV_PROJ_MEM_NULL),
         FIRK_SUN_FLAG(CV_PROJFUNC_FAIL),
         FIRK_SUN_FLAG(CV_REPTD_PROJFUNC_ERR),
-    };
-
-    return firk_sun_flag_name(names, sizeof names / sizeof *names, flag);
-}
-
-char *CVodeGetLinReturnFlagName(long int flag)
-{
-    static const firk_sun_flag names[] = {
-        FIRK_SUN_FLAG(CVLS_SUCCESS),         FIRK_SUN_FLAG(CVLS_MEM_NULL),
-        FIRK_SUN_FLAG(CVLS_LMEM_NULL),       FIRK_SUN_FLAG(CVLS_ILL_INPUT),
-        FIRK_SUN_FLAG(CVLS_MEM_FAIL),        FIRK_SUN_FLAG(CVLS_PMEM_NULL),
-        FIRK_SUN_FLAG(CVLS_JACFUNC_UNRECVR), FIRK_SUN_FLAG(CVLS_JACFUNC_RECVR),
-        FIRK_SUN_FLAG(CVLS_SUNMAT_FAIL),     FIRK_SUN_FLAG(CVLS_SUNLS_FAIL),
     };
 
     return firk_sun_flag_name(names, sizeof names / sizeof *names, flag);

@@ -22,29 +22,25 @@ if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 7)
   endif()
 endif()
 
-add_library(cvode_recorder MODULE recorder.c)
-firk_compiler_settings(cvode_recorder)
-target_include_directories(cvode_recorder SYSTEM PRIVATE
-  $<TARGET_PROPERTY:SUNDIALS::nvecserial,INTERFACE_INCLUDE_DIRECTORIES>)
-target_link_libraries(cvode_recorder PRIVATE ${CMAKE_DL_LIBS} m)
+foreach(name cvode ida)
+  add_library(${name}_recorder MODULE recorder.c)
+  firk_compiler_settings(${name}_recorder)
+  target_include_directories(${name}_recorder SYSTEM PRIVATE
+    $<TARGET_PROPERTY:SUNDIALS::nvecserial,INTERFACE_INCLUDE_DIRECTORIES>)
+  target_link_libraries(${name}_recorder PRIVATE ${CMAKE_DL_LIBS} m)
+endforeach()
+target_compile_definitions(ida_recorder PRIVATE FOR_IDA)
 
 add_executable(cvode_compare compare.c)
 firk_compiler_settings(cvode_compare)
 target_link_libraries(cvode_compare PRIVATE m)
 
-# What firk::cvode gives a program's link line.
-set(drop_in_link $<TARGET_LINKER_FILE:firk_cvode> -Wl,-rpath,$<TARGET_FILE_DIR:firk_cvode>)
-get_target_property(libraries firk_cvode INTERFACE_LINK_LIBRARIES)
-list(FILTER libraries INCLUDE REGEX "^SUNDIALS::")
-list(TRANSFORM libraries REPLACE ".+" "$<TARGET_LINKER_FILE:\\0_shared>")
-list(JOIN drop_in_link " " drop_in_link)
-list(JOIN libraries " " libraries)
-
-# add_example(source compiler [RANKS n] [MODULES name...] [FLAGS flag...] [LIBRARIES file...]
+# add_example(source compiler [RANKS n] [TIGHTEST factor] [MODULES name...] [FLAGS flag...] [LIBRARIES file...]
 #             [ARGUMENTS word...] [FAMILIES])
-# FAMILIES adds runs with Gauss and Lobatto IIIC, and with LD_PRELOAD.
+# FAMILIES adds runs with other families, and with LD_PRELOAD. The variables `package`, `drop_in`
+# and `examples` name the real library, the one that replaces it, and the folder.
 function(add_example source compiler)
-  cmake_parse_arguments(ARG "FAMILIES" "RANKS" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
+  cmake_parse_arguments(ARG "FAMILIES" "RANKS;TIGHTEST" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
   get_filename_component(name ${source} NAME_WE)
   foreach(module IN LISTS ARG_MODULES core)
     if(NOT TARGET SUNDIALS::${module})
@@ -52,24 +48,35 @@ function(add_example source compiler)
     endif()
     list(APPEND ARG_LIBRARIES $<TARGET_LINKER_FILE:SUNDIALS::${module}_shared>)
   endforeach()
-  if(NOT compiler OR NOT EXISTS "${CVODE_EXAMPLES_DIR}/${source}" OR (ARG_RANKS AND NOT MPIRUN))
+  if(NOT compiler OR NOT EXISTS "${examples}/${source}" OR (ARG_RANKS AND NOT MPIRUN))
     return()
   endif()
+  # What the drop-in gives a program's link line.
+  set(drop_in_link $<TARGET_LINKER_FILE:firk_${drop_in}> -Wl,-rpath,$<TARGET_FILE_DIR:firk_${drop_in}>)
+  get_target_property(libraries firk_${drop_in} INTERFACE_LINK_LIBRARIES)
+  list(FILTER libraries INCLUDE REGEX "^SUNDIALS::")
+  list(TRANSFORM libraries REPLACE ".+" "$<TARGET_LINKER_FILE:\\0_shared>")
+  list(JOIN drop_in_link " " drop_in_link)
+  list(JOIN libraries " " libraries)
   list(PREPEND ARG_FLAGS ${common_flags})
   list(JOIN ARG_FLAGS " " flags)
   list(JOIN ARG_LIBRARIES " " extra)
-  add_test(NAME cvode_example_${name}
-           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/run.sh" "${CVODE_EXAMPLES_DIR}/${source}"
+  add_test(NAME ${package}_example_${name}
+           COMMAND bash "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/run.sh" "${examples}/${source}"
                    ${ARG_ARGUMENTS})
   set(environment "COMPILER=${compiler}" "FLAGS=${flags}" "RANKS=${ARG_RANKS}" "MPIRUN=${MPIRUN}"
-    "LIBRARIES=${extra}" "FAMILIES=${ARG_FAMILIES}"
-    "REAL_CVODE=$<TARGET_LINKER_FILE:SUNDIALS::cvode_shared>"
-    "DROP_IN=$<TARGET_LINKER_FILE:firk_cvode>" "DROP_IN_LINK=${drop_in_link} ${libraries}"
-    "RECORDER=$<TARGET_FILE:cvode_recorder>" "COMPARE=$<TARGET_FILE:cvode_compare>")
-  set_tests_properties(cvode_example_${name} PROPERTIES
+    "TIGHTEST=${ARG_TIGHTEST}" "LIBRARIES=${extra}" "FAMILIES=$<$<BOOL:${ARG_FAMILIES}>:${families}>"
+    "REAL_CVODE=$<TARGET_LINKER_FILE:SUNDIALS::${package}_shared>"
+    "DROP_IN=$<TARGET_LINKER_FILE:firk_${drop_in}>" "DROP_IN_LINK=${drop_in_link} ${libraries}"
+    "RECORDER=$<TARGET_FILE:${drop_in}_recorder>" "COMPARE=$<TARGET_FILE:cvode_compare>")
+  set_tests_properties(${package}_example_${name} PROPERTIES
     LABELS slow TIMEOUT 600 ENVIRONMENT "${environment};${FIRK_MPI_ENVIRONMENT}")
 endfunction()
 
+set(package cvode)
+set(drop_in cvode)
+set(examples "${CVODE_EXAMPLES_DIR}")
+set(families "gauss lobatto")
 set(cc "${CMAKE_C_COMPILER}")
 find_program(EXAMPLE_CXX c++)
 find_program(MPICC mpicc)
@@ -114,3 +121,5 @@ if(HYPRE_FOUND)
                 ARGUMENTS --np 2 1 --mesh 16 16 --tf 0.2 --nout 4)
   endforeach()
 endif()
+
+include("${PROJECT_SOURCE_DIR}/tests/ida/Examples.cmake")

@@ -112,9 +112,9 @@ static bool judge(const output *run)
     const bool judged = e[TIGHT].tightening <= least_tightening;
     const bool good = !judged || run->errors[FIRK] <= fmax(1, allowed_ratio * run->errors[CVODE]);
 
-    printf("  run %2ld, CVODE / firk: steps %ld / %ld, f %ld / %ld, set-ups %ld / %ld", e[FIRK].run,
-           e[CVODE].steps, e[FIRK].steps, e[CVODE].rhs_evals, e[FIRK].rhs_evals, e[CVODE].setups,
-           e[FIRK].setups);
+    printf("  run %2ld, SUNDIALS / firk: steps %ld / %ld, f %ld / %ld, set-ups %ld / %ld",
+           e[FIRK].run, e[CVODE].steps, e[FIRK].steps, e[CVODE].rhs_evals, e[FIRK].rhs_evals,
+           e[CVODE].setups, e[FIRK].setups);
     printf(", ms %.3g / %.3g", 1e3 * e[CVODE].seconds, 1e3 * e[FIRK].seconds);
     if (judged)
         printf(", error %.2g / %.2g", run->errors[CVODE], run->errors[FIRK]);

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# run.sh SOURCE [ARGUMENT...]: runs one example on real CVODE, as written and with far tighter
+# run.sh SOURCE [ARGUMENT...]: runs one example on the real library, as written and with far tighter
 # tolerances, then on firk, and compares the solutions. CMakeLists.txt sets the environment.
 # shellcheck disable=SC2153
 set -euo pipefail
@@ -40,19 +40,19 @@ judge() {
 "$COMPILER" example.o "$REAL_CVODE" "${libraries[@]}" "${flags[@]}" -lm -o on_cvode
 "$COMPILER" example.o "${drop_in_link[@]}" "${libraries[@]}" "${flags[@]}" -lm -o on_firk
 
-record tight on_cvode TIGHT=1
+record tight on_cvode "TIGHT=${TIGHTEST:-0}"
 record cvode on_cvode
 record relinked on_firk
 judge relinked
 
-if [[ $FAMILIES == TRUE ]]; then
+if [[ $FAMILIES ]]; then
     record preloaded on_cvode "LD_PRELOAD=$RECORDER $DROP_IN"
     judge preloaded
     cmp preloaded.out relinked.out
-    for family in gauss lobatto; do
-        record $family on_firk FIRK_OPTIONS=method=$family
-        judge $family
-        if cmp -s $family.out relinked.out; then
+    for family in $FAMILIES; do
+        record "$family" on_firk "FIRK_OPTIONS=method=$family"
+        judge "$family"
+        if cmp -s "$family.out" relinked.out; then
             echo "FIRK_OPTIONS changed nothing"
             exit 1
         fi

@@ -1,0 +1,96 @@
+/* The old names of the linear solver functions, which SUNDIALS 7 drops. */
+#include "package.h"
+
+#if SUNDIALS_VERSION_MAJOR < 7
+
+#include <ida/ida_direct.h>
+#include <ida/ida_spils.h>
+
+int IDADlsSetLinearSolver(void *ida_mem, SUNLinearSolver LS, SUNMatrix A)
+{
+    return IDASetLinearSolver(ida_mem, LS, A);
+}
+
+int IDADlsSetJacFn(void *ida_mem, IDADlsJacFn jac)
+{
+    return IDASetJacFn(ida_mem, jac);
+}
+
+int IDASpilsSetLinearSolver(void *ida_mem, SUNLinearSolver LS)
+{
+    return IDASetLinearSolver(ida_mem, LS, NULL);
+}
+
+int IDASpilsSetPreconditioner(void *ida_mem, IDASpilsPrecSetupFn pset, IDASpilsPrecSolveFn psolve)
+{
+    return IDASetPreconditioner(ida_mem, pset, psolve);
+}
+
+int IDASpilsSetJacTimes(void *ida_mem, IDASpilsJacTimesSetupFn jtsetup,
+                        IDASpilsJacTimesVecFn jtimes)
+{
+    return IDASetJacTimes(ida_mem, jtsetup, jtimes);
+}
+
+int IDASpilsSetEpsLin(void *ida_mem, sunrealtype eplifac)
+{
+    return IDASetEpsLin(ida_mem, eplifac);
+}
+
+int IDASpilsSetIncrementFactor(void *ida_mem, sunrealtype dqincfac)
+{
+    return IDASetIncrementFactor(ida_mem, dqincfac);
+}
+
+int IDADlsGetWorkSpace(void *ida_mem, long int *lenrwLS, long int *leniwLS)
+{
+    return IDAGetLinWorkSpace(ida_mem, lenrwLS, leniwLS);
+}
+
+int IDASpilsGetWorkSpace(void *ida_mem, long int *lenrwLS, long int *leniwLS)
+{
+    return IDAGetLinWorkSpace(ida_mem, lenrwLS, leniwLS);
+}
+
+char *IDADlsGetReturnFlagName(long int flag)
+{
+    return IDAGetLinReturnFlagName(flag);
+}
+
+char *IDASpilsGetReturnFlagName(long int flag)
+{
+    return IDAGetLinReturnFlagName(flag);
+}
+
+#define RENAMED(old, new)                                                                          \
+    int old(void *ida_mem, long int *value)                                                        \
+    {                                                                                              \
+        return new (ida_mem, value);                                                               \
+    }
+
+RENAMED(IDADlsGetNumJacEvals, IDAGetNumJacEvals)
+RENAMED(IDADlsGetNumResEvals, IDAGetNumLinResEvals)
+RENAMED(IDADlsGetLastFlag, IDAGetLastLinFlag)
+RENAMED(IDASpilsGetLastFlag, IDAGetLastLinFlag)
+RENAMED(IDASpilsGetNumConvFails, IDAGetNumLinConvFails)
+RENAMED(IDASpilsGetNumResEvals, IDAGetNumLinResEvals)
+RENAMED(IDASpilsGetNumJTSetupEvals, IDAGetNumJTSetupEvals)
+RENAMED(IDASpilsGetNumJtimesEvals, IDAGetNumJtimesEvals)
+RENAMED(IDASpilsGetNumLinIters, IDAGetNumLinIters)
+RENAMED(IDASpilsGetNumPrecEvals, IDAGetNumPrecEvals)
+RENAMED(IDASpilsGetNumPrecSolves, IDAGetNumPrecSolves)
+
+/* IDA's default handler, which it exports. */
+FIRK_API void IDAErrHandler(int flag, const char *module, const char *function, char *message,
+                            void *data);
+
+void IDAErrHandler(int flag, const char *module, const char *function, char *message, void *data)
+{
+    const sun_memory *mem = data;
+
+    (void)flag;
+    if (mem && mem->error_file)
+        firk_sun_print_error(mem->error_file, module, function, message);
+}
+
+#endif

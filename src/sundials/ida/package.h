@@ -1,0 +1,91 @@
+/* What an IDA handle points to, and how common/package knows IDA. */
+#ifndef FIRK_SUNDIALS_IDA_PACKAGE_H
+#define FIRK_SUNDIALS_IDA_PACKAGE_H
+
+#include "common/package/state.h"
+
+#include <firk/implicit.h>
+
+#include <ida/ida.h>
+#include <ida/ida_bbdpre.h>
+
+/* What IDASetLinearSolver attached; that call starts it afresh. */
+typedef struct {
+    SUNLinearSolver solver; /* borrowed */
+    SUNMatrix matrix;       /* borrowed */
+    SUNMatrix lent;         /* owned; the copy that IDAGetJac gives */
+    IDALsJacFn jacobian;
+    IDALsJacTimesSetupFn jtimes_setup;
+    IDALsJacTimesVecFn jtimes;
+    IDAResFn jtimes_residual;
+    IDALsPrecSetupFn prec_setup;
+    IDALsPrecSolveFn prec_solve;
+    sun_banded *banded; /* owned; replaces the two callbacks above */
+    sun_gmres gmres;
+    int sides;         /* on which an SPGMR preconditioned when firk was given it */
+    bool served;       /* firk's own back end stands in for the solver */
+    int jacobian_flag; /* the IDALS flag for the latest return of `jacobian` */
+    double cj;         /* of the latest call of `jacobian` or of a set-up */
+    N_Vector y, yp;    /* borrowed during a set-up of `banded`: its point */
+} sun_linear;
+
+typedef struct {
+    SUN_SHARED_FIELDS(sun_linear, IDARootFn);
+    IDAResFn residual;
+    N_Vector id;     /* or NULL */
+    bool suppresses; /* the algebraic variables, in the error test */
+    N_Vector slope;  /* like `state`, for y' */
+} sun_memory;
+
+typedef IDARootFn sun_root_fn;
+typedef IDABBDLocalFn sun_local_fn;
+typedef IDABBDCommFn sun_exchange_fn;
+#define API(name) IDA##name
+#define BBD(name) IDABBDPrec##name
+#define FLAG(name) IDA_##name
+#define LS_FLAG(name) IDALS_##name
+#define INTERNAL(name) firk_ida_##name
+#define PREFIX "IDA"
+#define FLAG_PREFIX "IDA_"
+#define MODULE "IDA"
+#define LINEAR_MODULE "IDALS"
+#define SOLVE_NAME "IDASolve"
+#define FUNCTION_NAME "the residual"
+#define DIFFERENCE_LABEL                                                                           \
+    (FIRK_SUNDIALS_SINCE(7, 3, 0) ? "LS residual fn evals" : "LS residual evals")
+#define FUNCTION_FAILED IDA_RES_FAIL
+#ifdef IDA_TOO_CLOSE
+#define TOO_CLOSE IDA_TOO_CLOSE
+#else
+#define TOO_CLOSE IDA_ILL_INPUT
+#endif
+#define IS_IMPLICIT true
+
+static inline bool sun_has_linear(const sun_linear *linear)
+{
+    return linear->solver != NULL;
+}
+
+static inline bool sun_needs_own_solver(const sun_linear *linear)
+{
+    (void)linear;
+    return false;
+}
+
+#include "common/package/handle.h"
+
+#define IDA_NO_SENSITIVITIES                                                                       \
+    "firk has no sensitivities, quadratures or adjoints for a residual; use IDAS"
+
+/* The program's F, as the solver calls it; data is the handle. */
+int firk_ida_residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data);
+
+/* IDA has just called F at the point of a Jacobian or a set-up, and programs leave data there. */
+int firk_ida_prime(sun_memory *mem, double t, N_Vector y, N_Vector yp, N_Vector scratch);
+
+/* IDABBDPrec, with firk's signatures; data is the handle. */
+int firk_ida_banded_setup(double t, N_Vector y, N_Vector yp, N_Vector r, double cj, void *data);
+int firk_ida_banded_solve(double t, N_Vector y, N_Vector yp, N_Vector r, N_Vector b, N_Vector z,
+                          double cj, double delta, void *data);
+
+#endif
