@@ -168,13 +168,18 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
     const double n = (double)model->space.n;
     const double entries = pencil && pencil->J ? firk_pattern_size(&pencil->pattern) : 7 * n;
     firk_linear_costs costs = {.rhs = 6 + 0.6 * n + 0.2 * entries};
+    const double factor = linear->context.settings.rhs_cost;
+    const double rhs = factor > 0 ? factor * costs.rhs : costs.rhs;
 
+    /* A callback for J repeats the work of f, and does about as much again. */
     if (jacobian)
-        costs.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (costs.rhs + n);
+        costs.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (rhs + n) +
+                         2 * firk_max(rhs - costs.rhs, 0);
     if (linear->direct)
         firk_direct_estimate_costs(linear->direct, stages, split, &costs);
     else if (linear->ops)
         linear->ops->estimate_costs(linear->state, stages, &costs);
+    costs.rhs = rhs;
     costs.bytes += model->mass_factor_bytes;
     return costs;
 }

@@ -20,6 +20,7 @@ typedef enum {
 typedef struct {
     firk_linear_kind kind;
     bool detect_pattern;   /* find the pattern from f if the user gave none */
+    double rhs_cost;       /* of a call of f, in products with J; 0 for 1 */
     double max_bytes;      /* cap on the memory of all factors; 0 for the machine's own */
     double reserved_bytes; /* the part of it that is taken already; callers above leave it 0 */
 } firk_linear_settings;

@@ -93,6 +93,9 @@ static firk_status evaluate(newton *it)
     stage->f = spare;
     if (it->model->implicit)
         return evaluate_residual(it);
+    if (stage->system.threads.shells)
+        return firk_stages_on_threads(&stage->system.threads, it->model, it->task->t, it->task->h,
+                                      it->s, stage->system.tableau->c, stage->Y, stage->f);
     return firk_model_stages(it->model, it->task->t, it->task->h, it->s, stage->system.tableau->c,
                              stage->Y, stage->f);
 }

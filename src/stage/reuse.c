@@ -4,14 +4,14 @@
 
 #include <math.h>
 
-/* The share of a step that an ageing preconditioner is assumed to waste, as no rate shows it. */
-static const double preconditioner_ageing = 0.15;
+/*
+ * The share of a step that age is assumed to waste where no rate shows it: that of a Jacobian in
+ * shorter steps and fewer digits, and that of a preconditioner in Krylov iterations.
+ */
+static const double ageing = 0.15;
 
 /* Rates below this count as equal: one iteration gains as many digits as anyone needs. */
 static const double min_rate = 1e-4;
-
-/* The step after a failure is half as long. It may regain this much with each hard solve. */
-static const double recovery = 1.5;
 
 /* The step at which a preconditioner was too weak grows by this with each solve. */
 static const double forgiveness = 1.03;
@@ -94,7 +94,9 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_stag
         reuse->has_jacobian = reuse->jacobian_is_fresh = true;
         reuse->jacobian_regret = 0;
     }
-    system->ops = present_work(reuse, system)->ops;
+    const firk_work *work = present_work(reuse, system);
+    system->ops = work->ops;
+    system->accelerates = 2 * work->rhs > work->iteration;
 
     system->model->counts[FIRK_LINEAR_SETUPS]++;
     FIRK_TRY(
@@ -192,7 +194,7 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
     /* With an old Jacobian the rate holds theta_0 as well, and only bounds the slope. */
     const double slope = reuse->jacobian_is_fresh ? seen : firk_min(seen, reuse->slope);
 
-    reuse->failed_slope = iterations > 2 ? reuse->failed_slope / recovery : 0;
+    reuse->failed_slope = iterations > 2 ? reuse->failed_slope / 2 : 0;
     reuse->slope = firk_max(slope, reuse->failed_slope);
     reuse->failures = 0;
     reuse->iterations = iterations;
@@ -201,11 +203,13 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
     rate = firk_max(rate, min_rate);
     if (reuse->jacobian_is_fresh || rate < reuse->fresh_rate)
         reuse->fresh_rate = firk_min(rate, 0.5);
-    const double wasted = wasted_iterations(iterations, rate, reuse->fresh_rate) +
-                          (firk_system_follows(system) ? preconditioner_ageing * iterations : 0);
-    const double regret = wasted * present_work(reuse, system)->iteration;
-    reuse->factor_regret += regret;
-    reuse->jacobian_regret += regret;
+    const double cost = present_work(reuse, system)->iteration;
+    const double wasted = wasted_iterations(iterations, rate, reuse->fresh_rate) * cost;
+    const double unseen = ageing * iterations * cost;
+    /* A limit on the step that rests on an old measurement must not last for ever. */
+    const bool is_held = fabs(system->h) * reuse->slope > min_held_ratio;
+    reuse->factor_regret += is_held || firk_system_follows(system) ? wasted + unseen : wasted;
+    reuse->jacobian_regret += wasted + unseen;
 }
 
 void firk_reuse_failed(firk_reuse *reuse, const firk_system *system)

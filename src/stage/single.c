@@ -28,13 +28,19 @@ double firk_single_shift(const firk_scheme *scheme, double h)
     return sqrt(scheme->re[last] * scheme->re[last] + scheme->im[last] * scheme->im[last]) / h;
 }
 
+firk_status firk_reserve_history(firk_system *system)
+{
+    if (firk_block_exists(system->anderson.history))
+        return FIRK_OK;
+    return firk_block_alloc(&system->model->space, FIRK_ANDERSON_DEPTH * system->capacity,
+                            &system->anderson.history, &system->model->error);
+}
+
 firk_status firk_single_factor(firk_system *system, double sigma)
 {
     const firk_shifts shifts = {.count = 1, .re = {sigma}};
 
-    if (!firk_block_exists(system->anderson.history))
-        FIRK_TRY(firk_block_alloc(&system->model->space, FIRK_ANDERSON_DEPTH * system->capacity,
-                                  &system->anderson.history, &system->model->error));
+    FIRK_TRY(firk_reserve_history(system));
     FIRK_TRY(firk_linear_factor(system->linear, &shifts));
     system->sigma = shifts.re[0];
     return FIRK_OK;

@@ -4,6 +4,9 @@
 
 #include "stage/system.h"
 
+/* Allocates what firk_single_move needs, once. */
+firk_status firk_reserve_history(firk_system *system);
+
 /* Factors sigma M - J, or sets up its preconditioner. */
 firk_status firk_single_factor(firk_system *system, double sigma);
 

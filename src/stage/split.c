@@ -1,5 +1,5 @@
 /* In the eigenvectors of A the Newton matrix falls apart into (lambda_k / h) M - J. */
-#include "stage/system.h"
+#include "stage/single.h"
 
 static firk_status factor(firk_system *system, double h)
 {
@@ -11,6 +11,8 @@ static firk_status factor(firk_system *system, double h)
         shifts.re[k] = scheme->re[k] * per_step;
         shifts.im[k] = scheme->im[k] * per_step;
     }
+    if (system->accelerates)
+        FIRK_TRY(firk_reserve_history(system));
     FIRK_TRY(firk_linear_factor(system->linear, &shifts));
     system->factored_tableau = system->tableau;
     system->factored_step = h;
@@ -29,6 +31,11 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
     FIRK_TRY(firk_linear_solve(system->linear, system->work));
     if (pair->damping < 1)
         firk_scale(space, s, system->work, pair->damping, system->work);
+    if (system->accelerates) {
+        firk_combine(space, system->defect, (firk_coefficients){s, s, scheme->T}, system->work);
+        *size = firk_single_move(system, pair);
+        return FIRK_OK;
+    }
     *size = firk_correct(space, pair->Y, (firk_coefficients){s, s, scheme->T}, pair->x,
                          scheme->T_slopes, system->work, system->accuracy.weights);
     return FIRK_OK;

@@ -43,6 +43,8 @@ static firk_status build(firk_stage *stage, bool builtin)
     const int residual = system->settings->stop == FIRK_STOP_RESIDUAL ? 2 * s : 0;
 
     FIRK_TRY(create_linear(system, builtin));
+    if (system->settings->rhs_on_threads && !model->implicit)
+        FIRK_TRY(firk_stage_threads_init(&system->threads, model, s));
     if (model->mass && !model->implicit)
         FIRK_TRY(firk_mass_solver_create(&stage->mass_solver, model,
                                          system->settings->linear.max_bytes));
@@ -102,6 +104,7 @@ void firk_stage_destroy(firk_stage *stage)
     free_coupled(&stage->system);
     firk_mass_solver_destroy(stage->mass_solver);
     firk_block_free(&stage->system.anderson.history);
+    firk_stage_threads_free(&stage->system.threads);
     firk_block_free(&stage->x);
     free(stage);
 }

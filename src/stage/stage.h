@@ -25,6 +25,7 @@ typedef struct {
     firk_stop_rule stop;
     firk_system_kind system;
     bool jacobian_per_stage; /* for the coupled system */
+    bool rhs_on_threads;     /* f may be called for several stages at a time */
     firk_linear_settings linear;
     double stage_tolerance;   /* the solve error allowed, in tolerances; 0 for automatic */
     double alpha, beta;       /* the declared class of f */

@@ -7,6 +7,7 @@
 
 #include "base/scalar.h"
 #include "linear/kronecker.h"
+#include "model/stage_threads.h"
 #include "stage/anderson.h"
 #include "stage/stage.h"
 
@@ -54,8 +55,9 @@ struct firk_system {
     firk_model *model;
     const firk_stage_settings *settings;
     const firk_system_ops *ops; /* NULL until there is a Jacobian to choose by */
-    firk_block work;            /* a column for each stage, and FIRK_SPARE_WORK more */
-    firk_block defect;          /* a column for each stage */
+    firk_stage_threads threads;
+    firk_block work;   /* a column for each stage, and FIRK_SPARE_WORK more */
+    firk_block defect; /* a column for each stage */
 
     const firk_tableau *tableau;
     const firk_scheme *scheme; /* NULL for a user's tableau */
@@ -68,6 +70,7 @@ struct firk_system {
     firk_linear *linear;
     double sigma;           /* the shift of single; 0 if it has no factors */
     firk_anderson anderson; /* for single; its count is zeroed when the Newton matrix changes */
+    bool accelerates;       /* split uses it too, as f is most of an iteration */
     bool one_level;         /* the preconditioner stands in for the iterative solver */
     double weak_step;       /* from this size on, it is too weak for that */
     int capacity;           /* the most stages */

@@ -6,7 +6,8 @@
 static const double transformation_cost = 0.25;
 static const double call_cost = 60;
 
-/* The work of a step besides its iterations and factors, in iterations; also those of a first. */
+/* The work of a step besides its iterations and factors, in iterations without f. Also a first's.
+ */
 static const double step_overhead = 4;
 
 /* The blended iteration takes this many times the iterations of the split one, as measured. */
@@ -28,8 +29,8 @@ static double iteration_factor(const firk_system_ops *ops)
 static double step_cost(const firk_work *work, double split_iterations)
 {
     const double setup = work->jacobian + work->factor;
-    const double rest =
-        (split_iterations * iteration_factor(work->ops) + step_overhead) * work->iteration;
+    const double rest = split_iterations * iteration_factor(work->ops) * work->iteration +
+                        step_overhead * (work->iteration - work->rhs);
 
     return rest + firk_min(setup, 0.5 * sqrt(setup * rest)) / work->ops->drift;
 }
@@ -47,12 +48,14 @@ static firk_work estimate(const firk_system *system, int s, const firk_system_op
     const double vectors =
         call_cost + transformation_cost * s * s * (double)system->model->space.stride;
 
+    const int threads = system->threads.shells ? system->model->space.threads : 1;
+    const int rounds = (s + threads - 1) / threads;
+    const double rhs = rounds * costs.rhs;
+    const double solves =
+        ops == &firk_one_level_system ? s * costs.precondition : (split ? 1 : 2) * costs.solve;
+
     *bytes = costs.bytes;
-    if (ops == &firk_one_level_system)
-        return (firk_work){ops, costs.jacobian, costs.factor,
-                           s * (costs.rhs + costs.precondition) + vectors, costs.solve};
-    return (firk_work){ops, costs.jacobian, costs.factor,
-                       s * costs.rhs + (split ? 1 : 2) * costs.solve + vectors, costs.solve};
+    return (firk_work){ops, costs.jacobian, costs.factor, rhs + solves + vectors, costs.solve, rhs};
 }
 
 static const firk_system_ops *single_system(const firk_system *system)
@@ -84,7 +87,7 @@ static firk_work choose_system(const firk_system *system, int s, double iteratio
 const firk_work *firk_work_of(firk_work_model *model, const firk_system *system, int s)
 {
     /* The coupled system is for reference, not for speed: its factors count as one iteration. */
-    static const firk_work coupled = {&firk_coupled_system, 0, 1, 1, 0};
+    static const firk_work coupled = {&firk_coupled_system, .factor = 1, .iteration = 1};
 
     if (!system->linear)
         return &coupled;

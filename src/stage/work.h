@@ -9,6 +9,7 @@ typedef struct {
     const firk_system_ops *ops;
     double jacobian, factor, iteration;
     double solve; /* the part of an iteration that the linear solver may revise */
+    double rhs;   /* the part that is f */
 } firk_work;
 
 /* Starts out zeroed. */

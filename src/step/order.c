@@ -5,11 +5,11 @@
 #include "step/state.h"
 
 /* The first count is this, plus so many for each digit asked: a fit to the best fixed counts. */
-static const double first_stages = 2.5;
-static const double first_stages_per_digit = 0.7;
+static const double first_stages = 2;
+static const double first_stages_per_digit = 0.8;
 
 /* It is this much lower with an iterative solver, which has no factors for long steps to spare. */
-static const double iterative_discount = 1.5;
+static const double iterative_discount = 1;
 
 /* The iterations of a step go as this power of its length, as measured. */
 static const double iteration_growth = 0.3;
@@ -18,7 +18,7 @@ static const double iteration_growth = 0.3;
 static const double min_savings = 0.3;
 
 /* A stage more buys digits even where it buys no longer step. They are worth this share of one. */
-static const double accuracy_bonus = 0.1;
+static const double accuracy_bonus = 0.03;
 
 /* Beyond this step ratio the step is still growing, and its estimate is mostly noise. */
 static const double max_telling_ratio = 2.5;
@@ -39,7 +39,9 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt,
 {
     double *savings = stepper->history.savings;
     const firk_scheme *taken = stepper->method.scheme;
-    const double limit = firk_rough_log(longest / fabs(attempt->h));
+    /* A step that took several tries was as long as f allowed, and no order would lengthen it. */
+    const int tries = 1 + attempt->error_failures + attempt->solve_failures;
+    const double limit = tries > 1 ? 0 : firk_rough_log(longest / fabs(attempt->h));
     const double reach = firk_min(firk_log_ideal_ratio(attempt, taken, taken), limit);
     const double iterations = attempt->report.iterations;
     const int s = taken->tableau.s;
@@ -55,8 +57,8 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt,
         const firk_stage_costs other = firk_stage_estimate_costs(
             stepper->stage, s + change, iterations * (1 + iteration_growth * (eta - 1)));
 
-        savings[more] =
-            firk_max(savings[more] + (1 + change * accuracy_bonus) * work - other.step / eta, 0);
+        savings[more] = firk_max(
+            savings[more] + tries * ((1 + change * accuracy_bonus) * work - other.step / eta), 0);
         if (savings[more] > min_savings * work + other.change) {
             savings[0] = savings[1] = 0;
             *ratio = eta;

@@ -69,7 +69,7 @@ typedef struct {
     double dense_share;     /* the part of the next step that dense output would allow */
     double t_out;           /* the last output time, and the steps taken toward it */
     int steps_toward_out;
-    int unresolved_steps; /* in a row, below the resolution of t */
+    int unresolved_steps; /* below the resolution of t, since the last far above it */
     double savings[2];    /* that fewer and more stages would have brought lately */
     double index_time;    /* the time scale that variables of higher index are weighed by */
 

@@ -7,7 +7,7 @@ enum {
     COLUMNS = 5 + FIRK_STEPPER_WORK,
     /* So that a damped run stays a Gauss run. */
     STEPS_PER_DAMPING = 10,
-    /* Below the resolution of t, this many steps in a row follow any transient to its end. */
+    /* Below the resolution of t, this many steps follow any transient to its end. */
     MAX_UNRESOLVED_STEPS = 500
 };
 
@@ -294,7 +294,11 @@ static firk_status check_resolution(firk_stepper *stepper, const firk_attempt *a
 {
     int *count = &stepper->history.unresolved_steps;
 
-    *count = attempt->planned < firk_time_resolution(stepper->trajectory->t) ? *count + 1 : 0;
+    const double resolution = firk_time_resolution(stepper->trajectory->t);
+
+    if (attempt->planned > MAX_UNRESOLVED_STEPS * resolution)
+        *count = 0;
+    *count += attempt->planned < resolution;
     if (*count <= MAX_UNRESOLVED_STEPS)
         return FIRK_OK;
     *count = 0;

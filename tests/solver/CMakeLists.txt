@@ -44,3 +44,4 @@ endif()
 find_package(Threads REQUIRED)
 firk_add_test(threads SOURCES threads.c LIBRARIES firk_solver_fixture firk Threads::Threads
   LABELS threads)
+firk_add_test(solver_costly SOURCES costly.c LIBRARIES firk_solver_fixture firk LABELS threads)

@@ -59,14 +59,14 @@ typedef struct {
 
 /* Where the program stands, since the last restart. */
 typedef struct {
-    double t_return;  /* of the latest return */
-    double t_end;     /* of the last step then */
-    long steps;       /* taken by then */
-    double t_told;    /* the furthest time that the program has been given */
-    double t_refused; /* where f last failed for good */
-    double t_wall;    /* where it does so every time, or t0 */
-    double t_probe;   /* t_return when f was last probed */
-    double probe_gap; /* the most by which t_return may move on without a probe */
+    double t_return;          /* of the latest return */
+    double t_end;             /* of the last step then */
+    long steps;               /* taken by then */
+    double t_told;            /* the furthest time that the program has been given */
+    _Atomic double t_refused; /* where f last failed for good */
+    double t_wall;            /* where it does so every time, or t0 */
+    double t_probe;           /* t_return when f was last probed */
+    double probe_gap;         /* the most by which t_return may move on without a probe */
     long probe_budget;
     long probed_step; /* the step at whose end sun_memory.reference was taken, or 0 */
     bool backward;
