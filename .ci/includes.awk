@@ -10,6 +10,7 @@ BEGIN {
     uses["stage"] = "base method model linear"
     uses["step"] = "base method analysis model linear stage"
     uses["solver"] = "base method analysis model linear stage step"
+    uses["sensitivity"] = "base method analysis model linear stage step solver"
     uses["steady"] = "base model linear"
 }
 

@@ -14,7 +14,7 @@ target_link_libraries(firk_objects PUBLIC
   SUNDIALS::nvecserial SUNDIALS::sunmatrixdense SUNDIALS::sunmatrixband SUNDIALS::sunmatrixsparse
   SUNDIALS::sunlinsolspgmr "${KLU_LIBRARY}" LAPACK::LAPACK Threads::Threads m)
 
-foreach(folder base method analysis model linear stage step solver steady)
+foreach(folder base method analysis model linear stage step solver sensitivity steady)
   add_subdirectory(${folder})
 endforeach()
 

@@ -37,7 +37,7 @@ function(firk_add_test name)
   endif()
 endfunction()
 
-foreach(folder base method analysis linear stage solver implicit steady cvode ida command stress examples mpi package)
+foreach(folder base method analysis linear stage solver implicit sensitivity steady cvode ida command stress examples mpi package)
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(guest)

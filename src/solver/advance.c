@@ -33,6 +33,11 @@ static firk_status refuse_time(firk_solver *solver, const char *name, double t)
                      trajectory->t - trajectory->last.h, trajectory->t);
 }
 
+firk_status firk_check_time(firk_solver *solver, double t)
+{
+    return isfinite(t) && in_last_step(solver, t) ? FIRK_OK : refuse_time(solver, "t", t);
+}
+
 void firk_state_at(firk_solver *solver, double t, firk_block out)
 {
     const firk_trajectory *trajectory = &solver->trajectory;
@@ -105,9 +110,13 @@ static firk_status notify_monitor(firk_solver *solver)
 static firk_status take_step(firk_solver *solver, objective goal)
 {
     const firk_trajectory *trajectory = &solver->trajectory;
-    const firk_window window =
+    const firk_companion_ops *companion = solver->companion_ops;
+    bool dense = goal.one_step || solver->roots;
+    firk_window window =
         firk_schedule_open(&solver->schedule, trajectory->t, solver->direction, &solver->model);
 
+    if (companion)
+        FIRK_TRY(companion->open(solver, &window, &dense));
     FIRK_TRY(prepare_step(solver, window.segment));
 
     const bool reviewed = solver->project || firk_block_exists(solver->constraints.signs);
@@ -115,9 +124,10 @@ static firk_status take_step(firk_solver *solver, objective goal)
                                        .t_limit = window.t_limit,
                                        .t_out = aim(solver, goal),
                                        .spacing = fabs(goal.t_out - solver->t_returned),
-                                       .dense = goal.one_step || solver->roots,
+                                       .dense = dense,
                                        .limits = &solver->settings.limits,
                                        .review = reviewed ? firk_review_result : NULL,
+                                       .follow = companion ? companion->follow : NULL,
                                        .observe = solver->log.is_open ? firk_log_attempt : NULL,
                                        .context = solver};
     const long steps = solver->model.counts[FIRK_STEPS];
@@ -127,6 +137,8 @@ static firk_status take_step(firk_solver *solver, objective goal)
         return firk_explain_failure(solver, status);
     if (reviewed)
         firk_rejoin_step(solver);
+    if (companion)
+        companion->accept(solver);
     solver->tolerances.current = false;
     if (solver->first_step == 0)
         solver->first_step = trajectory->last.h;
@@ -223,6 +235,8 @@ firk_status firk_rewind(firk_solver *solver)
     FIRK_TRY(firk_admit(solver, FIRK_IDLE));
 
     firk_trajectory *trajectory = &solver->trajectory;
+    if (solver->companion)
+        solver->companion_ops->rewind(solver, false, solver->t_returned);
     if (solver->t_returned != trajectory->t) {
         firk_state_at(solver, solver->t_returned, solver->output);
         if (solver->model.implicit && trajectory->last.h != 0)
@@ -252,8 +266,7 @@ firk_status firk_interpolate(firk_solver *solver, double t, int k, N_Vector y)
     if (k < 0 || k > degree)
         return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT,
                          "there is no derivative %d: the interpolant has degree %ld", k, degree);
-    if (!isfinite(t) || !in_last_step(solver, t))
-        return refuse_time(solver, "t", t);
+    FIRK_TRY(firk_check_time(solver, t));
     if (k == 0) {
         export_state(solver, t, y);
         return FIRK_OK;

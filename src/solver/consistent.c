@@ -46,6 +46,8 @@ static firk_status run(firk_solver *solver, firk_status (*job)(firk_initialisati
     firk_status status = firk_initialisation_begin(&p, solver, own ? own : linear);
     if (status == FIRK_OK)
         status = job(&p);
+    if (status == FIRK_OK && solver->companion)
+        status = solver->companion_ops->settle(&p);
     firk_linear_destroy(own);
     firk_stepper_reset(solver->stepper);
     return status;

@@ -280,6 +280,18 @@ firk_status firk_initialisation_move(firk_initialisation *p)
     return firk_update_weights(p->solver);
 }
 
+firk_status firk_initialisation_correct(firk_initialisation *p, firk_block f, firk_block weights)
+{
+    firk_copy(p->space, 1, p->at[WEIGHTS], weights);
+    firk_copy(p->space, 1, p->at[RESPONSE], f);
+    FIRK_TRY(separate_fully(p, RESPONSE, TRIAL_CORRECTION, direct_noise));
+    if (size_of(p, TRIAL_CORRECTION) <= p->negligible)
+        firk_zero(p->space, 1, f);
+    else
+        firk_copy(p->space, 1, f, p->at[TRIAL_CORRECTION]);
+    return FIRK_OK;
+}
+
 sunindextype firk_initialisation_worst(const firk_initialisation *p)
 {
     return firk_largest(p->space, p->at[CORRECTION], p->at[WEIGHTS]);

@@ -11,7 +11,7 @@ enum {
     FIRK_INITIALISATION_COLUMNS = 9
 };
 
-typedef struct {
+typedef struct firk_initialisation {
     firk_solver *solver;
     firk_model *model;
     const firk_space *space;
@@ -36,5 +36,11 @@ sunindextype firk_initialisation_worst(const firk_initialisation *p);
 
 /* After firk_initialisation_measure: iterates, and makes the solution the solver's state. */
 firk_status firk_initialisation_move(firk_initialisation *p);
+
+/*
+ * After firk_initialisation_measure, for a linear system with the same Jacobian: overwrites its
+ * right-hand side f with the move onto its algebraic equations. The weights replace the state's.
+ */
+firk_status firk_initialisation_correct(firk_initialisation *p, firk_block f, firk_block weights);
 
 #endif

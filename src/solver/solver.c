@@ -19,6 +19,8 @@ static firk_status start_at(firk_solver *solver, double t0, N_Vector y0)
         return firk_fail(&solver->model.error, FIRK_ERR_ARGUMENT, "t0 is %g", t0);
     FIRK_TRY(firk_read_vector(solver, solver->scratch, y0, "y0"));
 
+    if (solver->companion)
+        solver->companion_ops->rewind(solver, true, t0);
     firk_copy(space, 1, trajectory->u, solver->scratch);
     firk_zero(space, 1, trajectory->local_error);
     if (solver->model.implicit)
@@ -116,6 +118,8 @@ void firk_destroy(firk_solver *solver)
     }
     firk_close_log(&solver->log);
     firk_drop_stepper(solver);
+    if (solver->companion)
+        solver->companion_ops->destroy(solver->companion);
     firk_tableau_destroy(solver->tableau);
     firk_roots_destroy(solver->roots);
     free(solver->schedule.jumps);

@@ -36,6 +36,23 @@ typedef enum {
     FIRK_UNUSABLE /* firk_create failed */
 } firk_phase;
 
+typedef struct firk_companion firk_companion;
+struct firk_initialisation;
+
+/* How src/sensitivity takes part in a run. The solver knows nothing else of it. */
+typedef struct {
+    /* Before each step: may narrow its window, and ask for an accurate interpolant. */
+    firk_status (*open)(firk_solver *solver, firk_window *window, bool *dense);
+    /* Once the state meets the algebraic equations. */
+    firk_status (*settle)(struct firk_initialisation *p);
+    firk_follow_fn follow; /* its context is the solver */
+    /* The try that was followed last has become the last step. */
+    void (*accept)(firk_solver *solver);
+    /* Before the solver goes back to the time last returned, and with `restarts` on to t0. */
+    void (*rewind)(firk_solver *solver, bool restarts, double t0);
+    void (*destroy)(firk_companion *companion);
+} firk_companion_ops;
+
 struct firk_solver {
     firk_model model;
     firk_trajectory trajectory;
@@ -52,7 +69,9 @@ struct firk_solver {
     firk_monitor_fn monitor;
     void *monitor_data;
     firk_log log;
-    long next_check; /* the step count at which check_jacobian is due */
+    long next_check;           /* the step count at which check_jacobian is due */
+    firk_companion *companion; /* both NULL, until firk/sensitivity.h is used */
+    const firk_companion_ops *companion_ops;
 
     firk_block columns;   /* owns the trajectory's single columns and the next three */
     firk_block scratch;   /* one column, free between callbacks */
@@ -124,6 +143,9 @@ firk_status firk_update_weights(firk_solver *solver);
 void firk_nudge(const firk_solver *solver, firk_block out);
 
 /* advance.c */
+
+/* Refuses a time outside the last step. */
+firk_status firk_check_time(firk_solver *solver, double t);
 
 /* The solution at a time in the last step, within the sign constraints. */
 void firk_state_at(firk_solver *solver, double t, firk_block out);

@@ -26,6 +26,7 @@ typedef struct {
     double fresh_rate;   /* theta with the last fresh Jacobian */
     double iterations;   /* of the last solve; 0 before the first, and after a jump in f */
     double factor_regret, jacobian_regret;
+    double follower_iterations; /* their mean with the last fresh Jacobian */
 } firk_reuse;
 
 /* The stage values at which Jacobians may be taken, and f there. */

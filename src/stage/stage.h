@@ -1,4 +1,4 @@
-/* Solves the stage equations of one step, in any form. The folder's only header for others. */
+/* Solves the stage equations of one step, in any form. Others see only this and follower.h. */
 #ifndef FIRK_STAGE_STAGE_H
 #define FIRK_STAGE_STAGE_H
 
@@ -30,6 +30,7 @@ typedef struct {
     double stage_tolerance;   /* the solve error allowed, in tolerances; 0 for automatic */
     double alpha, beta;       /* the declared class of f */
     firk_block inner_product; /* its weights, if the block exists */
+    int followers;            /* that share the factors: see follower.h */
 } firk_stage_settings;
 
 /* Whether the settings leave only the coupled system for a built-in method. */

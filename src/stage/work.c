@@ -55,7 +55,9 @@ static firk_work estimate(const firk_system *system, int s, const firk_system_op
         ops == &firk_one_level_system ? s * costs.precondition : (split ? 1 : 2) * costs.solve;
 
     *bytes = costs.bytes;
-    return (firk_work){ops, costs.jacobian, costs.factor, rhs + solves + vectors, costs.solve, rhs};
+    return (firk_work){ops,          costs.jacobian,
+                       costs.factor, (1 + system->settings->followers) * (rhs + solves + vectors),
+                       costs.solve,  rhs};
 }
 
 static const firk_system_ops *single_system(const firk_system *system)

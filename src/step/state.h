@@ -142,6 +142,12 @@ firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_blo
 firk_status firk_attempt_builtin(firk_stepper *stepper, firk_attempt *attempt);
 firk_status firk_attempt_doubled(firk_stepper *stepper, firk_attempt *attempt);
 
+/* follow.c */
+
+/* Has the request's followers take an accepted try, and makes their errors count as its own. */
+firk_status firk_follow_attempt(firk_stepper *stepper, const firk_step_request *request,
+                                firk_attempt *attempt);
+
 /* index.c */
 
 firk_status firk_index_init(firk_stepper *stepper);

@@ -177,6 +177,8 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
             firk_max(attempt->dense ? attempt->dense_error.size : 0, attempt->error.size);
         attempt->outcome = error <= 1 ? FIRK_ACCEPTED : FIRK_TOO_INACCURATE;
     }
+    if (attempt->outcome == FIRK_ACCEPTED && request->follow)
+        status = firk_follow_attempt(stepper, request, attempt);
     if (attempt->outcome == FIRK_ACCEPTED && request->review) {
         status = request->review(request->context, attempt->t_end, stepper->result, &attempt->cut);
         attempt->outcome = status == FIRK_OK ? FIRK_ACCEPTED : FIRK_REFUSED;

@@ -56,6 +56,28 @@ typedef struct {
     sunindextype component; /* with the largest error or residual, or -1 */
 } firk_attempt_record;
 
+/* A try that has passed the error test. Its slopes and factors are still in the stage solver. */
+typedef struct {
+    firk_stage *stage;
+    const firk_scheme *scheme; /* NULL for a user's tableau */
+    double h, t_end;
+    firk_block result;
+    const firk_interpolant *draft;
+    bool fixed, dense; /* no error test; and one of the interpolant too */
+    bool continues;    /* the last step leads smoothly into this one */
+    int error_failures;
+} firk_solved_step;
+
+/* Errors in tolerances, as in the state's own estimate. They start as zeros. */
+typedef struct {
+    double error, dense_error, undamped;
+    bool stale; /* after FIRK_RETRY: an old Jacobian is to blame, and not the step size */
+} firk_follow_report;
+
+/* Takes quadratures and sensitivities through such a try. FIRK_RETRY counts as a failed solve. */
+typedef firk_status (*firk_follow_fn)(void *context, const firk_solved_step *step,
+                                      firk_follow_report *report);
+
 typedef struct {
     double direction; /* +1 or -1 */
     double t_limit;   /* not crossed, and met exactly if reached; may be infinite */
@@ -63,9 +85,10 @@ typedef struct {
     double spacing;   /* expected between the outputs from there on, or 0 */
     bool dense;       /* the interpolant must meet the tolerance even short of t_out */
     const firk_step_limits *limits;
+    firk_follow_fn follow;                                             /* or NULL */
     firk_review_fn review;                                             /* or NULL */
     void (*observe)(void *context, const firk_attempt_record *record); /* or NULL */
-    void *context;                                                     /* of both */
+    void *context;                                                     /* of all three */
 } firk_step_request;
 
 typedef struct firk_stepper firk_stepper;
