@@ -2,7 +2,7 @@ add_library(firk_problems STATIC
   callbacks.c differences.c jacobian.c problem.c rows.c setters.c
   builtin.c grid.c table.c
   rober.c vdpol.c orego.c hires.c e5.c pollu.c ringmod.c medakzo.c
-  chemakzo.c transamp.c pendulum.c
+  chemakzo.c transamp.c pendulum.c varactor.c slider.c richards.c
   bruss2d.c allencahn3d.c burgers2d.c femheat2d.c saturation2d.c
   prothero.c enzyme.c fitzhugh.c bruss1d.c grayscott2d.c plume2d.c fisher3d.c
   large/medium.c large/ignition3d.c large/smog2d.c large/reservoir3d.c large/weld2d.c

@@ -79,6 +79,13 @@ static int rhs(double t, N_Vector y, N_Vector f, void *data)
     return it->kind->rhs(it, t, NV_DATA_S(y), NV_DATA_S(f));
 }
 
+static int residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data)
+{
+    const instance *it = data;
+
+    return it->kind->residual(it, t, NV_DATA_S(y), NV_DATA_S(yp), NV_DATA_S(r));
+}
+
 static int jacobian(double t, N_Vector y, N_Vector f, SUNMatrix J, void *data, N_Vector tmp1,
                     N_Vector tmp2, N_Vector tmp3)
 {
@@ -179,6 +186,8 @@ static void give_options(problem *p, const instance *it)
                               kind->dimensions > 2 ? it->grid : 1);
     if (kind->times)
         firk_problem_set_jacobian_times(p, NULL, jacobian_times);
+    if (kind->residual)
+        p->residual = residual;
     if (kind->index)
         firk_problem_set_index(p, it->n, kind->index);
     if (kind->jump > 0)

@@ -41,6 +41,10 @@ struct problem_kind {
     bool irregular;                    /* the points are those of a mesh, and form no box */
     void (*times)(const instance *p, const double *y, const double *v, double *restrict Jv);
     void (*mass)(const instance *p, entries *M);
+    /* The equations as F(t, y, y') = 0, on the pattern of J. rhs and mass are then a rewritten
+     * form. */
+    int (*residual)(const instance *p, double t, const double *y, const double *yp,
+                    double *restrict r);
     bool algebraic;   /* M is singular */
     const int *index; /* of each unknown, in rising order, if any is above 1 */
 

@@ -62,6 +62,13 @@ SUNMatrix problem_mass(const problem *p, storage format, SUNContext context)
     return M;
 }
 
+int problem_residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data)
+{
+    const problem *p = data;
+
+    return p->residual(problem_time(p, t), y, yp, r, p->user_data);
+}
+
 int problem_rhs(double t, N_Vector y, N_Vector f, void *data)
 {
     const problem *p = data;

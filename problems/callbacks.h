@@ -21,6 +21,7 @@ SUNMatrix problem_mass(const problem *p, storage format, SUNContext context);
 
 /* The user data of these is the problem. */
 int problem_rhs(double t, N_Vector y, N_Vector f, void *data);
+int problem_residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data);
 
 /*
  * Fills a zeroed matrix from problem_matrix, or a clone of one; a sparse one gets the pattern.

@@ -21,8 +21,18 @@
 /* An exact solution, evaluated in double precision, holds about this many digits. */
 #define EXACT_DIGITS 14
 
+/* A unit pendulum has the period 4 K / sqrt(g), with the elliptic integral K = K(1 / sqrt 2). This
+ * g makes it 2. */
+#define PENDULUM_GRAVITY (4 * 1.8540746773013719 * 1.8540746773013719)
+
+static inline void unit_mass(const instance *p, entries *M)
+{
+    for (sunindextype i = 0; i < p->n; i++)
+        put(M, i, i, 1);
+}
+
 extern const problem_kind rober, vdpol, orego, hires, e5, pollu, ringmod, medakzo;
-extern const problem_kind chemakzo, transamp, pendulum;
+extern const problem_kind chemakzo, transamp, pendulum, varactor, slider, richards;
 extern const problem_kind bruss2d, allencahn3d, burgers2d, femheat2d, saturation2d;
 extern const problem_kind prothero, enzyme, fitzhugh, bruss1d, grayscott2d, plume2d, fisher3d;
 extern const problem_kind ignition3d, smog2d, reservoir3d, weld2d, heart2d, mixer3d;

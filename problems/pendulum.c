@@ -13,8 +13,7 @@ enum {
     LAMBDA
 };
 
-/* The period is 4 K / sqrt(g), with the elliptic integral K = K(1 / sqrt 2). This g makes it 2. */
-static const double g = 4 * 1.8540746773013719 * 1.8540746773013719;
+static const double g = PENDULUM_GRAVITY;
 
 static void initial(const instance *p, double *y)
 {

@@ -4,6 +4,7 @@
 
 #include "rows.h"
 
+#include <firk/implicit.h>
 #include <firk/problem.h>
 
 #include <stdbool.h>
@@ -47,6 +48,7 @@ typedef struct firk_problem {
     firk_prec_setup_fn prec_setup;
     firk_prec_solve_fn prec_solve;
     long grid[3];
+    firk_residual_fn residual; /* the same equations, for the solvers that take them so */
     sparse_rows mass;
     int *index;
     long index_count;

@@ -33,24 +33,13 @@ typedef struct {
 
 static interface real, dropin;
 
-/* ISO C has no cast from an object pointer to a function pointer. */
-static bool look_up(void *library, const char *name, void *function)
-{
-    void *address = dlsym(library, name);
-
-    memcpy(function, &address, sizeof address);
-    return address != NULL;
-}
-
 /* Whatever its file is called, the drop-in is the library that depends on firk. */
-static bool load(interface *api, const char *path)
+static bool load(interface *api, void *library)
 {
-    void *library = api->loaded ? NULL : dlopen(path, RTLD_NOW | RTLD_LOCAL);
-
     if (!library)
-        return api->loaded;
+        return false;
     api->loaded = (dlsym(library, "firk_version") != NULL) == (api == &dropin);
-#define LOOK_UP(name) api->loaded &= look_up(library, #name, &api->name);
+#define LOOK_UP(name) api->loaded &= find_function(library, #name, &api->name);
     CVODE_FUNCTIONS(LOOK_UP)
     return api->loaded;
 }
@@ -60,27 +49,37 @@ static const char *real_missing(void)
 {
     if (dlsym(RTLD_DEFAULT, "CVodeCreate"))
         return "another library with CVODE's names is loaded; unset LD_PRELOAD";
-    return load(&real, FIRK_CVODE_LIBRARY) ? NULL : "cannot load CVODE from " FIRK_CVODE_LIBRARY;
+    return real.loaded || load(&real, dlopen(FIRK_CVODE_LIBRARY, RTLD_NOW | RTLD_LOCAL))
+               ? NULL
+               : "cannot load CVODE from " FIRK_CVODE_LIBRARY;
 }
 
-/* The drop-in is looked for from the folder of the libfirk in use, so that the two match. */
-static const char *dropin_missing(void)
+#ifdef FIRK_DROPIN_VERSION
+/* A drop-in is looked for from the folder of the libfirk in use, so that the two match. */
+static void *open_dropin(const char *name)
 {
-#ifdef FIRK_DROPIN_LIBRARY
-    static const char *const places[] = {"", "cvode/"};
     const char *slash = NULL;
+    void *library = NULL;
     char path[PATH_MAX];
     Dl_info core;
 
     if (dladdr(firk_version(), &core) && (slash = strrchr(core.dli_fname, '/')))
-        for (size_t i = 0; i < sizeof places / sizeof places[0]; i++) {
-            snprintf(path, sizeof path, "%.*s/%s%s", (int)(slash - core.dli_fname), core.dli_fname,
-                     places[i], FIRK_DROPIN_LIBRARY);
-            if (load(&dropin, path))
-                return NULL;
+        for (int in_build = 0; in_build < 2 && !library; in_build++) {
+            snprintf(path, sizeof path, "%.*s/%s/libfirk_%s" FIRK_DROPIN_VERSION,
+                     (int)(slash - core.dli_fname), core.dli_fname, in_build ? name : ".", name);
+            library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
         }
+    return library;
+}
+#else
+#define open_dropin(name) NULL
 #endif
-    return "the shared library libfirk_cvode does not lie beside libfirk";
+
+static const char *dropin_missing(void)
+{
+    return dropin.loaded || load(&dropin, open_dropin("cvode"))
+               ? NULL
+               : "the shared library libfirk_cvode does not lie beside libfirk";
 }
 
 static int set_up(const interface *api, void *memory, trial *t, const linear_solver *linear)
@@ -157,7 +156,24 @@ static bool solve_dropin(trial *t)
 
     if (strcmp(present ? present : "", t->spec->options) != 0)
         setenv("FIRK_OPTIONS", t->spec->options, 1);
+#ifdef FIRK_HAVE_IDA
+    if (problem_has_mass(&t->p)) {
+        static void *library;
+
+        library = library ? library : open_dropin("ida");
+        return solve_as_ida(library, t);
+    }
+#endif
     return solve_with(&dropin, t);
+}
+
+static const char *dropin_objection(const problem *p, algebra choice)
+{
+#ifdef FIRK_HAVE_IDA
+    if (problem_has_mass(p))
+        return objection_of_ida(p, choice);
+#endif
+    return objection_to_mass(p, choice);
 }
 
 const solver_kind cvode_kind = {.name = "cvode",
@@ -168,5 +184,5 @@ const solver_kind cvode_kind = {.name = "cvode",
 const solver_kind dropin_kind = {.name = "dropin",
                                  .takes_options = true,
                                  .missing = dropin_missing,
-                                 .objection = objection_to_mass,
+                                 .objection = dropin_objection,
                                  .solve = solve_dropin};

@@ -1,13 +1,36 @@
-/* IDA, for the problems with a mass matrix and index at most 1, on F = f(t, y) - M y'. */
+/* One program for IDA's interface, run on IDA or on firk's drop-in. It is for the problems with a
+ * mass matrix and index at most 1, on F = f(t, y) - M y'. */
 #include "problems/jacobian.h"
 #include "solvers/sundials.h"
 
 #include <ida/ida.h>
 
+// clang-format off
+#define IDA_FUNCTIONS(X) \
+    X(IDACalcIC) X(IDACreate) X(IDAFree) \
+    X(IDAGetNumErrTestFails) X(IDAGetNumJacEvals) X(IDAGetNumLinIters) \
+    X(IDAGetNumLinResEvals) X(IDAGetNumLinSolvSetups) X(IDAGetNumNonlinSolvIters) \
+    X(IDAGetNumResEvals) X(IDAGetNumStepSolveFails) X(IDAGetNumSteps) \
+    X(IDAGetReturnFlagName) X(IDAInit) X(IDASStolerances) \
+    X(IDASetId) X(IDASetJacFn) X(IDASetLinearSolver) \
+    X(IDASetMaxNumSteps) X(IDASetPreconditioner) X(IDASetStopTime) \
+    X(IDASetUserData) X(IDASolve)
+// clang-format on
+
+#define DECLARE(name) __typeof__(name) *(name);
+#define ADDRESS(name) name,
+
+typedef struct {
+    IDA_FUNCTIONS(DECLARE)
+} interface;
+
+static const interface real = {IDA_FUNCTIONS(ADDRESS)};
+
 /* Of the interval: the step from which y'(0) is found. */
 static const double tiny_step = 1e-9;
 
 typedef struct {
+    const interface *api;
     trial *t;
     jacobian_vectors vectors;
 } implicit_form;
@@ -30,6 +53,10 @@ static void add_mass_times(const sparse_rows *M, double sign, N_Vector v, N_Vect
 static int residual(double t, N_Vector y, N_Vector slope, N_Vector F, void *data)
 {
     const implicit_form *form = data;
+
+    if (form->t->p.residual)
+        return problem_residual(t, y, slope, F, &form->t->p);
+
     const int code = problem_rhs(t, y, F, &form->t->p);
 
     if (code == 0)
@@ -108,6 +135,7 @@ static int slope_by_euler(implicit_form *form, const linear_solver *linear, N_Ve
 /* Without a matrix of ours, it has to be IDACalcIC. */
 static int slope_by_ida(void *memory, const implicit_form *form)
 {
+    const interface *api = form->api;
     const problem *p = &form->t->p;
     N_Vector differential = form->vectors.tmp[0];
 
@@ -116,24 +144,14 @@ static int slope_by_ida(void *memory, const implicit_form *form)
         if (p->mass.values[k] != 0)
             NV_Ith_S(differential, p->mass.columns[k]) = 1;
 
-    const int code = IDASetId(memory, differential);
+    const int code = api->IDASetId(memory, differential);
 
-    return code ? code : IDACalcIC(memory, IDA_YA_YDP_INIT, p->t_end);
+    return code ? code : api->IDACalcIC(memory, IDA_YA_YDP_INIT, p->t_end);
 }
-
-static const counter counters[] = {{IDAGetNumSteps, WORK_STEPS},
-                                   {IDAGetNumErrTestFails, WORK_REJECTIONS},
-                                   {IDAGetNumStepSolveFails, WORK_REJECTIONS},
-                                   {IDAGetNumNonlinSolvIters, WORK_ITERATIONS},
-                                   {IDAGetNumResEvals, WORK_RHS_EVALS},
-                                   {IDAGetNumLinResEvals, WORK_RHS_EVALS},
-                                   {IDAGetNumJacEvals, WORK_JACOBIANS},
-                                   {IDAGetNumLinSolvSetups, WORK_FACTORIZATIONS},
-                                   {IDAGetNumLinIters, WORK_KRYLOV_ITERATIONS},
-                                   {0}};
 
 static int set_up(void *memory, implicit_form *form, const linear_solver *linear, N_Vector slope)
 {
+    const interface *api = form->api;
     const trial *t = form->t;
     const bool own_matrix = linear->A && trial_gives_jacobian(t);
 
@@ -141,55 +159,84 @@ static int set_up(void *memory, implicit_form *form, const linear_solver *linear
 
     int code = own_matrix ? slope_by_euler(form, linear, slope) : 0;
 
-    code = code ? code : IDAInit(memory, residual, t->p.t0, t->y, slope);
-    code = code ? code : IDASetUserData(memory, form);
-    code = code ? code : IDASStolerances(memory, t->rtol, t->atol);
-    code = code ? code : IDASetMaxNumSteps(memory, -1);
-    code = code ? code : IDASetStopTime(memory, t->p.t_end);
-    code = code ? code : IDASetLinearSolver(memory, linear->solver, linear->A);
-    code = code || linear->A ? code : IDASetPreconditioner(memory, prec_setup, prec_solve);
+    code = code ? code : api->IDAInit(memory, residual, t->p.t0, t->y, slope);
+    code = code ? code : api->IDASetUserData(memory, form);
+    code = code ? code : api->IDASStolerances(memory, t->rtol, t->atol);
+    code = code ? code : api->IDASetMaxNumSteps(memory, -1);
+    code = code ? code : api->IDASetStopTime(memory, t->p.t_end);
+    code = code ? code : api->IDASetLinearSolver(memory, linear->solver, linear->A);
+    code = code || linear->A ? code : api->IDASetPreconditioner(memory, prec_setup, prec_solve);
     if (code)
         return code;
-    return own_matrix ? IDASetJacFn(memory, iteration_matrix) : slope_by_ida(memory, form);
+    if (t->p.residual) /* whose Jacobian both solvers take by differences */
+        return 0;
+    return own_matrix ? api->IDASetJacFn(memory, iteration_matrix) : slope_by_ida(memory, form);
 }
 
-static int integrate(trial *t, const linear_solver *linear)
+static int integrate(const interface *api, trial *t, const linear_solver *linear)
 {
-    implicit_form form = {.t = t};
+    const counter counters[] = {{api->IDAGetNumSteps, WORK_STEPS},
+                                {api->IDAGetNumErrTestFails, WORK_REJECTIONS},
+                                {api->IDAGetNumStepSolveFails, WORK_REJECTIONS},
+                                {api->IDAGetNumNonlinSolvIters, WORK_ITERATIONS},
+                                {api->IDAGetNumResEvals, WORK_RHS_EVALS},
+                                {api->IDAGetNumLinResEvals, WORK_RHS_EVALS},
+                                {api->IDAGetNumJacEvals, WORK_JACOBIANS},
+                                {api->IDAGetNumLinSolvSetups, WORK_FACTORIZATIONS},
+                                {api->IDAGetNumLinIters, WORK_KRYLOV_ITERATIONS},
+                                {0}};
+    implicit_form form = {.api = api, .t = t};
     N_Vector slope = N_VClone(t->y);
-    void *memory = IDACreate(t->y->sunctx);
+    void *memory = api->IDACreate(t->y->sunctx);
     double time;
     int code = open_jacobian_vectors(&form.vectors, t->y) && slope && memory
                    ? set_up(memory, &form, linear, slope)
                    : IDA_MEM_FAIL;
 
     if (code == 0) {
-        code = IDASolve(memory, t->p.t_end, &time, t->y, slope, IDA_NORMAL);
+        code = api->IDASolve(memory, t->p.t_end, &time, t->y, slope, IDA_NORMAL);
         add_counters(t, memory, counters);
     }
-    IDAFree(&memory);
+    api->IDAFree(&memory);
     N_VDestroy(slope);
     close_jacobian_vectors(&form.vectors);
     return code;
 }
 
-static bool solve(trial *t)
+static bool solve_with(const interface *api, trial *t)
 {
     linear_solver linear;
     const bool solved = open_linear_solver(&linear, t) &&
-                        flag_is_good(t, integrate(t, &linear), IDAGetReturnFlagName);
+                        flag_is_good(t, integrate(api, t, &linear), api->IDAGetReturnFlagName);
 
     close_linear_solver(&linear, t);
     return solved;
 }
 
-static const char *objection(const problem *p, algebra choice)
+static bool solve(trial *t)
+{
+    return solve_with(&real, t);
+}
+
+bool solve_as_ida(void *library, trial *t)
+{
+    static interface dropin;
+
+#define LOOK_UP(name) &&find_function(library, #name, &dropin.name)
+    if (!dropin.IDASolve && !(library IDA_FUNCTIONS(LOOK_UP)))
+        return trial_failed(t, "the shared library libfirk_ida does not lie beside libfirk");
+    return solve_with(&dropin, t);
+}
+
+const char *objection_of_ida(const problem *p, algebra choice)
 {
     if (!problem_has_mass(p) || p->index || problem_legs(p) > 1)
         return "it is given only problems with a mass matrix, of index at most 1";
+    if (p->residual && choice >= ALGEBRA_KLU)
+        return "it takes differences of a residual only with dense or band matrices";
     return choice == ALGEBRA_PLAIN ? "its GMRES needs a preconditioner to scale the residual"
                                    : NULL;
 }
 
 const solver_kind ida_kind = {
-    .name = "ida", .is_sundials = true, .objection = objection, .solve = solve};
+    .name = "ida", .is_sundials = true, .objection = objection_of_ida, .solve = solve};

@@ -28,17 +28,35 @@ static firk_status give_index(session *s, const problem *p, SUNContext context)
     return status;
 }
 
+/* f is a guess at y', as the peer gets one. */
+static firk_status create_implicit(session *s, problem *p, N_Vector y)
+{
+    N_Vector slope = problem_vector(p, y->sunctx);
+
+    if (!slope)
+        return FIRK_ERR_MEMORY;
+
+    const bool has_guess = problem_rhs(p->t0, y, slope, p) == 0;
+    const firk_status status =
+        firk_create_implicit(&s->solver, problem_residual, p, p->t0, y, has_guess ? slope : NULL);
+
+    N_VDestroy(slope);
+    return status;
+}
+
 firk_status open_session(session *s, problem *p, N_Vector y, storage format, jacobian_source source)
 {
     *s = (session){.p = p};
-    if (source == JACOBIAN_PATTERN && problem_has_pattern(p))
+    if ((source == JACOBIAN_PATTERN || p->residual) && problem_has_pattern(p))
         format = STORAGE_SPARSE;
 
-    firk_status status = firk_create(&s->solver, problem_rhs, p, p->t0, y);
+    firk_status status =
+        p->residual ? create_implicit(s, p, y) : firk_create(&s->solver, problem_rhs, p, p->t0, y);
 
     if (status == FIRK_OK && source != JACOBIAN_NONE && problem_has_pattern(p))
-        status = give_jacobian(s, p, format, source == JACOBIAN_ANALYTIC && p->jacobian, y->sunctx);
-    if (status == FIRK_OK && problem_has_mass(p))
+        status = give_jacobian(
+            s, p, format, source == JACOBIAN_ANALYTIC && p->jacobian && !p->residual, y->sunctx);
+    if (status == FIRK_OK && problem_has_mass(p) && !p->residual)
         status = give_mass(s, p, problem_has_pattern(p) ? format : STORAGE_SPARSE, y->sunctx);
     if (status == FIRK_OK && p->index)
         status = give_index(s, p, y->sunctx);

@@ -7,7 +7,9 @@
 #include <sunlinsol/sunlinsol_klu.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 
+#include <dlfcn.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     ORDERING_AMD = 0,  /* SUNDIALS's default, COLAMD, takes about twice as long on grids */
@@ -108,4 +110,13 @@ const char *objection_to_mass(const problem *p, algebra choice)
 {
     (void)choice;
     return problem_has_mass(p) ? "it is given no problem with a mass matrix" : NULL;
+}
+
+/* ISO C has no cast from an object pointer to a function pointer. */
+bool find_function(void *library, const char *name, void *function)
+{
+    void *address = dlsym(library, name);
+
+    memcpy(function, &address, sizeof address);
+    return address != NULL;
 }

@@ -32,6 +32,13 @@ void add_counters(trial *t, void *memory, const counter *counters);
 /* Records a negative flag under the name that `name_of` allocates. Returns flag >= 0. */
 bool flag_is_good(trial *t, int code, char *(*name_of)(long));
 
+/* Writes the address of a library's function to *function. False if it has none of that name. */
+bool find_function(void *library, const char *name, void *function);
+
+/* IDA's adapter, for the drop-in that this library is. */
+bool solve_as_ida(void *library, trial *t);
+const char *objection_of_ida(const problem *p, algebra choice);
+
 /* For the solvers that take no mass matrix. */
 const char *objection_to_mass(const problem *p, algebra choice);
 

@@ -70,7 +70,8 @@ static int set_up(void *memory, attempt *a, const linear_solver *linear, N_Vecto
     const trial *t = &a->trial;
     int code = initial_slope(a, linear, slope);
 
-    code = code ? code : IDAInit(memory, residual, 0, t->y, slope);
+    code =
+        code ? code : IDAInit(memory, t->p.residual ? problem_residual : residual, 0, t->y, slope);
 #if SUNDIALS_VERSION_MAJOR < 7
     code = code ? code : IDASetErrFile(memory, NULL);
 #endif

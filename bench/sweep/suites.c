@@ -18,7 +18,8 @@ const suite_row suite_rows[] = {
     {"quick,dae", AT_DIGITS, "chemakzo,transamp,pendulum", "", "radau5,ida", DIGITS, ""},
     {"quick", AT_DIGITS, "bruss2d:24,allencahn3d:12,burgers2d:40", "", "cvode:klu", DIGITS, ""},
     {"quick", AT_DIGITS, "allencahn3d", ":gmres", "cvode:gmres", DIGITS, ""},
-    {"dae", AT_DIGITS, "femheat2d", "", "ida", DIGITS, ""},
+    {"dae", AT_DIGITS, "femheat2d,varactor,richards", "", "ida", DIGITS, ""},
+    {"dae", AT_DIGITS, "slider", "", "radau5", DIGITS, ""},
 
     {"klu,targets", AT_DIGITS, SPARSE, ":klu:threads=1", "cvode:klu", {6.5},
      "a mean of at least 2, and none below 1"},

@@ -97,6 +97,19 @@ static int rhs(const instance *p, double t, const double *restrict y, double *re
     return 0;
 }
 
+static int residual(const instance *p, double t, const double *y, const double *yp,
+                    double *restrict r)
+{
+    const stress_case *c = case_of(p);
+    const double rate_unit = c->state_unit / c->time_unit;
+
+    rhs(p, t, y, r);
+    for (int i = 0; i < c->n; i++)
+        r[i] = c->family->law(c, i, y[i] / c->state_unit, yp[i] / rate_unit) -
+               c->family->law(c, i, y[i] / c->state_unit, r[i] / rate_unit);
+    return 0;
+}
+
 static int first_column(const stress_case *c, int row)
 {
     return c->band && row > c->band ? row - c->band : 0;
@@ -141,6 +154,7 @@ static void describe_problem(stress_case *c, storage banded)
                              .jacobian = jacobian,
                              .storage = c->band ? banded : STORAGE_DENSE,
                              .mass = c->family->algebraic ? mass : NULL,
+                             .residual = c->family->law ? residual : NULL,
                              .algebraic = c->family->algebraic};
     for (int i = 0; i < c->n; i++)
         if (c->index[i] > 1)
@@ -157,7 +171,7 @@ void stress_draw_case(stress_case *c, const stress_family *family, long seed, do
     *c = (stress_case){.family = family, .seed = seed};
     c->rtol = geometric(tightest, loosest, uniform(&state));
     c->outputs = (int)draw(&output_count, c->rtol, &state);
-    c->analytic_jacobian = uniform(&state) < 0.5;
+    c->analytic_jacobian = uniform(&state) < 0.5 && !family->law;
     c->time_unit = family->rescaled ? draw(&unit, c->rtol, &state) : 1;
     c->state_unit = family->rescaled ? draw(&unit, c->rtol, &state) : 1;
     c->atol = atol_ratio * c->rtol * c->state_unit;

@@ -1,11 +1,16 @@
 #include "families.h"
 
-const stress_family *const stress_families[] = {
-    &stress_rectifier,     &stress_rectifier_dae, &stress_tracking,   &stress_uptake,
-    &stress_uptake_offset, &stress_ignition,      &stress_hill,       &stress_tank,
-    &stress_contact,       &stress_limiter,       &stress_table,      &stress_electrode,
-    &stress_clutch,        &stress_surface,       &stress_flux_limit, &stress_dead_core,
-    &stress_dosing,        &stress_melting,       &stress_pipeline,   NULL};
+const stress_family *const stress_families[] = {&stress_rectifier,     &stress_rectifier_dae,
+                                                &stress_tracking,      &stress_uptake,
+                                                &stress_uptake_offset, &stress_ignition,
+                                                &stress_hill,          &stress_tank,
+                                                &stress_contact,       &stress_limiter,
+                                                &stress_table,         &stress_electrode,
+                                                &stress_clutch,        &stress_surface,
+                                                &stress_flux_limit,    &stress_dead_core,
+                                                &stress_depletion,     &stress_creep,
+                                                &stress_dosing,        &stress_melting,
+                                                &stress_pipeline,      NULL};
 
 /* Bisects log x, whose range of 69 shrinks to the rounding of x. */
 double stress_decay_at(const stress_case *c, double (*time_of)(const stress_case *, double),

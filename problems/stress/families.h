@@ -9,7 +9,8 @@
 extern const stress_family stress_rectifier, stress_rectifier_dae, stress_tracking, stress_uptake,
     stress_uptake_offset, stress_ignition, stress_hill, stress_tank, stress_contact, stress_limiter,
     stress_table, stress_electrode, stress_clutch, stress_surface, stress_flux_limit,
-    stress_dead_core, stress_dosing, stress_melting, stress_pipeline;
+    stress_dead_core, stress_depletion, stress_creep, stress_dosing, stress_melting,
+    stress_pipeline;
 
 /*
  * The x in (0, start] that a decaying solution reaches at t, given the time at which it reaches

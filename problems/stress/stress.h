@@ -42,7 +42,7 @@ typedef double stress_row[STRESS_MAX_UNKNOWNS];
 typedef struct {
     const char *name;
     bool held_out;
-    bool algebraic; /* M is singular */
+    bool algebraic; /* M is singular, or there is a law */
     bool rescaled;  /* the units of time and state are drawn too */
     stress_parameter parameters[STRESS_MAX_PARAMETERS + 1];
 
@@ -51,6 +51,9 @@ typedef struct {
     void (*rhs)(const stress_case *c, double t, const double *y, double *f);
     /* J arrives zeroed within the band. */
     void (*jacobian)(const stress_case *c, double t, const double *y, stress_row *J);
+
+    /* If not NULL, the solvers get law(y_i, y_i') = law(y_i, rhs_i). It rises with the rate. */
+    double (*law)(const stress_case *c, int i, double y, double rate);
 
     /* One of these two. `truth` arrives knowing nothing. */
     void (*truth)(const stress_case *c, double t, stress_truth *truth);

@@ -136,6 +136,26 @@ START_TEST(pattern_is_sorted_and_holds_the_diagonal_and_the_mass_matrix)
 }
 END_TEST
 
+/* Their mass matrices are diagonal, with zeros and ones. */
+START_TEST(a_residual_vanishes_on_the_rewritten_form)
+{
+    uint64_t seed = _i;
+
+    if (!problem_kinds[_i]->residual)
+        return;
+    open_problem(problem_kinds[_i]);
+    shake(&seed);
+    ck_assert_int_eq(problem_rhs(0.3, y, f, p), 0);
+    ck_assert_int_eq(problem_residual(0.3, y, f, g, p), 0);
+    for (sunindextype i = 0; i < p->n; i++) {
+        const bool is_algebraic = p->index && p->index[i] == 3;
+
+        ck_assert_double_eq_tol(NV_Ith_S(g, i), is_algebraic ? NV_Ith_S(f, i) : 0, 1e-13);
+    }
+    close_problem();
+}
+END_TEST
+
 static const problem_kind *named(const char *name)
 {
     const problem_kind *const *kind = problem_kinds;
@@ -210,6 +230,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, jacobian_matches_differences_in_every_storage, 0, count);
     tcase_add_loop_test(tests, pattern_is_sorted_and_holds_the_diagonal_and_the_mass_matrix, 0,
                         count);
+    tcase_add_loop_test(tests, a_residual_vanishes_on_the_rewritten_form, 0, count);
     tcase_add_test(tests, product_matches_the_jacobian);
     tcase_add_loop_test(tests, each_leg_keeps_its_side_at_the_jump, 0, 2);
     tcase_add_test(tests, digits_follow_their_definition);

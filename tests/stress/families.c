@@ -203,7 +203,8 @@ START_TEST(a_case_follows_from_its_seed_and_keeps_to_its_ranges)
         analytic += c.analytic_jacobian;
         single_outputs += c.outputs == 1;
     }
-    ck_assert(analytic > 25 && analytic < 75 && single_outputs > 0);
+    ck_assert(family->law ? analytic == 0 : analytic > 25 && analytic < 75);
+    ck_assert_int_gt(single_outputs, 0);
 }
 END_TEST
 
