@@ -112,14 +112,30 @@ void firk_reciprocal(const firk_space *space, firk_block out, firk_block x)
         N_VInv(x.vectors[0], out.vectors[0]);
 }
 
+/* The entries of a column that this process can reach as one array. */
+static sunindextype local_length(const firk_space *space, firk_block x)
+{
+    sunindextype bytes = 0;
+
+    if (space->arrays)
+        return space->n;
+    if (!x.vectors[0]->ops->nvgetvectorid ||
+        N_VGetVectorID(x.vectors[0]) != SUNDIALS_NVEC_PARALLEL ||
+        N_VBufSize(x.vectors[0], &bytes) != 0)
+        return 0;
+    return bytes / (sunindextype)sizeof(double);
+}
+
 void firk_roughen(const firk_space *space, firk_block x)
 {
     /* The multiples of the golden ratio spread evenly modulo 1, and never repeat. */
     static const double golden = 0.6180339887498949;
+    const sunindextype length = local_length(space, x);
+    double *entries = length > 0 ? firk_array(space, x, 0) : NULL;
 
-    for (sunindextype i = 0; space->contiguous && i < space->n; i++) {
+    for (sunindextype i = 0; i < length; i++) {
         const double multiple = golden * (double)(i + 1);
-        x.data[i] *= 0.5 + (multiple - floor(multiple));
+        entries[i] *= 0.5 + (multiple - floor(multiple));
     }
 }
 

@@ -25,7 +25,7 @@ void firk_multiply(const firk_space *space, int count, firk_block out, firk_bloc
 /* out = 1 / x entry by entry, for one column without zeros */
 void firk_reciprocal(const firk_space *space, firk_block out, firk_block x);
 
-/* Scales the entries of a contiguous column by factors near 1, so that sums of them cancel less. */
+/* Scales the entries of an array or an MPI vector by factors near 1, so that sums cancel less. */
 void firk_roughen(const firk_space *space, firk_block x);
 /* out = |x| entry by entry, for one column */
 void firk_magnitude(const firk_space *space, firk_block out, firk_block x);

@@ -80,11 +80,13 @@ static const char *release_in(const char *file_name)
     return release && strchr(release, '.') ? release : NULL;
 }
 
-static bool is_own_release(const char *release)
+/* IDAS's own major number is one behind that of SUNDIALS. */
+static bool is_own_release(const char *file_name, const char *release)
 {
+    const int lag = strstr(file_name, "_idas.") != NULL;
     char *dot = NULL;
 
-    return strtol(release, &dot, 10) == SUNDIALS_VERSION_MAJOR && *dot == '.' &&
+    return strtol(release, &dot, 10) + lag == SUNDIALS_VERSION_MAJOR && *dot == '.' &&
            strtol(dot + 1, NULL, 10) == SUNDIALS_VERSION_MINOR;
 }
 
@@ -99,7 +101,7 @@ static bool library_fits(const char *path, const char *stem, char *reason, size_
     const char *release = release_in(base_name(file));
     const int bits = index_bits(path);
 
-    if (bits == OWN_BITS && (!release || is_own_release(release)))
+    if (bits == OWN_BITS && (!release || is_own_release(base_name(file), release)))
         return true;
     snprintf(reason, size,
              "this firk was built for SUNDIALS " SUNDIALS_VERSION " with %d-bit indices, and the "

@@ -93,12 +93,13 @@ typedef void (*sun_handler_fn)(int flag, const char *module, const char *functio
     firk_weights_fn weights;                                                                       \
     void *user_data;                                                                               \
     bool has_tolerances;                                                                           \
+    bool stop_armed;                                                                               \
+    bool solver_stops;    /* the solver may hold a stop time */                                    \
+    bool implied_options; /* the solver holds options that the linear solver stands for */         \
                                                                                                    \
     double h_first, h_min, h_max;                                                                  \
     long max_steps;                                                                                \
     sun_failure_limit error_failures, solve_failures;                                              \
-    bool stop_armed;                                                                               \
-    bool solver_stops; /* the solver may hold a stop time */                                       \
     double t_stop;                                                                                 \
                                                                                                    \
     root_type root;                                                                                \
@@ -106,7 +107,6 @@ typedef void (*sun_handler_fn)(int flag, const char *module, const char *functio
     int *root_directions, *roots_found; /* one allocation */                                       \
     N_Vector constraints;                                                                          \
                                                                                                    \
-    bool implied_options; /* the solver holds options that the linear solver stands for */         \
     linear_type linear;                                                                            \
                                                                                                    \
     sun_progress progress;                                                                         \
