@@ -23,7 +23,7 @@ static const flag flags[] = {
     {"newton", NULL, "infinite fixed steps: Newton's method, for comparison"},
     {"jacobian", "analytic|pattern", "the exact Jacobian, or differences on its pattern"},
     {"jacobian-reuse", "K", "approximate the Jacobian by keeping it for K steps (default 1)"},
-    {"linear", "NAME", "auto, dense, band, klu, supernodal or krylov"},
+    {"linear", "NAME", "auto, dense, band, klu, supernodal, multigrid or krylov"},
     {"max-steps", "K", "give up after K steps (default 1000, or 50 with --newton)"},
     {0}};
 

@@ -62,7 +62,7 @@ FIRK_API firk_status firk_steady_set_jacobian(firk_steady *steady, SUNMatrix J,
 /* Keeps each Jacobian for up to `steps` steps, and its factors while h is fixed. Default: 1. */
 FIRK_API firk_status firk_steady_set_jacobian_reuse(firk_steady *steady, long steps);
 
-/* The back end, by a value of the option `linear`: auto, dense, band, klu, supernodal, krylov. */
+/* The back end, by any value of the option `linear` but none. */
 FIRK_API firk_status firk_steady_set_linear(firk_steady *steady, const char *name);
 
 /* As firk_set_mass. M shapes the path, not the steady state. */

@@ -80,8 +80,8 @@ static inline firk_block firk_column(const firk_space *space, firk_block block, 
 /* The n numbers of column j. Needs space->arrays. */
 static inline double *firk_array(const firk_space *space, firk_block block, int j)
 {
-    return space->contiguous ? block.data + (size_t)j * space->stride
-                             : N_VGetArrayPointer(block.vectors[j]);
+    return block.vectors ? N_VGetArrayPointer(block.vectors[j])
+                         : block.data + (size_t)j * space->stride;
 }
 
 /* The column of the block whose firk_array this is. */

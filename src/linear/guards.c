@@ -7,6 +7,10 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#ifdef __SSE2__
+#include <pmmintrin.h>
+#endif
+
 /* Null with any other BLAS, and without OpenMP. */
 extern int openblas_get_parallel(void) __attribute__((weak));
 extern int openblas_get_num_threads(void) __attribute__((weak));
@@ -94,6 +98,19 @@ bool firk_blas_fits(int threads, double bytes)
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
     return trial != MAP_FAILED && munmap(trial, (size_t)needed) == 0;
+}
+
+void firk_single_enter(fenv_t *callers)
+{
+    (void)feholdexcept(callers);
+#ifdef __SSE2__
+    _mm_setcsr(_mm_getcsr() | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+#endif
+}
+
+void firk_single_leave(const fenv_t *callers)
+{
+    (void)fesetenv(callers);
 }
 
 void *firk_allocate_large(size_t bytes)

@@ -1,9 +1,10 @@
-/* Keeps the BLAS and LAPACK that a program has loaded from harming it, or firk. */
+/* Keeps a program's BLAS, LAPACK and arithmetic settings from harming it, or firk. */
 #ifndef FIRK_LINEAR_GUARDS_H
 #define FIRK_LINEAR_GUARDS_H
 
 #include "base/fortran.h"
 
+#include <fenv.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -19,6 +20,13 @@ void firk_blas_leave(int setting);
  * buffer for each, and where a limit on the process forbids that, it tries again for ever.
  */
 bool firk_blas_fits(int threads, double bytes);
+
+/*
+ * Between these two, on one thread, nothing traps and numbers that would be subnormal are zero.
+ * Single precision meets both at once, and the processor would take a hundred cycles for each.
+ */
+void firk_single_enter(fenv_t *callers);
+void firk_single_leave(const fenv_t *callers);
 
 /* As malloc, for a block that is read and written whole, and so asks the system for huge pages. */
 void *firk_allocate_large(size_t bytes);

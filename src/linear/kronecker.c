@@ -35,7 +35,7 @@ static firk_status start(firk_kronecker *self)
     const double size = (double)model->space.n * self->s;
     const char *obstacle = NULL;
 
-    if (model->linear_solver || kind == FIRK_LINEAR_KRYLOV || kind == FIRK_LINEAR_NONE)
+    if (model->linear_solver || kind >= FIRK_LINEAR_MULTIGRID)
         obstacle = "linear=dense, band, klu or supernodal, without a linear solver of the user's";
     else
         FIRK_TRY(firk_jacobian_is_possible(model, &obstacle));

@@ -1,18 +1,23 @@
 #include "linear/linear.h"
 
+#include "linear/contest.h"
 #include "linear/direct/choice.h"
 #include "linear/direct/regularity.h"
+#include "linear/multigrid/multigrid.h"
 #include "linear/operations.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* Either `direct` serves, from the first update on, or a table of operations does. */
+/* `direct` or `multigrid` serves, from the first update on, or else a table of operations does. */
 struct firk_linear {
     firk_linear_context context;
     firk_direct *direct;
     firk_regularity regularity;
-    int revision; /* of the pattern that it was made for */
+    firk_multigrid *multigrid;
+    firk_contest contest;
+    bool was_contested; /* what serves depends on the course of the run */
+    int revision;       /* of the pattern that they were made for */
     const firk_linear_ops *ops;
     void *state;
     bool started; /* an update has succeeded, so the traits are final */
@@ -106,6 +111,7 @@ static firk_status start(firk_linear *self)
     FIRK_TRY(store_jacobian(self, settings->kind == FIRK_LINEAR_AUTO ? NULL : name));
     if (!self->context.jacobian)
         return use_krylov(self);
+    firk_jacobian_omit_identity(self->context.jacobian, true);
     self->context.traits = (firk_linear_traits){.name = name, .complex_shifts = true};
     return FIRK_OK;
 }
@@ -130,13 +136,22 @@ firk_status firk_linear_create(firk_linear **linear, firk_model *model,
     return status;
 }
 
+static void drop_solver(firk_linear *self)
+{
+    firk_direct_destroy(self->direct);
+    firk_multigrid_destroy(self->multigrid);
+    self->direct = NULL;
+    self->multigrid = NULL;
+    self->was_contested = self->contest.is_open = false;
+}
+
 void firk_linear_destroy(firk_linear *linear)
 {
     if (!linear)
         return;
     if (linear->ops)
         linear->ops->destroy(linear->state);
-    firk_direct_destroy(linear->direct);
+    drop_solver(linear);
     firk_regularity_free(&linear->regularity);
     firk_jacobian_destroy(linear->context.jacobian);
     free(linear);
@@ -147,6 +162,8 @@ void firk_linear_reset(firk_linear *linear)
     linear->regularity.next_test = 0;
     if (linear->context.jacobian)
         firk_jacobian_reset(linear->context.jacobian);
+    if (linear->multigrid || linear->was_contested)
+        drop_solver(linear);
     if (linear->direct) {
         firk_direct_reset(linear->direct);
         linear->context.traits.name = firk_direct_name(linear->direct);
@@ -177,6 +194,8 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
                          2 * firk_max(rhs - costs.rhs, 0);
     if (linear->direct)
         firk_direct_estimate_costs(linear->direct, stages, split, &costs);
+    else if (linear->multigrid)
+        firk_multigrid_estimate_costs(linear->multigrid, stages, split, &costs);
     else if (linear->ops)
         linear->ops->estimate_costs(linear->state, stages, &costs);
     costs.rhs = rhs;
@@ -192,20 +211,48 @@ static bool may_turn_to_krylov(const firk_linear *self)
     return !self->started && !self->ops && kind == FIRK_LINEAR_AUTO;
 }
 
-static firk_status renew_direct(firk_linear *self)
+/* May return FIRK_TOO_LARGE. */
+static firk_status start_direct(firk_linear *self)
+{
+    firk_linear_context *context = &self->context;
+
+    context->settings.reserved_bytes = context->model->mass_factor_bytes;
+    firk_jacobian_omit_identity(context->jacobian, false);
+    FIRK_TRY(firk_direct_create(&self->direct, firk_jacobian_pencil(context->jacobian),
+                                &context->model->space, &context->settings,
+                                &context->model->error));
+    context->traits.name = firk_direct_name(self->direct);
+    context->traits.approximate = false;
+    return FIRK_OK;
+}
+
+static firk_status start_multigrid(firk_linear *self)
+{
+    firk_linear_context *context = &self->context;
+
+    context->traits.name = firk_linear_kind_name(FIRK_LINEAR_MULTIGRID);
+    context->traits.approximate = true;
+    return firk_multigrid_create(&self->multigrid, context->model,
+                                 firk_jacobian_pencil(context->jacobian));
+}
+
+/* For a new pattern. */
+static firk_status choose_solver(firk_linear *self)
 {
     firk_linear_context *context = &self->context;
     firk_error *error = &context->model->error;
     const firk_error before = *error;
 
-    context->settings.reserved_bytes = context->model->mass_factor_bytes;
+    if (context->settings.kind == FIRK_LINEAR_AUTO)
+        FIRK_TRY(firk_contest_open(&self->contest, context->model,
+                                   &firk_jacobian_pencil(context->jacobian)->pattern,
+                                   &context->settings));
+    self->was_contested = self->contest.is_open;
+    if (self->contest.is_open || context->settings.kind == FIRK_LINEAR_MULTIGRID)
+        return start_multigrid(self);
 
-    const firk_status status =
-        firk_direct_create(&self->direct, firk_jacobian_pencil(context->jacobian),
-                           &context->model->space, &context->settings, error);
+    const firk_status status = start_direct(self);
 
-    if (status == FIRK_OK)
-        context->traits.name = firk_direct_name(self->direct);
     if (status != FIRK_TOO_LARGE)
         return status;
     if (!may_turn_to_krylov(self))
@@ -222,8 +269,7 @@ static firk_status update_pencil(firk_linear *self, const firk_point *point, boo
     const int revision = firk_jacobian_revision(context->jacobian);
 
     if (revision != self->revision) {
-        firk_direct_destroy(self->direct);
-        self->direct = NULL;
+        drop_solver(self);
         self->revision = revision;
         *factors_lost = true;
     }
@@ -235,12 +281,11 @@ static firk_status update_pencil(firk_linear *self, const firk_point *point, boo
         context->model->error = (firk_error){0};
         return use_krylov(self);
     }
-    if (!self->ops && !self->direct) {
+    if (!self->ops && !self->direct && !self->multigrid) {
         *factors_lost = true;
-        FIRK_TRY(renew_direct(self));
+        FIRK_TRY(choose_solver(self));
     }
-
-    return FIRK_OK;
+    return self->multigrid ? firk_multigrid_update(self->multigrid, point, recheck) : FIRK_OK;
 }
 
 firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool recheck,
@@ -257,12 +302,54 @@ firk_status firk_linear_update(firk_linear *linear, const firk_point *point, boo
     return FIRK_OK;
 }
 
+/* Hands over to a direct solver if that has won the contest, and its factors fit. */
+static firk_status review_contest(firk_linear *self, const firk_shifts *shifts, bool refused)
+{
+    firk_model *model = self->context.model;
+    const int stages = 2 * shifts->count - (shifts->im[0] == 0);
+
+    if (!self->contest.is_open ||
+        !firk_contest_is_lost(&self->contest, model, firk_multigrid_work(self->multigrid), stages,
+                              refused))
+        return FIRK_OK;
+
+    const firk_error before = model->error;
+    const firk_status status = start_direct(self);
+
+    self->contest.is_open = false;
+    if (status == FIRK_TOO_LARGE) {
+        model->error = before;
+        return FIRK_OK;
+    }
+    FIRK_TRY(status);
+    firk_multigrid_destroy(self->multigrid);
+    self->multigrid = NULL;
+    return FIRK_OK;
+}
+
+/* May leave the work to a direct solver instead. */
+static firk_status factor_multigrid(firk_linear *self, const firk_shifts *shifts)
+{
+    FIRK_TRY(review_contest(self, shifts, false));
+
+    const firk_status status =
+        self->multigrid ? firk_multigrid_factor(self->multigrid, shifts) : FIRK_OK;
+
+    if (status == FIRK_RETRY)
+        FIRK_TRY(review_contest(self, shifts, true));
+    return self->multigrid ? status : FIRK_OK;
+}
+
 firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts)
 {
     firk_model *model = linear->context.model;
 
     if (linear->ops)
         return linear->ops->factor(linear->state, shifts->re[0]);
+    if (linear->multigrid)
+        FIRK_TRY(factor_multigrid(linear, shifts));
+    if (linear->multigrid)
+        return FIRK_OK;
     model->counts[FIRK_FACTORIZATIONS] += shifts->count;
 
     const firk_status status =
@@ -284,6 +371,8 @@ firk_status firk_linear_solve(firk_linear *linear, firk_block r)
 
     if (linear->ops)
         return firk_linear_solve_real(linear, 1, r, NULL);
+    if (linear->multigrid)
+        return firk_multigrid_solve(linear->multigrid, r);
     model->counts[FIRK_LINEAR_SOLVES] += firk_direct_solve(linear->direct, r);
     return FIRK_OK;
 }
@@ -296,6 +385,8 @@ firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
     model->counts[FIRK_LINEAR_SOLVES] += count;
     if (linear->ops)
         return linear->ops->solve(linear->state, count, r, accuracy);
+    if (linear->multigrid)
+        return firk_multigrid_solve_real(linear->multigrid, count, r, accuracy);
     firk_direct_solve_columns(linear->direct, count, r);
     return FIRK_OK;
 }

@@ -13,6 +13,7 @@ typedef enum {
     FIRK_LINEAR_BAND,
     FIRK_LINEAR_KLU,
     FIRK_LINEAR_SUPERNODAL,
+    FIRK_LINEAR_MULTIGRID,
     FIRK_LINEAR_KRYLOV,
     FIRK_LINEAR_NONE /* J = 0, which makes Newton's method a fixed-point iteration */
 } firk_linear_kind;
@@ -21,6 +22,7 @@ typedef struct {
     firk_linear_kind kind;
     bool detect_pattern;   /* find the pattern from f if the user gave none */
     double rhs_cost;       /* of a call of f, in products with J; 0 for 1 */
+    bool may_approximate;  /* the caller iterates on firk_linear_solve, so auto may be multigrid */
     double max_bytes;      /* cap on the memory of all factors; 0 for the machine's own */
     double reserved_bytes; /* the part of it that is taken already; callers above leave it 0 */
 } firk_linear_settings;
@@ -52,6 +54,7 @@ typedef struct {
     bool iterative;      /* follows the shift for free, so its factors only precondition */
     bool preconditioned; /* iterates, and its preconditioner can be applied alone; may turn true */
     bool unpreconditioned; /* iterates with no preconditioner at all */
+    bool approximate;      /* firk_linear_solve is a fixed map that may leave a third of an error */
 } firk_linear_traits;
 
 /* Estimates from fill and operation counts, never from a clock, in nanoseconds of a 3 GHz core. */
@@ -75,6 +78,12 @@ void firk_linear_destroy(firk_linear *linear);
 void firk_linear_reset(firk_linear *linear);
 
 const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear);
+
+/* Whether firk_linear_solve_real stops at the accuracy that it is given. */
+static inline bool firk_linear_is_inexact(const firk_linear *linear)
+{
+    return firk_linear_get_traits(linear)->iterative || firk_linear_get_traits(linear)->approximate;
+}
 
 /* For the shifts of `stages` stages if split, else for one real shift and `stages` columns. */
 firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, bool split);

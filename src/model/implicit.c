@@ -130,7 +130,7 @@ firk_status firk_implicit_mass_times(firk_model *model, firk_block out, firk_blo
 
     if (!pencil)
         return difference(model, 0, 1 / model->implicit->point.h, out, in);
-    firk_multiply_entries(&pencil->pattern, pencil->M, firk_array(&model->space, out, 0),
+    firk_pattern_multiply(&pencil->pattern, pencil->M, firk_array(&model->space, out, 0),
                           firk_array(&model->space, in, 0));
     return FIRK_OK;
 }

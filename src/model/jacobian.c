@@ -38,7 +38,7 @@ struct firk_jacobian {
     firk_pencil pencil;
     int revision;
     bool settled; /* the pattern belongs to this run */
-    bool too_dense;
+    bool too_dense, omits_identity;
     double stiffness;
     firk_block work;
 
@@ -115,20 +115,34 @@ void firk_jacobian_reset(firk_jacobian *jacobian)
     jacobian->stiffness = 0;
 }
 
+static void set_mass(firk_jacobian *self)
+{
+    const firk_mass *mass = constant_mass(self->model);
+
+    firk_pencil_set_mass(&self->pencil, mass ? &mass->pattern : NULL, mass ? mass->values : NULL);
+}
+
+void firk_jacobian_omit_identity(firk_jacobian *jacobian, bool omit)
+{
+    if (jacobian->omits_identity && !omit && jacobian->pencil.M)
+        set_mass(jacobian);
+    jacobian->omits_identity = omit && !jacobian->model->mass;
+}
+
 /* Gives the pencil this pattern, which is used up. An equal one changes nothing. */
 static firk_status adopt(firk_jacobian *self, firk_pattern *pattern)
 {
-    const firk_mass *mass = constant_mass(self->model);
     firk_pencil pencil = {0};
 
     if (self->pencil.J && firk_pattern_equal(pattern, &self->pencil.pattern)) {
         firk_pattern_free(pattern);
     } else {
         FIRK_TRY(firk_pencil_init(&pencil, pattern, &self->model->error));
-        firk_pencil_set_mass(&pencil, mass ? &mass->pattern : NULL, mass ? mass->values : NULL);
         firk_pencil_free(&self->pencil);
         self->pencil = pencil;
         self->revision++;
+        if (!self->omits_identity)
+            set_mass(self);
         if (self->source == FROM_COLOURS)
             firk_colouring_free(&self->colouring);
     }

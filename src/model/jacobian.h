@@ -14,6 +14,10 @@ firk_status firk_jacobian_is_possible(firk_model *model, const char **obstacle);
 firk_status firk_jacobian_create(firk_jacobian **jacobian, firk_model *model, bool detect);
 void firk_jacobian_destroy(firk_jacobian *jacobian);
 
+/* While it is omitted, an M that is the identity may be left as zeros, whose pages take no memory.
+ */
+void firk_jacobian_omit_identity(firk_jacobian *jacobian, bool omit);
+
 /* Makes the next update forget the entries that were learnt along the way. */
 void firk_jacobian_reset(firk_jacobian *jacobian);
 

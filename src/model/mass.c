@@ -105,15 +105,6 @@ firk_status firk_model_set_mass_operator(firk_model *model, firk_mass_fn times, 
     return FIRK_OK;
 }
 
-void firk_multiply_entries(const firk_pattern *pattern, const double *values, double *restrict out,
-                           const double *restrict in)
-{
-    memset(out, 0, (size_t)pattern->n * sizeof *out);
-    for (int j = 0; j < pattern->n; j++)
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
-            out[pattern->row[p]] += values[p] * in[j];
-}
-
 /* M is constant, so any time in the model's window serves. */
 static firk_status call_operator(firk_model *model, firk_block out, firk_block in)
 {
@@ -147,7 +138,7 @@ firk_status firk_mass_apply(firk_model *model, int count, firk_block out, firk_b
             continue;
         }
         if (!model->mass->times) {
-            firk_multiply_entries(&model->mass->pattern, model->mass->values,
+            firk_pattern_multiply(&model->mass->pattern, model->mass->values,
                                   firk_array(space, out, j), firk_array(space, in, j));
             continue;
         }

@@ -16,10 +16,6 @@ struct firk_mass {
 
 void firk_mass_destroy(firk_mass *mass);
 
-/* out = A in, for the matrix with these values on the pattern. */
-void firk_multiply_entries(const firk_pattern *pattern, const double *values, double *restrict out,
-                           const double *restrict in);
-
 /*
  * Finds an operator's entries from its products, if the vectors are arrays and the operator is
  * small or sparse. Otherwise succeeds and leaves them unknown. Accepts a model without a mass.

@@ -159,6 +159,15 @@ int firk_pattern_find(const firk_pattern *pattern, int row, int column)
     return -1;
 }
 
+void firk_pattern_multiply(const firk_pattern *pattern, const double *values, double *restrict out,
+                           const double *restrict in)
+{
+    memset(out, 0, (size_t)pattern->n * sizeof *out);
+    for (int j = 0; j < pattern->n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
+            out[pattern->row[p]] += values[p] * in[j];
+}
+
 bool firk_pattern_equal(const firk_pattern *a, const firk_pattern *b)
 {
     return a->n == b->n && memcmp(a->start, b->start, ((size_t)a->n + 1) * sizeof(int)) == 0 &&

@@ -52,6 +52,10 @@ static inline bool firk_pattern_is_full(const firk_pattern *pattern)
 /* The place of an entry, or -1. */
 int firk_pattern_find(const firk_pattern *pattern, int row, int column);
 
+/* out = A in, for the matrix with these values. */
+void firk_pattern_multiply(const firk_pattern *pattern, const double *values, double *restrict out,
+                           const double *restrict in);
+
 bool firk_pattern_equal(const firk_pattern *a, const firk_pattern *b);
 void firk_pattern_bandwidths(const firk_pattern *pattern, int *lower, int *upper);
 

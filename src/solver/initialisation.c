@@ -114,7 +114,7 @@ static firk_status choose_shift(firk_initialisation *p)
 
     const double of_f = size_of(p, RESPONSE), of_mass = size_of(p, DRIFT);
     const bool usable = isnormal(of_f) && isnormal(of_mass) && isnormal(of_f / of_mass);
-    const bool iterative = firk_linear_get_traits(p->linear)->iterative;
+    const bool iterative = firk_linear_is_inexact(p->linear);
     p->sigma = (iterative ? iterative_margin : first_margin) * (usable ? of_f / of_mass : 1);
     return FIRK_OK;
 }
@@ -189,7 +189,8 @@ static firk_status separate_fully(firk_initialisation *p, int source, int column
     for (int k = 1;; k++) {
         firk_copy(p->space, 1, p->at[column], p->at[source]);
         FIRK_TRY(separate(p, column));
-        if (p->drift <= fmax(allowed_drift, traits->iterative && k > 1 ? iterative_noise : 0))
+        if (p->drift <=
+            fmax(allowed_drift, firk_linear_is_inexact(p->linear) && k > 1 ? iterative_noise : 0))
             return FIRK_OK;
         if (k == most_shifts)
             return firk_retry(&p->model->error, FIRK_ERR_INCONSISTENT,
@@ -306,7 +307,7 @@ static void restrict_to_index_one(firk_initialisation *p)
     N_VCompare(2, firk_view(p->space, p->solver->settings.method.index, FIRK_SHELL_B), mask);
     N_VScale(-1, mask, mask);
     N_VAddConst(mask, 1, mask);
-    if (!firk_linear_get_traits(p->linear)->iterative)
+    if (!firk_linear_is_inexact(p->linear))
         p->negligible = fmin(p->negligible, negligible_roundings * rounding);
 }
 

@@ -49,7 +49,7 @@ static const option_row table[FIRK_OPTIONS] = {
     {"system", WORD, AT(method.stage.system), "auto, split, single, coupled",
      "how the Newton matrix is factored", 0, FIRK_SYSTEM_COUPLED, NULL},
     {"linear", WORD, AT(method.stage.linear.kind),
-     "auto, dense, band, klu, supernodal, krylov, none",
+     "auto, dense, band, klu, supernodal, multigrid, krylov, none",
      "the linear solver; none iterates without a Jacobian", 0, FIRK_LINEAR_NONE, NULL},
     {"damping", SWITCH, AT(method.no_damping), "auto, off",
      "whether Gauss may take a Radau IIA step to damp stiff components", 0, 1, NULL},

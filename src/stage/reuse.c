@@ -185,7 +185,9 @@ static double wasted_iterations(int iterations, double rate, double fresh_rate)
  */
 static double observed_slope(const firk_system *system, int iterations, double rate)
 {
-    return iterations > 2 ? sqrt(rate / system->ops->best_rate) / fabs(system->h) : 0;
+    const double rising = firk_max(rate - system->ops->least_rate, 0);
+
+    return iterations > 2 ? sqrt(rising / system->ops->best_rate) / fabs(system->h) : 0;
 }
 
 void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iterations, double rate)

@@ -66,3 +66,18 @@ const firk_system_ops firk_split_system = {
     .correct = correct,
     .filter = filter,
 };
+
+/* With multigrid, whose cycle serves all shifts at once. */
+const firk_system_ops firk_approximate_system = {
+    .name = "split",
+    .drift = 1.02,
+    .needs_exact_h = true,
+    .max_iterations = 12,
+    .best_rate = 0.2,
+    .least_rate = 0.35,
+    .most_stages = 8, /* which fill the lanes */
+    .factor = factor,
+    .fitted_step = firk_system_factored_step,
+    .correct = correct,
+    .filter = filter,
+};

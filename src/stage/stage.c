@@ -23,7 +23,9 @@ static firk_status create_linear(firk_system *system, bool builtin)
     if (settings->jacobian_per_stage)
         return firk_fail(error, FIRK_ERR_UNSUPPORTED, "jacobians=per-stage needs system=coupled");
 
-    FIRK_TRY(firk_linear_create(&system->linear, system->model, &settings->linear));
+    firk_linear_settings linear = settings->linear;
+    linear.may_approximate = settings->system != FIRK_SYSTEM_SINGLE;
+    FIRK_TRY(firk_linear_create(&system->linear, system->model, &linear));
     const firk_linear_traits *traits = firk_linear_get_traits(system->linear);
     if (settings->system == FIRK_SYSTEM_SPLIT && !traits->complex_shifts)
         return firk_fail(error, FIRK_ERR_UNSUPPORTED,

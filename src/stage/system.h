@@ -35,6 +35,8 @@ typedef struct {
     int max_iterations;
     /* The rate of convergence beyond which a longer step costs more iterations than it is worth. */
     double best_rate;
+    /* The part of the rate that the linear solver leaves at any step. It does not count in that. */
+    double least_rate;
     /* For stages=auto. */
     int most_stages;
 
@@ -48,8 +50,8 @@ typedef struct {
     firk_status (*filter)(firk_system *system, firk_block d, firk_block out, double *shift);
 } firk_system_ops;
 
-extern const firk_system_ops firk_split_system, firk_single_system, firk_one_level_system,
-    firk_iterative_system, firk_coupled_system;
+extern const firk_system_ops firk_split_system, firk_approximate_system, firk_single_system,
+    firk_one_level_system, firk_iterative_system, firk_coupled_system;
 
 struct firk_system {
     firk_model *model;

@@ -43,7 +43,7 @@ double firk_step_cost(const firk_system *system, const firk_work *work, double i
 static firk_work estimate(const firk_system *system, int s, const firk_system_ops *ops,
                           double *bytes)
 {
-    const bool split = ops == &firk_split_system;
+    const bool split = ops->needs_exact_h;
     const firk_linear_costs costs = firk_linear_get_costs(system->linear, s, split);
     const double vectors =
         call_cost + transformation_cost * s * s * (double)system->model->space.stride;
@@ -77,6 +77,8 @@ static firk_work choose_system(const firk_system *system, int s, double iteratio
     if (settings->system == FIRK_SYSTEM_SINGLE ||
         !firk_linear_get_traits(system->linear)->complex_shifts)
         return single;
+    if (firk_linear_get_traits(system->linear)->approximate)
+        return estimate(system, s, &firk_approximate_system, &split_bytes);
     const firk_work split = estimate(system, s, &firk_split_system, &split_bytes);
     if (settings->system == FIRK_SYSTEM_SPLIT)
         return split;
@@ -114,7 +116,6 @@ void firk_work_review(firk_work_model *model, const firk_system *system, bool ne
         return;
     const firk_work *kept = &model->by_stages[s];
     if (new_pattern ||
-        firk_linear_get_costs(system->linear, s, kept->ops == &firk_split_system).solve !=
-            kept->solve)
+        firk_linear_get_costs(system->linear, s, kept->ops->needs_exact_h).solve != kept->solve)
         *model = (firk_work_model){.iterations = model->iterations};
 }

@@ -161,8 +161,7 @@ static double shift(const firk_steady *steady)
 {
     const double sigma = 1 / (steady->theta * steady->point.h);
 
-    return sigma == 0 && firk_linear_get_traits(steady->linear)->iterative ? steady->least_shift
-                                                                           : sigma;
+    return sigma == 0 && firk_linear_is_inexact(steady->linear) ? steady->least_shift : sigma;
 }
 
 /* The size of Newton's correction inv(J) f, in tolerances; infinite if it cannot be had. */
@@ -181,7 +180,7 @@ static firk_status measure_distance(firk_steady *steady, double *distance)
         if (status != FIRK_RETRY)
             return status;
         /* The shift was lost in the rounding of a singular J, or an iterative solver gave up. */
-        if (firk_linear_get_traits(steady->linear)->iterative)
+        if (firk_linear_is_inexact(steady->linear))
             break;
         sigma /= retry_ratio;
     }

@@ -184,9 +184,10 @@ firk_status firk_steady_set_linear(firk_steady *steady, const char *name)
             return drop_back_end(steady);
         }
     }
-    return firk_fail(&steady->model.error, FIRK_ERR_ARGUMENT,
-                     "linear must be auto, dense, band, klu, supernodal or krylov, not \"%.40s\"",
-                     name ? name : "");
+    return firk_fail(
+        &steady->model.error, FIRK_ERR_ARGUMENT,
+        "linear must be auto, dense, band, klu, supernodal, multigrid or krylov, not \"%.40s\"",
+        name ? name : "");
 }
 
 firk_status firk_steady_set_mass(firk_steady *steady, SUNMatrix M)

@@ -13,7 +13,9 @@ static const double conserving_tolerance = 1e-5;
 static const double index_tolerance = 1e-4;
 
 enum {
-    MOST_CLONED_STAGES = 5,
+    /* Where memory counts: from so many unknowns on, each stage takes 30 MB. */
+    MOST_LEAN_STAGES = 5,
+    MANY_UNKNOWNS = 500000,
     /* For a higher index the error of the iteration is nilpotent at best, and grows before it
      * falls. */
     INDEX_ITERATIONS = 4
@@ -147,7 +149,10 @@ static firk_status prepare_certificates(firk_stepper *stepper)
 /* Vectors that the library does not hold itself cost their memory whether they are used or not. */
 static int most_stages(const firk_stepper *stepper)
 {
-    return stepper->model->space.contiguous ? FIRK_MAX_BUILTIN_STAGES : MOST_CLONED_STAGES;
+    const firk_space *space = &stepper->model->space;
+
+    return space->contiguous && space->n < MANY_UNKNOWNS ? FIRK_MAX_BUILTIN_STAGES
+                                                         : MOST_LEAN_STAGES;
 }
 
 firk_status firk_method_init(firk_stepper *stepper)

@@ -35,6 +35,7 @@ static const struct setup {
     {.options = "system=single"},
     {.options = "method=lobatto"},
     {.options = "stages=3"},
+    {.options = "linear=multigrid"},
     {.options = "", .matrix = BAND},
     {.options = "", .matrix = DENSE, .callback = true},
     {.options = "check_jacobian=on", .matrix = DENSE, .callback = true, .products = true},

@@ -17,6 +17,7 @@ target_compile_definitions(test_solver_options PRIVATE MANUAL="${PROJECT_SOURCE_
   PROJECT_VERSION="${PROJECT_VERSION}")
 firk_add_test(solver_log SOURCES log.c LIBRARIES firk_solver_fixture firk)
 target_compile_definitions(test_solver_log PRIVATE SOURCE="${PROJECT_SOURCE_DIR}")
+firk_add_test(solver_multigrid SOURCES multigrid.c LIBRARIES firk_solver_fixture firk)
 firk_add_test(solver_audit SOURCES audit.c LIBRARIES firk_solver_fixture firk)
 firk_add_test(solver_inconsistent SOURCES inconsistent.c LIBRARIES firk_solver_fixture firk)
 firk_add_test(solver_singular SOURCES singular.c LIBRARIES firk_solver_fixture firk)

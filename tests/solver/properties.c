@@ -9,9 +9,13 @@ enum {
 /* Each is near the exact solution, so all back ends agree. */
 START_TEST(every_back_end_meets_the_tolerance)
 {
-    static const char *const back_ends[] = {"linear=auto",       "linear=dense",
-                                            "linear=band",       "linear=klu",
-                                            "linear=supernodal", "linear=krylov system=auto"};
+    static const char *const back_ends[] = {"linear=auto",
+                                            "linear=dense",
+                                            "linear=band",
+                                            "linear=klu",
+                                            "linear=supernodal",
+                                            "linear=multigrid system=auto",
+                                            "linear=krylov system=auto"};
 
     for (int number = _i * CASES_IN_A_TEST; number < (_i + 1) * CASES_IN_A_TEST; number++) {
         uint64_t seed = (uint64_t)number;

@@ -30,6 +30,7 @@ static const struct setup {
     {"linear=klu pattern=detect system=single", THREADED, STORAGES, NO_SOLVER, 0},
     {"linear=band stop=residual", SERIAL, BAND, NO_SOLVER, MASS_MATRIX},
     {"system=coupled jacobians=per-stage", SERIAL, DENSE, NO_SOLVER, JACOBIAN},
+    {"linear=multigrid", SERIAL, BY_ROWS, NO_SOLVER, JACOBIAN | MASS_MATRIX},
     {"linear=krylov", SERIAL, BY_COLUMNS, NO_SOLVER, 0},
     {"linear=krylov", MANY, STORAGES, NO_SOLVER,
      PRODUCTS | PRECONDITIONER | MASS_OPERATOR | EVENTS},

@@ -56,7 +56,8 @@ static firk_status insist(const char *linear, SUNMatrix J, SUNMatrix M, N_Vector
     return status;
 }
 
-static const char *const back_ends[] = {"dense", "band", "klu", "supernodal", "krylov"};
+static const char *const back_ends[] = {"dense",      "band",      "klu",
+                                        "supernodal", "multigrid", "krylov"};
 
 START_TEST(each_allocation_may_fail)
 {

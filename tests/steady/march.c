@@ -107,7 +107,8 @@ static SUNMatrix tridiagonal_pattern(void)
     return J;
 }
 
-static const char *const back_ends[] = {"auto", "dense", "band", "KLU", "supernodal", "krylov"};
+static const char *const back_ends[] = {"auto",       "dense",     "band",  "KLU",
+                                        "supernodal", "multigrid", "krylov"};
 
 START_TEST(converges_where_newton_cycles)
 {

@@ -61,6 +61,10 @@ typedef struct {
     void (*destroy)(void *analysis);
 } firk_backend;
 
+/* Sets factor, solve and bytes for all shifts of so many stages, in groups of `width`. */
+void firk_total_costs(const firk_costs *costs, int width, int threads, int stages, bool split,
+                      firk_linear_costs *total);
+
 /* These pivot by rows. */
 extern const firk_backend firk_simd_dense, firk_lapack_dense, firk_lapack_band, firk_klu;
 

@@ -31,8 +31,8 @@ static const double least_symmetry = 0.5;
 
 const char *firk_linear_kind_name(firk_linear_kind kind)
 {
-    static const char names[][11] = {"auto",       "dense",  "band", "klu",
-                                     "supernodal", "krylov", "none"};
+    static const char names[][11] = {"auto",       "dense",     "band",   "klu",
+                                     "supernodal", "multigrid", "krylov", "none"};
 
     return names[kind];
 }

@@ -149,13 +149,9 @@ static double elapsed(const double cost[2], int real, int others, int threads)
     return others % members ? rounds * cost[1] : rounds * cost[1] + real * cost[0];
 }
 
-void firk_direct_estimate_costs(const firk_direct *direct, int stages, bool split,
-                                firk_linear_costs *total)
+void firk_total_costs(const firk_costs *costs, int width, int threads, int stages, bool split,
+                      firk_linear_costs *total)
 {
-    const int which = first_to_try(direct);
-    const firk_costs *costs = &direct->costs[which];
-    const int width = direct->choice.backend[which]->width;
-
     if (!split || stages == 1) {
         const int passes = (stages + FIRK_SOLVE_COLUMNS - 1) / FIRK_SOLVE_COLUMNS;
 
@@ -168,9 +164,18 @@ void firk_direct_estimate_costs(const firk_direct *direct, int stages, bool spli
     const int real = width == 1 ? stages % 2 : 0;
     const int others = ((stages + 1) / 2 - real + width - 1) / width;
 
-    total->factor = elapsed(costs->factor, real, others, direct->space->threads);
-    total->solve = elapsed(costs->solve, real, others, direct->space->threads);
+    total->factor = elapsed(costs->factor, real, others, threads);
+    total->solve = elapsed(costs->solve, real, others, threads);
     total->bytes = real * costs->bytes[0] + others * costs->bytes[1];
+}
+
+void firk_direct_estimate_costs(const firk_direct *direct, int stages, bool split,
+                                firk_linear_costs *total)
+{
+    const int which = first_to_try(direct);
+
+    firk_total_costs(&direct->costs[which], direct->choice.backend[which]->width,
+                     direct->space->threads, stages, split, total);
 }
 
 static void form_groups(factor_set *set, const firk_shifts *shifts, int width)

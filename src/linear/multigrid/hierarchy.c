@@ -1,0 +1,262 @@
+#include "linear/multigrid/hierarchy.h"
+
+#include "linear/multigrid/aggregation.h"
+#include "linear/multigrid/cycle.h"
+#include "linear/multigrid/galerkin.h"
+#include "linear/multigrid/smoother.h"
+#include "model/mass.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A level whose stiffness is at most this many times the shift needs no coarser one. */
+static const double mild_finest = 4, mild_coarse = 2;
+
+/*
+ * Charging half of what is dropped centres the eigenvalues on 1, where no coarser level takes the
+ * smooth errors. Charging all of it would overshoot, badly so in an irregular order.
+ */
+static const firk_pivot_rule before_coarser = {.diagonal = 1, .alike = 0, .opposed = 0.5F},
+                             on_mild_level = {.diagonal = 1, .alike = 0.5F, .opposed = 0.5F},
+                             gauss_seidel = {0};
+
+/* Coarse corrections are off by the share by which the transport has changed. */
+static const double most_drift = 0.2;
+
+/* The size of J may stray from its unit by this factor, of the 1e19 that pivots can bear. */
+static const double most_straying = 1e6;
+
+/* In nanoseconds for each entry of the finer level. */
+static const double reading_cost = 3, aggregation_cost = 12, galerkin_cost = 25;
+
+/* Finite numbers of one sign are in the order of their bits. This form vectorizes. */
+FIRK_VECTORIZED
+static double largest_entry(int count, const double *values)
+{
+    firk_number largest = {0};
+
+    for (int p = 0; p < count; p++) {
+        const int64_t bits = (firk_number){values[p]}.bits & INT64_MAX;
+
+        largest.bits = bits > largest.bits ? bits : largest.bits;
+    }
+    return largest.value;
+}
+
+/* A power of two near x, so that scaling rounds nothing. */
+static double unit_near(double x)
+{
+    return isnormal(x) ? ldexp(1, ilogb(x)) : 1;
+}
+
+/* The identity, a constant matrix, or the latest dF/dy' of a residual. */
+static bool read_mass(firk_hierarchy *self)
+{
+    const firk_model *model = self->model;
+    firk_level *finest = self->levels;
+    const size_t species = (size_t)finest->species;
+
+    if (!model->mass) {
+        self->M_unit = 1;
+        for (size_t k = 0; k < (size_t)finest->n * species; k++)
+            finest->M.sums[k] = species == 1 || k / species % species == k % species;
+        firk_level_complete(finest, &finest->M);
+        return true;
+    }
+    self->M_pattern = model->implicit ? &self->pencil->pattern : &model->mass->pattern;
+    self->M = model->implicit ? self->pencil->M : model->mass->values;
+    if (!finest->M.between && firk_joins_nodes(&self->numbering, self->M_pattern, self->M)) {
+        finest->M.between = calloc((size_t)finest->start[finest->n], sizeof(float));
+        if (!finest->M.between)
+            return false;
+    }
+    self->M_unit = unit_near(largest_entry(firk_pattern_size(self->M_pattern), self->M));
+    firk_finest_read(finest, &finest->M, &self->numbering, self->M_pattern, self->M,
+                     1 / self->M_unit);
+    return true;
+}
+
+bool firk_hierarchy_init(firk_hierarchy *hierarchy, const firk_model *model,
+                         const firk_pencil *pencil)
+{
+    hierarchy->model = model;
+    hierarchy->pencil = pencil;
+    hierarchy->built = 1;
+    hierarchy->transport = calloc((size_t)pencil->pattern.n, sizeof *hierarchy->transport);
+    return hierarchy->transport && firk_numbering_init(&hierarchy->numbering, &pencil->pattern) &&
+           firk_finest_init(hierarchy->levels, &model->space, &hierarchy->numbering,
+                            &pencil->pattern) &&
+           read_mass(hierarchy);
+}
+
+void firk_hierarchy_prune(firk_hierarchy *hierarchy)
+{
+    for (int k = 1; k < FIRK_MAX_LEVELS; k++)
+        firk_level_free(&hierarchy->levels[k]);
+    firk_rows_free(&hierarchy->levels->P);
+    firk_rows_free(&hierarchy->levels->R);
+    hierarchy->built = hierarchy->transported = hierarchy->summed = hierarchy->depth = 1;
+    hierarchy->is_complete = hierarchy->is_aged = false;
+}
+
+void firk_hierarchy_free(firk_hierarchy *hierarchy)
+{
+    for (int k = 0; k < FIRK_MAX_LEVELS; k++)
+        firk_level_free(&hierarchy->levels[k]);
+    firk_numbering_free(&hierarchy->numbering);
+    free(hierarchy->transport);
+    *hierarchy = (firk_hierarchy){0};
+}
+
+/* Whether the transport in any row has changed too much, beside it and the shifted mass. */
+static bool has_drifted(const firk_hierarchy *self, const float *transport, double shift)
+{
+    const firk_level *finest = self->levels;
+    const size_t species = (size_t)finest->species;
+
+    for (size_t i = 0; i < (size_t)finest->n; i++) {
+        const double change = fabsf(transport[i] - self->transport[i]);
+
+        if (change > most_drift * self->transport[i] &&
+            change > shift * fabs(finest->M.sums[i * species + i % species]))
+            return true;
+    }
+    return false;
+}
+
+static double entries_of(const firk_level *level)
+{
+    return (double)level->start[level->n] + (double)level->n * level->species;
+}
+
+bool firk_hierarchy_update(firk_hierarchy *hierarchy, double h, double tolerance)
+{
+    if (hierarchy->model->implicit && !read_mass(hierarchy))
+        return false;
+
+    const firk_pencil *pencil = hierarchy->pencil;
+    firk_level *finest = hierarchy->levels;
+    float *transport = (float *)finest->x;
+    const double shift = h != 0 ? hierarchy->M_unit / fabs(h) : 0;
+    const double largest = largest_entry(firk_pattern_size(&pencil->pattern), pencil->J);
+    const double size = unit_near(firk_max(largest, shift));
+    const bool has_strayed =
+        size > most_straying * hierarchy->J_unit || most_straying * size < hierarchy->J_unit;
+
+    if (has_strayed)
+        hierarchy->J_unit = size;
+    hierarchy->size = hierarchy->model->mass ? INFINITY : largest;
+    hierarchy->x_unit = unit_near(tolerance);
+    firk_finest_read(finest, &finest->J, &hierarchy->numbering, &pencil->pattern, pencil->J,
+                     1 / hierarchy->J_unit);
+    firk_level_measure(finest, transport);
+    hierarchy->summed = 1;
+    hierarchy->work += reading_cost * entries_of(finest);
+    if (has_strayed || hierarchy->transported == 1 ||
+        has_drifted(hierarchy, transport, shift / hierarchy->J_unit)) {
+        memcpy(hierarchy->transport, transport, (size_t)finest->n * sizeof *transport);
+        hierarchy->transported = 1;
+        hierarchy->is_aged = hierarchy->built > 1 || hierarchy->is_complete;
+    }
+    return true;
+}
+
+static bool add_level(firk_hierarchy *self)
+{
+    firk_level *fine = &self->levels[self->built - 1];
+    firk_level *coarse = fine + 1;
+    int nodes = 0;
+
+    self->work += aggregation_cost * entries_of(fine);
+    if (self->built < FIRK_MAX_LEVELS && !firk_aggregate(fine, self->built == 1, &nodes))
+        return false;
+    self->is_complete = nodes == 0;
+    if (self->is_complete)
+        return true;
+    if (!firk_level_init(coarse, fine->space, nodes, fine->species))
+        return false;
+    firk_coarsen_sums(coarse, &coarse->M, fine, &fine->M);
+    self->built++;
+    return true;
+}
+
+static bool refresh(firk_hierarchy *self, int k)
+{
+    firk_level *level = &self->levels[k];
+    const firk_level *fine = level - 1;
+
+    if (k >= self->transported) {
+        if (!firk_coarsen_transport(level, fine))
+            return false;
+        self->transported = k + 1;
+        self->products++;
+        self->work += galerkin_cost * entries_of(fine);
+    }
+    if (k >= self->summed) {
+        if (self->model->implicit)
+            firk_coarsen_sums(level, &level->M, fine, &fine->M);
+        firk_coarsen_sums(level, &level->J, fine, &fine->J);
+        firk_level_measure(level, NULL);
+        self->summed = k + 1;
+    }
+    return true;
+}
+
+static bool is_mild(const firk_hierarchy *self, int k, double shift)
+{
+    return self->levels[k].stiffness <= (k ? mild_coarse : mild_finest) * shift;
+}
+
+static bool descend(firk_hierarchy *self, double shift)
+{
+    for (self->depth = 1; !is_mild(self, self->depth - 1, shift); self->depth++) {
+        if (self->depth == self->built && !self->is_complete && !add_level(self))
+            return false;
+        if (self->depth == self->built)
+            break;
+        if (!refresh(self, self->depth))
+            return false;
+    }
+    return true;
+}
+
+bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts, bool plain)
+{
+    const double unit = hierarchy->M_unit / hierarchy->J_unit;
+    double least = INFINITY;
+
+    /* Spare lanes repeat the last shift, and so meet no pivot that it does not. */
+    for (int lane = 0; lane < FIRK_QUAD_SHIFTS; lane++) {
+        const int k = lane < shifts->count ? lane : shifts->count - 1;
+
+        hierarchy->sigma[2 * lane] = (float)(unit * shifts->re[k]);
+        hierarchy->sigma[2 * lane + 1] = (float)(unit * shifts->im[k]);
+        least = firk_min(least, unit * hypot(shifts->re[k], shifts->im[k]));
+    }
+    if (!descend(hierarchy, least)) {
+        firk_hierarchy_prune(hierarchy);
+        return false;
+    }
+    for (int k = 0; k < hierarchy->depth; k++)
+        firk_smoother_factor(&hierarchy->levels[k], &hierarchy->sigma,
+                             plain                          ? gauss_seidel
+                             : is_mild(hierarchy, k, least) ? on_mild_level
+                                                            : before_coarser);
+    hierarchy->work += firk_cycle_cost(hierarchy->levels, hierarchy->depth);
+    return true;
+}
+
+void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles)
+{
+    firk_cycle(hierarchy->levels, hierarchy->depth, &hierarchy->sigma, cycles);
+    hierarchy->work += cycles * firk_cycle_cost(hierarchy->levels, hierarchy->depth);
+}
+
+void firk_hierarchy_solve(firk_hierarchy *hierarchy, firk_quad_columns columns, int cycles)
+{
+    firk_finest_load(hierarchy->levels, &hierarchy->numbering, columns,
+                     1 / hierarchy->J_unit / hierarchy->x_unit);
+    firk_hierarchy_cycle(hierarchy, cycles);
+    firk_finest_store(hierarchy->levels, &hierarchy->numbering, columns, hierarchy->x_unit);
+}

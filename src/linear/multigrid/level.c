@@ -1,0 +1,164 @@
+#include "linear/multigrid/level.h"
+
+#include "linear/guards.h"
+#include "linear/multigrid/species.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+static bool init_coupling(firk_coupling *part, size_t size)
+{
+    part->within = firk_allocate_large(size * sizeof *part->within);
+    part->sums = firk_allocate_large(size * sizeof *part->sums);
+    return part->within && part->sums;
+}
+
+bool firk_level_init(firk_level *level, const firk_space *space, int nodes, int species)
+{
+    const size_t n = (size_t)nodes * (size_t)species;
+    const size_t blocks = n * (size_t)species;
+    /* Spare rows keep the vectors apart in the cache. */
+    const size_t length = (n / 128 + 1) * 128 + 26;
+
+    *level = (firk_level){.space = space, .nodes = nodes, .species = species, .n = (int)n};
+    level->start = calloc(2 * n + 1, sizeof *level->start);
+    level->vectors = firk_allocate_large((3 * length + blocks + 1) * sizeof(firk_quad));
+    if (!level->start || !level->vectors)
+        return false;
+    level->upper = level->start + n + 1;
+    level->b =
+        (firk_quad *)((char *)level->vectors + -(uintptr_t)level->vectors % sizeof(firk_quad));
+    level->x = level->b + length;
+    level->pivots = level->x + length;
+    level->y = level->pivots + blocks;
+    return init_coupling(&level->J, blocks) && init_coupling(&level->M, blocks);
+}
+
+static void free_coupling(firk_coupling *part)
+{
+    free(part->between);
+    free(part->within);
+    free(part->sums);
+}
+
+void firk_level_free(firk_level *level)
+{
+    free(level->start);
+    free(level->column);
+    free(level->vectors);
+    free_coupling(&level->J);
+    free_coupling(&level->M);
+    firk_rows_free(&level->P);
+    firk_rows_free(&level->R);
+    *level = (firk_level){0};
+}
+
+void firk_level_halve(firk_level *level, int nodes)
+{
+    const int half = nodes * level->species;
+    int seam = level->n;
+
+    for (int i = 0; i < half; i++)
+        for (int p = level->start[i + 1] - 1; p >= level->upper[i] && level->column[p] >= half; p--)
+            seam = level->column[p] < seam ? level->column[p] : seam;
+    for (int i = half; i < seam; i++)
+        if (level->start[i] < level->upper[i] && level->column[level->start[i]] < half)
+            seam = i;
+    level->half = half;
+    level->seam = seam - seam % level->species;
+}
+
+typedef struct {
+    firk_rows_fn work;
+    const void *context;
+    int bounds[3];
+} two_ranges;
+
+static void work_on_range(void *context, int k)
+{
+    const two_ranges *job = context;
+
+    job->work(job->context, job->bounds[k], job->bounds[k + 1]);
+}
+
+static void work_on_both(const firk_level *level, two_ranges job)
+{
+    const bool pays =
+        level->start[level->n] >= FIRK_THREADED_ENTRIES && job.bounds[1] < job.bounds[2];
+
+    firk_team_run(level->space->team, pays ? level->space->threads : 1, 2, work_on_range, &job);
+}
+
+void firk_share_rows(const firk_level *level, int count, firk_rows_fn work, const void *context)
+{
+    const int middle = count / level->species / 2 * level->species;
+
+    work_on_both(level, (two_ranges){work, context, {0, middle, count}});
+}
+
+void firk_sweep_rows(const firk_level *level, bool forward, firk_rows_fn work, const void *context)
+{
+    if (!forward)
+        work(context, level->seam, level->n);
+    work_on_both(level, (two_ranges){work, context, {0, level->half, level->seam}});
+    if (forward)
+        work(context, level->seam, level->n);
+}
+
+FIRK_INLINE void complete(int species, const firk_level *level, const firk_coupling *part)
+{
+    for (int i = 0; i < level->n; i++) {
+        const size_t row = (size_t)i * (size_t)species;
+        double rest[FIRK_MAX_SPECIES];
+
+        for (int c = 0; c < species; c++)
+            rest[c] = part->sums[row + c];
+        for (int p = level->start[i]; part->between && p < level->start[i + 1]; p++)
+            rest[level->column[p] % species] -= part->between[p];
+        for (int c = 0; c < species; c++)
+            part->within[row + c] = (float)rest[c];
+    }
+}
+
+void firk_level_complete(const firk_level *level, const firk_coupling *part)
+{
+    FIRK_WITH_SPECIES(level->species, complete, level, part);
+}
+
+void firk_level_measure(firk_level *level, float *transport)
+{
+    const size_t species = (size_t)level->species;
+    double stiffness = 0;
+
+    for (size_t i = 0, which = 0; i < (size_t)level->n; i++) {
+        const double mass = fabs(level->M.sums[i * species + which]) + FLT_MIN;
+        float sum = 0;
+
+        for (int p = level->start[i]; p < level->start[i + 1]; p++)
+            sum += fabsf(level->J.between[p]);
+        if (sum > stiffness * mass)
+            stiffness = sum / mass;
+        if (transport)
+            transport[i] = sum;
+        which = which + 1 < species ? which + 1 : 0;
+    }
+    level->stiffness = stiffness;
+}
+
+bool firk_rows_init(firk_rows *rows, int count, size_t entries)
+{
+    rows->start = calloc((size_t)count + 1, sizeof *rows->start);
+    rows->column = firk_allocate_large((entries + 1) * sizeof *rows->column);
+    rows->value = firk_allocate_large((entries + 1) * sizeof *rows->value);
+    return rows->start && rows->column && rows->value;
+}
+
+void firk_rows_free(firk_rows *rows)
+{
+    free(rows->start);
+    free(rows->column);
+    free(rows->value);
+    *rows = (firk_rows){0};
+}

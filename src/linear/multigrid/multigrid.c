@@ -1,0 +1,319 @@
+#include "linear/multigrid/multigrid.h"
+
+#include "base/vector.h"
+#include "linear/guards.h"
+#include "linear/iterative/gmres.h"
+#include "linear/multigrid/cycle.h"
+#include "linear/multigrid/gauge.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A solve repeats the cycle until it leaves no more than this share of an error. */
+static const double wanted_rate = 0.4;
+
+/* The rate is measured again when the shift has moved by this factor, or after so many solves. */
+static const double shift_range = 3;
+static const int solves_between = 60;
+
+enum {
+    /* Cycles that need more than this are not trusted. */
+    MOST_CYCLES = 6,
+    RESTARTS = 4,
+    /* What GMRES takes for a column, as a rule. */
+    TYPICAL_ITERATIONS = 3
+};
+
+/* Single precision in the preconditioner leaves GMRES no more digits than this. */
+static const double finest_relative = 1e-7;
+
+struct firk_multigrid {
+    firk_model *model;
+    firk_hierarchy hierarchy;
+    firk_gauge gauge;
+    firk_shifts shifts;
+    bool plain; /* smooths by Gauss-Seidel */
+
+    int cycles;            /* in one solve; 0 if no measurement holds */
+    double measured_shift; /* the last measurement's, */
+    int measured_products; /* its coarse operators, */
+    int solves;            /* and the solves since */
+
+    firk_gmres *gmres; /* made when first needed */
+};
+
+static firk_status no_memory(firk_model *model)
+{
+    return firk_no_memory(&model->error, "the multigrid hierarchy");
+}
+
+firk_status firk_multigrid_create(firk_multigrid **multigrid, firk_model *model,
+                                  const firk_pencil *pencil)
+{
+    firk_multigrid *self = calloc(1, sizeof *self);
+    fenv_t callers;
+
+    firk_single_enter(&callers);
+
+    const bool enough = self && firk_hierarchy_init(&self->hierarchy, model, pencil) &&
+                        firk_gauge_init(&self->gauge, (size_t)pencil->pattern.n);
+
+    firk_single_leave(&callers);
+    *multigrid = enough ? self : NULL;
+    if (!enough) {
+        firk_multigrid_destroy(self);
+        return no_memory(model);
+    }
+    self->model = model;
+    return FIRK_OK;
+}
+
+void firk_multigrid_destroy(firk_multigrid *multigrid)
+{
+    if (!multigrid)
+        return;
+    firk_hierarchy_free(&multigrid->hierarchy);
+    firk_gauge_free(&multigrid->gauge);
+    firk_gmres_destroy(multigrid->gmres);
+    free(multigrid);
+}
+
+firk_status firk_multigrid_update(firk_multigrid *multigrid, const firk_point *point, bool recheck)
+{
+    fenv_t callers;
+
+    if (recheck)
+        multigrid->solves = solves_between;
+    firk_single_enter(&callers);
+    firk_gauge_update(&multigrid->gauge, &multigrid->model->space, point);
+
+    const bool enough =
+        firk_hierarchy_update(&multigrid->hierarchy, point->h, multigrid->gauge.unit);
+
+    firk_single_leave(&callers);
+    return enough ? FIRK_OK : no_memory(multigrid->model);
+}
+
+/* The shifts from `first` on that fit in one quad. */
+static firk_shifts group_from(const firk_shifts *shifts, int first)
+{
+    firk_shifts group = {0};
+
+    for (int k = first; k < shifts->count && group.count < FIRK_QUAD_SHIFTS; k++) {
+        group.re[group.count] = shifts->re[k];
+        group.im[group.count++] = shifts->im[k];
+    }
+    return group;
+}
+
+static firk_status factor_group(firk_multigrid *self, int first)
+{
+    const firk_shifts group = group_from(&self->shifts, first);
+
+    return firk_hierarchy_factor(&self->hierarchy, &group, self->plain) ? FIRK_OK
+                                                                        : no_memory(self->model);
+}
+
+/* With the first group factored. */
+static firk_status measure(firk_multigrid *self, double *rate)
+{
+    *rate = firk_gauge_rate(&self->gauge, &self->hierarchy);
+    if (self->shifts.count <= FIRK_QUAD_SHIFTS)
+        return FIRK_OK;
+    FIRK_TRY(factor_group(self, FIRK_QUAD_SHIFTS));
+    *rate = firk_max(*rate, firk_gauge_rate(&self->gauge, &self->hierarchy));
+    return FIRK_OK;
+}
+
+static firk_status factor_and_measure(firk_multigrid *self, double *rate)
+{
+    FIRK_TRY(factor_group(self, 0));
+    return measure(self, rate);
+}
+
+static bool is_too_slow(double rate)
+{
+    return pow(rate, MOST_CYCLES) > wanted_rate;
+}
+
+/* The remedies for a poor rate are new aggregates, and then the other smoother. */
+static firk_status find_best_rate(firk_multigrid *self, double *rate)
+{
+    FIRK_TRY(measure(self, rate));
+    if (*rate > wanted_rate && self->hierarchy.is_aged) {
+        firk_hierarchy_prune(&self->hierarchy);
+        FIRK_TRY(factor_and_measure(self, rate));
+    }
+    if (is_too_slow(*rate) || (self->plain && *rate > wanted_rate)) {
+        const double before = *rate;
+
+        self->plain = !self->plain;
+        FIRK_TRY(factor_and_measure(self, rate));
+        if (*rate >= before) {
+            self->plain = !self->plain;
+            *rate = before;
+            return factor_group(self, 0);
+        }
+    }
+    return FIRK_OK;
+}
+
+/* A larger shift only makes the cycles faster, and none is larger in effect than J itself. */
+static bool is_measurement_due(const firk_multigrid *self, double shift)
+{
+    const double relevant = firk_min(self->measured_shift, self->hierarchy.size);
+
+    return self->cycles == 0 || self->measured_products != self->hierarchy.products ||
+           self->solves >= solves_between || shift_range * shift < relevant ||
+           (self->cycles > 1 && shift > shift_range * self->measured_shift);
+}
+
+static firk_status factor(firk_multigrid *self)
+{
+    const double shift = hypot(self->shifts.re[0], self->shifts.im[0]);
+    double rate = 0;
+
+    FIRK_TRY(factor_group(self, 0));
+    if (!is_measurement_due(self, shift))
+        return FIRK_OK;
+    self->cycles = self->solves = 0;
+    self->measured_shift = shift;
+    FIRK_TRY(find_best_rate(self, &rate));
+    self->measured_products = self->hierarchy.products;
+    if (is_too_slow(rate))
+        return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SETUP,
+                          "multigrid does not suit the Newton matrix: a cycle leaves %.3g of an "
+                          "error; use a direct solver",
+                          rate);
+    self->cycles = rate <= wanted_rate ? 1 : (int)ceil(log(wanted_rate) / log(rate));
+    return FIRK_OK;
+}
+
+firk_status firk_multigrid_factor(firk_multigrid *multigrid, const firk_shifts *shifts)
+{
+    fenv_t callers;
+
+    multigrid->shifts = *shifts;
+    multigrid->model->counts[FIRK_PREC_SETUPS]++;
+    firk_single_enter(&callers);
+
+    const firk_status status = factor(multigrid);
+
+    firk_single_leave(&callers);
+    return status;
+}
+
+/* The rare fifth shift has no lane of its own, and takes turns with the others. */
+static firk_status solve(firk_multigrid *self, firk_block r, int cycles)
+{
+    const firk_shifts *shifts = &self->shifts;
+
+    for (int k = 0, column = 0; k < shifts->count;) {
+        firk_quad_columns columns = {0};
+
+        if (shifts->count > FIRK_QUAD_SHIFTS)
+            FIRK_TRY(factor_group(self, k));
+        for (int lane = 0; lane < FIRK_QUAD_SHIFTS && k < shifts->count; lane++, k++)
+            for (int part = 0; part < (shifts->im[k] == 0 ? 1 : 2); part++)
+                columns.part[2 * lane + part] = firk_array(&self->model->space, r, column++);
+        firk_hierarchy_solve(&self->hierarchy, columns, cycles);
+        self->model->counts[FIRK_PREC_SOLVES] += cycles;
+    }
+    self->solves++;
+    return FIRK_OK;
+}
+
+static firk_status solve_with(firk_multigrid *self, firk_block r, int cycles)
+{
+    fenv_t callers;
+
+    firk_single_enter(&callers);
+
+    const firk_status status = solve(self, r, cycles);
+
+    firk_single_leave(&callers);
+    return status;
+}
+
+firk_status firk_multigrid_solve(firk_multigrid *multigrid, firk_block r)
+{
+    multigrid->model->counts[FIRK_LINEAR_SOLVES] += multigrid->shifts.count;
+    return solve_with(multigrid, r, multigrid->cycles);
+}
+
+/* out = B (sigma M - J) in, for the cycles B. */
+static firk_status apply(void *handle, firk_block out, firk_block in)
+{
+    firk_multigrid *self = handle;
+    const firk_space *space = &self->model->space;
+    const firk_hierarchy *hierarchy = &self->hierarchy;
+    const firk_pencil *pencil = hierarchy->pencil;
+    const double *x = firk_array(space, in, 0);
+    const double *of_M = hierarchy->M ? self->gauge.of_M : x;
+    double *product = firk_array(space, out, 0);
+
+    firk_pattern_multiply(&pencil->pattern, pencil->J, product, x);
+    if (hierarchy->M)
+        firk_pattern_multiply(hierarchy->M_pattern, hierarchy->M, self->gauge.of_M, x);
+    for (sunindextype i = 0; i < space->n; i++)
+        product[i] = self->shifts.re[0] * of_M[i] - product[i];
+    return solve_with(self, out, self->cycles);
+}
+
+static firk_status solve_column(firk_multigrid *self, firk_block r, const firk_accuracy *accuracy)
+{
+    firk_model *model = self->model;
+    const firk_block weights = accuracy ? accuracy->weights : (firk_block){0};
+    firk_gmres_report report = {0};
+
+    FIRK_TRY(solve_with(self, r, self->cycles));
+
+    const double size = firk_block_exists(weights)
+                            ? firk_norm(&model->space, 1, r, weights)
+                            : sqrt(firk_dot(&model->space, 1, r, r) / (double)model->space.n);
+    const double relative = firk_max(accuracy ? accuracy->relative : 0, finest_relative);
+    const double target = firk_max(accuracy ? accuracy->absolute : 0, relative * size);
+
+    if (!isfinite(size)) /* the caller finds that, and knows where it came from */
+        return FIRK_OK;
+    FIRK_TRY(firk_gmres_solve(self->gmres, r, r, weights, target, RESTARTS, &report));
+    model->counts[FIRK_KRYLOV_ITERATIONS] += report.iterations;
+    if (islessequal(report.residual, target))
+        return FIRK_OK;
+    model->counts[FIRK_KRYLOV_FAILURES]++;
+    return firk_retry(&model->error, FIRK_ERR_CONVERGENCE,
+                      "GMRES with multigrid did not converge in %d iterations", report.iterations);
+}
+
+firk_status firk_multigrid_solve_real(firk_multigrid *multigrid, int count, firk_block r,
+                                      const firk_accuracy *accuracy)
+{
+    firk_model *model = multigrid->model;
+
+    if (!multigrid->gmres)
+        FIRK_TRY(firk_gmres_create(&multigrid->gmres, &model->space, apply, multigrid, true,
+                                   &model->error));
+    for (int j = 0; j < count; j++)
+        FIRK_TRY(solve_column(multigrid, firk_column(&model->space, r, j), accuracy));
+    return FIRK_OK;
+}
+
+void firk_multigrid_estimate_costs(const firk_multigrid *multigrid, int stages, bool split,
+                                   firk_linear_costs *costs)
+{
+    const firk_hierarchy *hierarchy = &multigrid->hierarchy;
+    const double cycle =
+        firk_cycle_cost(hierarchy->levels, hierarchy->depth > 0 ? hierarchy->depth : 1);
+    const double solve = cycle * (multigrid->cycles > 0 ? multigrid->cycles : 1);
+
+    costs->jacobian += cycle;
+    costs->factor = cycle;
+    costs->solve = !split                           ? TYPICAL_ITERATIONS * stages * solve
+                   : stages <= 2 * FIRK_QUAD_SHIFTS ? solve
+                                                    : 2 * (solve + cycle);
+}
+
+double firk_multigrid_work(const firk_multigrid *multigrid)
+{
+    return multigrid->hierarchy.work;
+}
