@@ -10,6 +10,13 @@ target_compile_definitions(firk_objects PRIVATE FIRK_VERSION="${PROJECT_VERSION}
   $<$<BOOL:${FIRK_HAVE_TARGET_CLONES}>:FIRK_HAVE_TARGET_CLONES>)
 # Fused multiply-add, which strict C11 turns off; and sqrt as one instruction.
 target_compile_options(firk_objects PRIVATE -ffp-contract=fast -fno-math-errno)
+# GCC clears small structs with `rep stos`, whose start-up is 6% of a run with a few unknowns.
+include(CheckCCompilerFlag)
+set(short_clears -mmemset-strategy=vector_loop:1024:noalign,libcall:-1:noalign)
+check_c_compiler_flag(${short_clears} FIRK_HAVE_MEMSET_STRATEGY)
+if(FIRK_HAVE_MEMSET_STRATEGY)
+  target_compile_options(firk_objects PRIVATE ${short_clears})
+endif()
 target_link_libraries(firk_objects PUBLIC
   SUNDIALS::nvecserial SUNDIALS::sunmatrixdense SUNDIALS::sunmatrixband SUNDIALS::sunmatrixsparse
   SUNDIALS::sunlinsolspgmr "${KLU_LIBRARY}" LAPACK::LAPACK Threads::Threads m)
