@@ -1,3 +1,4 @@
 target_sources(firk_objects PRIVATE
   colouring.c differences.c export.c implicit.c jacobian.c mass.c model.c pattern.c pencil.c probe.c
-  stage_threads.c storage.c)
+  stage_threads.c storage.c
+  widening.c)

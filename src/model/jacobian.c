@@ -5,6 +5,7 @@
 #include "model/mass.h"
 #include "model/sparsity.h"
 #include "model/storage.h"
+#include "model/widening.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,7 +17,8 @@ enum {
     /* Up to this size, a Jacobian of unknown pattern is differenced one column at a time. */
     MOST_COLUMNS = 1000,
     /* A band up to this width is kept whole, so that its pattern never has to grow. */
-    NARROW_BAND = 7
+    NARROW_BAND = 7,
+    MOST_WIDENINGS = 2
 };
 
 /* Detection gives up beyond this many entries, and so many a row. */
@@ -42,11 +44,11 @@ struct firk_jacobian {
     double stiffness;
     firk_block work;
 
-    int *hints; /* for reading a sparse matrix */
-    size_t hint_count;
+    int *cursors; /* for reading a sparse matrix by rows */
 
     firk_colouring colouring;
     firk_pencil columns;  /* full, for FROM_COLUMNS */
+    int growths;          /* the searches that have added entries, after the first */
     int backoff, skipped; /* signs of a missing entry to ignore, after a search that found none */
 };
 
@@ -103,7 +105,7 @@ void firk_jacobian_destroy(firk_jacobian *jacobian)
     firk_pencil_free(&jacobian->columns);
     firk_colouring_free(&jacobian->colouring);
     firk_block_free(&jacobian->work);
-    free(jacobian->hints);
+    free(jacobian->cursors);
     free(jacobian);
 }
 
@@ -111,7 +113,7 @@ void firk_jacobian_reset(firk_jacobian *jacobian)
 {
     jacobian->settled = jacobian->settled && jacobian->model->space.n <= ALWAYS_FULL &&
                         firk_pattern_is_full(&jacobian->pencil.pattern);
-    jacobian->backoff = jacobian->skipped = 0;
+    jacobian->backoff = jacobian->skipped = jacobian->growths = 0;
     jacobian->stiffness = 0;
 }
 
@@ -205,18 +207,15 @@ static firk_status read_matrix(firk_jacobian *self, const firk_storage *A)
     if (A->id == SUNMATRIX_SPARSE) {
         FIRK_TRY(
             firk_storage_check_indices(A, "the Jacobian", FIRK_ERR_JACOBIAN, &self->model->error));
-        if ((size_t)A->pointers[A->n] > self->hint_count) {
-            free(self->hints);
-            self->hints = calloc(A->size, sizeof *self->hints);
-            self->hint_count = self->hints ? A->size : 0;
-            if (!self->hints)
-                return firk_no_memory(&self->model->error, "the Jacobian");
-        }
+        if (A->by_rows && !self->cursors)
+            self->cursors = malloc((size_t)A->n * sizeof *self->cursors);
+        if (A->by_rows && !self->cursors)
+            return firk_no_memory(&self->model->error, "the Jacobian");
     }
-    if (self->settled && firk_storage_read(A, &pencil->pattern, pencil->J, self->hints))
+    if (self->settled && firk_storage_read(A, &pencil->pattern, pencil->J, self->cursors))
         return FIRK_OK;
     FIRK_TRY(extend_by_matrix(self, A));
-    (void)firk_storage_read(A, &pencil->pattern, pencil->J, self->hints);
+    (void)firk_storage_read(A, &pencil->pattern, pencil->J, self->cursors);
     return FIRK_OK;
 }
 
@@ -281,6 +280,9 @@ static firk_status detect(firk_jacobian *self, firk_differences *at)
 
     const firk_status status = firk_differences_detect(&all, (size_t)limit, &positions, &complete);
 
+    /* Once may be chance, and a pattern that has been widened twice is wide enough. */
+    if (status == FIRK_OK && complete && self->growths > 0 && self->growths <= MOST_WIDENINGS)
+        firk_widen(&positions, &self->pencil.pattern);
     if (status == FIRK_OK && complete)
         return extend(self, &positions);
     free(positions.at);
@@ -337,6 +339,7 @@ static firk_status from_colours(firk_jacobian *self, firk_differences *at, bool 
     const int revision = self->revision;
 
     FIRK_TRY(detect(self, at));
+    self->growths += self->revision != revision;
     self->skipped = 0;
     self->backoff = self->revision == revision ? 2 * self->backoff + 1 : 0;
     return self->revision == revision ? FIRK_OK : take_colours(self, at, NULL);

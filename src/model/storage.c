@@ -149,23 +149,41 @@ void firk_storage_list(const firk_storage *A, firk_positions *positions)
     }
 }
 
+/* The rows come in order, and so does each column of the pattern. */
+static bool read_rows(const firk_storage *A, const firk_pattern *pattern, double *values,
+                      int *cursors)
+{
+    memcpy(cursors, pattern->start, (size_t)A->n * sizeof *cursors);
+    for (int i = 0; i < A->n; i++)
+        for (sunindextype p = A->pointers[i], end = A->pointers[i + 1]; p < end; p++) {
+            const int j = (int)A->indices[p];
+            int q = cursors[j];
+
+            if (q == pattern->start[j + 1] || pattern->row[q] != i)
+                q = firk_pattern_find(pattern, i, j);
+            if (q < 0)
+                return false;
+            values[q] += A->data[p];
+            cursors[j] = q + 1;
+        }
+    return true;
+}
+
 static bool read_sparse(const firk_storage *A, const firk_pattern *pattern, double *values,
-                        int *hints)
+                        int *cursors)
 {
     memset(values, 0, (size_t)firk_pattern_size(pattern) * sizeof *values);
-    for (int k = 0; k < A->n; k++)
-        for (sunindextype p = A->pointers[k]; p < A->pointers[k + 1]; p++) {
+    if (A->by_rows && cursors)
+        return read_rows(A, pattern, values, cursors);
+    for (int k = 0, q = 0; k < A->n; k++)
+        for (sunindextype p = A->pointers[k]; p < A->pointers[k + 1]; p++, q++) {
             const int i = A->by_rows ? k : (int)A->indices[p];
             const int j = A->by_rows ? (int)A->indices[p] : k;
-            int q = hints ? hints[p] : 0;
 
-            if (q < pattern->start[j] || q >= pattern->start[j + 1] || pattern->row[q] != i) {
+            if (q < pattern->start[j] || q >= pattern->start[j + 1] || pattern->row[q] != i)
                 q = firk_pattern_find(pattern, i, j);
-                if (q < 0)
-                    return false;
-                if (hints)
-                    hints[p] = q;
-            }
+            if (q < 0)
+                return false;
             values[q] += A->data[p];
         }
     return true;
@@ -195,10 +213,10 @@ static bool read_band(const firk_storage *A, const firk_pattern *pattern, double
 }
 
 bool firk_storage_read(const firk_storage *A, const firk_pattern *pattern, double *values,
-                       int *hints)
+                       int *cursors)
 {
     if (A->id == SUNMATRIX_SPARSE)
-        return read_sparse(A, pattern, values, hints);
+        return read_sparse(A, pattern, values, cursors);
     if (A->id != SUNMATRIX_DENSE || !firk_pattern_is_full(pattern))
         return read_band(A, pattern, values);
     memcpy(values, A->data, A->size * sizeof *values);

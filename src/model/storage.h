@@ -45,10 +45,10 @@ void firk_storage_list(const firk_storage *A, firk_positions *positions);
 
 /*
  * Writes the values of A in the order of the pattern, summing repeats. False if an entry has no
- * place there. hints is NULL or one int for each entry of a sparse A, zeroed at first: with it, a
- * matrix laid out as last time needs no search.
+ * place there. cursors is NULL or work space of n ints, with which a matrix by rows needs no
+ * search.
  */
 bool firk_storage_read(const firk_storage *A, const firk_pattern *pattern, double *values,
-                       int *hints);
+                       int *cursors);
 
 #endif

@@ -251,8 +251,32 @@ START_TEST(a_malformed_matrix_is_refused_with_the_place)
 }
 END_TEST
 
+/* A front crosses a line, and where it has been each point also sees its second neighbour. */
+START_TEST(a_pattern_that_keeps_growing_is_widened)
+{
+    const int n = 2000, updates = 40;
+    uint64_t seed = 1;
+    fixture f;
+
+    open_fixture(&f, band_matrix(n, 1, 1, &seed));
+    assert_ok(&f, start_with(&f, (firk_linear_settings){.detect_pattern = true}));
+
+    const long detection = f.model.counts[FIRK_RHS_EVALS];
+
+    for (int k = 0; k < updates; k++) {
+        for (int i = 40 * k + 2; i < 40 * k + 42; i++)
+            put(&f.J, i, k % 4 == 3 ? i + 2 : i - 2, 0.01);
+        assert_ok(&f, update(&f, true));
+    }
+    ck_assert_int_le(f.model.counts[FIRK_RHS_EVALS], 4 * detection + 15 * updates);
+    ck_assert_double_le(worst_error(&f, 1), 1e-6);
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_pattern_that_keeps_growing_is_widened);
     tcase_add_loop_test(tests, any_storage_gives_the_entries, 0, 4 * 2 * FORMATS);
     tcase_add_loop_test(tests, a_callback_may_change_the_pattern, 0, FORMATS);
     tcase_add_loop_test(tests, no_row_meets_a_colour_twice, 0, 6);
