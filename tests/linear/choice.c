@@ -60,6 +60,51 @@ START_TEST(the_pattern_decides)
 }
 END_TEST
 
+/* Stokes's equations on a staggered grid: u, v and p of each cell, with an outflow at two sides. */
+static matrix stokes(int points, matrix *M)
+{
+    matrix J = {.n = 3 * points * points};
+
+    *M = (matrix){.n = J.n};
+    for (int cell = 0; cell < points * points; cell++)
+        for (int axis = 0, step = 1; axis < 2; axis++, step *= points) {
+            const int u = 3 * cell + axis, p = 3 * cell + 2;
+            const bool has_next = cell / step % points < points - 1;
+
+            put(M, u, u, 1);
+            put(&J, u, u, -4);
+            put(&J, u, p, 1);
+            put(&J, p, u, -1);
+            for (int which = 3 * cell; has_next && which < p; which++) {
+                put(&J, which, which + 3 * step, 1);
+                put(&J, which + 3 * step, which, 1);
+            }
+            if (has_next) {
+                put(&J, u, p + 3 * step, -1);
+                put(&J, p + 3 * step, u, 1);
+            }
+        }
+    return J;
+}
+
+START_TEST(a_saddle_point_goes_straight_to_klu)
+{
+    const firk_shifts shifts = stage_shifts(3, 0.1);
+    matrix M;
+    fixture f;
+
+    open_fixture(&f, stokes(16, &M));
+    give_jacobian(&f, BY_ROWS, true);
+    give_mass(&f, M, BY_ROWS);
+    assert_ok(&f, start(&f, _i ? FIRK_LINEAR_KLU : FIRK_LINEAR_AUTO));
+    ck_assert_str_eq(name(&f), "klu");
+    assert_ok(&f, firk_linear_factor(f.linear, &shifts));
+    assert_ok(&f, solve_shifts(&f));
+    ck_assert_double_le(shifts_error(&f, &shifts), 1e-11);
+    close_fixture(&f);
+}
+END_TEST
+
 static firk_linear_costs costs_of(matrix J, firk_linear_kind kind, int stages, bool split,
                                   int threads)
 {
@@ -284,6 +329,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, a_saddle_point_goes_straight_to_klu, 0, 2);
     tcase_add_loop_test(tests, the_pattern_decides, 0, 8);
     tcase_add_loop_test(tests, a_band_ten_times_as_long_costs_ten_times_as_much, 0, 2);
     tcase_add_loop_test(tests, more_shifts_cost_more_and_threads_share_them, 0, 4);

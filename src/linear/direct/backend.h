@@ -18,6 +18,7 @@ typedef struct {
     const firk_pencil *pencil;
     int threads;
     int lower, upper; /* its bandwidths */
+    bool is_saddle;   /* so many pivots must lie off the diagonal that `order` is only a guide */
     bool with_blas;   /* for firk_multifrontal, which is slower without */
     firk_order order; /* for firk_static_pivot */
     firk_tree tree;   /* for firk_multifrontal; others may use it if it is not zeroed */

@@ -29,6 +29,10 @@ static const double dissection_flops = 3000;
 /* Below this share of mirrored entries, KLU's block triangular form may spare most of the fill. */
 static const double least_symmetry = 0.5;
 
+/* The share of zeros on the diagonal that constraints on a mesh leave; values not yet set leave
+ * more. */
+static const double least_zeros = 0.05, most_zeros = 0.6;
+
 const char *firk_linear_kind_name(firk_linear_kind kind)
 {
     static const char names[][11] = {"auto",       "dense",     "band",   "klu",
@@ -123,15 +127,33 @@ static firk_status build_tree(firk_plan *plan, bool dissect, firk_error *error)
     return enough ? FIRK_OK : no_memory(error);
 }
 
+static bool has_zero_block(const firk_pencil *pencil)
+{
+    const int n = pencil->pattern.n;
+    int zeros = 0;
+
+    for (int j = 0; j < n; j++) {
+        const int p = firk_pattern_find(&pencil->pattern, j, j);
+
+        zeros += p < 0 || (pencil->M[p] == 0 && pencil->J[p] == 0);
+    }
+    return zeros >= least_zeros * n && zeros <= most_zeros * n;
+}
+
 static firk_status choose_sparse(firk_choice *choice, firk_plan *plan, firk_linear_kind kind,
                                  firk_error *error)
 {
     const firk_pattern *pattern = &plan->pencil->pattern;
     const firk_order *order = &plan->order;
     double symmetry = 0;
+    const bool constrained = kind != FIRK_LINEAR_SUPERNODAL && has_zero_block(plan->pencil);
 
-    if (!firk_order_amd(&plan->order, pattern, &symmetry))
+    if ((kind != FIRK_LINEAR_KLU || constrained) &&
+        !firk_order_amd(&plan->order, pattern, &symmetry))
         return no_memory(error);
+    plan->is_saddle = constrained && order->flops > light_flops * pattern->n;
+    if (kind == FIRK_LINEAR_KLU || plan->is_saddle)
+        return choose(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
     if (kind == FIRK_LINEAR_AUTO && order->flops <= light_flops * pattern->n &&
         (order->fill <= CACHED_ENTRIES || order->fill <= (double)NARROW_BAND * pattern->n) &&
         order->fill <= FIRK_MAX_ENTRIES)
@@ -179,8 +201,6 @@ firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil 
     firk_pattern_bandwidths(&pencil->pattern, &plan->lower, &plan->upper);
     if (kind == FIRK_LINEAR_AUTO)
         kind = recognise(plan);
-    if (kind == FIRK_LINEAR_KLU)
-        return choose(choice, FIRK_LINEAR_KLU, &firk_klu, NULL);
     if (kind != FIRK_LINEAR_DENSE && kind != FIRK_LINEAR_BAND)
         return choose_sparse(choice, plan, kind, error);
     FIRK_TRY((kind == FIRK_LINEAR_DENSE ? choose_dense : choose_band)(choice, plan, error));

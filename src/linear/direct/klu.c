@@ -1,4 +1,4 @@
-/* Sparse LU from KLU: one analysis with AMD, then guarded refactorization. */
+/* Sparse LU from KLU: one analysis with AMD or COLAMD, then guarded refactorization. */
 #include "linear/direct/klu_triangular.h"
 
 #include <btf.h>
@@ -11,8 +11,13 @@
 static const double growth_decline = 1e-3;
 static const double spread_decline = 1e-6;
 
+/* KLU has no estimate for COLAMD, whose factors are about this many times those of AMD. */
+static const double colamd_fill = 1.5, colamd_flops = 2.5;
+
 enum {
-    GIVEN_ORDER = 3 /* KLU's number for an ordering by callback */
+    /* KLU's numbers for orderings: one that suits any choice of pivot rows, and one by callback. */
+    COLAMD_ORDER = 1,
+    GIVEN_ORDER = 3
 };
 
 typedef struct {
@@ -62,6 +67,8 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     klu_common common;
 
     klu_defaults(&common);
+    if (plan->is_saddle)
+        common.ordering = COLAMD_ORDER;
     if (has_tree) {
         common.btf = 0;
         common.ordering = GIVEN_ORDER;
@@ -76,8 +83,12 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
         return FIRK_ERR_MEMORY;
 
     const double n = pattern->n;
-    const double fill = has_tree ? tree.fill : symbolic->lnz + symbolic->unz + symbolic->nzoff;
-    const double flops = has_tree ? tree.flops : symbolic->est_flops;
+    const double fill = plan->is_saddle ? colamd_fill * plan->order.fill
+                        : has_tree      ? tree.fill
+                                        : symbolic->lnz + symbolic->unz + symbolic->nzoff;
+    const double flops = plan->is_saddle ? colamd_flops * plan->order.flops
+                         : has_tree      ? tree.flops
+                                         : symbolic->est_flops;
 
     *costs = (firk_costs){{10 * n + 3 * fill + 0.42 * flops, 25 * n + 6 * fill + 0.8 * flops},
                           {6 * n + fill, 10 * n + 1.5 * fill},
