@@ -6,6 +6,7 @@
 
 #include "base/vector.h"
 #include "linear/direct/direct.h"
+#include "linear/direct/forecast.h"
 #include "linear/iterative/gmres.h"
 #include "model/mass.h"
 #include "model/probe.h"
@@ -18,7 +19,9 @@
 
 enum {
     MOST_RESCALINGS = 60, /* each halves the exponents that are left */
-    RESTARTS = 100
+    RESTARTS = 100,
+    /* A mass matrix of finite elements needs no more than these to gain eight digits. */
+    QUICK_RESTARTS = 2
 };
 
 static const double singular_condition = 1e13;
@@ -29,6 +32,12 @@ static const double most_residual = 1e-6;
 
 /* Factors that cost more than this many nanoseconds an entry of M lose to GMRES. */
 static const double most_factor_cost = 2000;
+
+/* And those that cost this much with their ordering are not made if GMRES is quick. */
+static const double dear_factor_cost = 500;
+
+/* A null vector has a larger share than this in an irregular vector, and no x could remove it. */
+static const double quick_residual = 1e-8;
 
 struct firk_mass_solver {
     firk_model *model;
@@ -203,6 +212,43 @@ static firk_status test_condition(firk_mass_solver *self)
     return status;
 }
 
+/* Whether GMRES soon solves for an irregular vector, which also shows that M is regular. */
+static firk_status is_well_conditioned(firk_mass_solver *self, bool *answer)
+{
+    const firk_space *space = &self->model->space;
+    const firk_block b = work(self, RESIDUAL), x = work(self, SOLUTION);
+    firk_gmres_report report = {0};
+
+    for (int i = 0; i < space->n; i++)
+        array(self, RESIDUAL)[i] = firk_probe_scatter(i) - 1.25;
+    FIRK_TRY(firk_gmres_solve(self->gmres, x, b, (firk_block){0}, quick_residual, QUICK_RESTARTS,
+                              &report));
+    *answer = islessequal(report.residual, quick_residual) &&
+              isless(sqrt(firk_dot(space, 1, x, x) / (double)space->n), 1 / sqrt(quick_residual));
+    return FIRK_OK;
+}
+
+/* Leaves self->gmres NULL unless it serves. */
+static firk_status try_without_factors(firk_mass_solver *self)
+{
+    firk_model *model = self->model;
+    const firk_pattern *pattern = &self->scaled.pattern;
+    firk_forecast forecast;
+    bool serves = false;
+
+    FIRK_TRY(firk_forecast_direct(&forecast, pattern, &model->error));
+    if (forecast.analysis + forecast.costs.factor[0] <=
+        dear_factor_cost * firk_pattern_size(pattern))
+        return FIRK_OK;
+    FIRK_TRY(firk_gmres_create(&self->gmres, &model->space, apply, self, false, &model->error));
+    FIRK_TRY(is_well_conditioned(self, &serves));
+    if (!serves) {
+        firk_gmres_destroy(self->gmres);
+        self->gmres = NULL;
+    }
+    return FIRK_OK;
+}
+
 static firk_status start(firk_mass_solver *self)
 {
     firk_model *model = self->model;
@@ -216,6 +262,9 @@ static firk_status start(firk_mass_solver *self)
     if (model->mass->values) {
         FIRK_TRY(equilibrate(self));
         if (self->singular || self->diagonal)
+            return FIRK_OK;
+        FIRK_TRY(try_without_factors(self));
+        if (self->gmres)
             return FIRK_OK;
         FIRK_TRY(factor(self));
     }

@@ -1,5 +1,6 @@
 /* Mass matrices: their products, their inverses and their kind. */
 #include "fixture.h"
+#include "meshes.h"
 
 #include "base/vector.h"
 #include "linear/mass_solver.h"
@@ -192,8 +193,34 @@ START_TEST(the_factors_of_the_mass_count_toward_the_cap)
 }
 END_TEST
 
+/* The second is a Laplacian without a ground, which GMRES must not pass as regular. */
+START_TEST(a_large_mass_is_factored_only_if_gmres_is_slow)
+{
+    const matrix J = mesh_jacobian((mesh){26, .axes = 3});
+    firk_mass_solver *solver = NULL;
+    fixture f;
+
+    open_with_mass(&f, J, _i ? copy_of(&J) : mass_like(&J), BY_ROWS);
+    assert_ok(&f, firk_mass_solver_create(&solver, &f.model, 0));
+    ck_assert_int_eq(firk_mass_is_singular(solver), _i);
+    if (!_i) {
+        double worst = 0;
+
+        ck_assert_double_eq(f.model.mass_factor_bytes, 0);
+        multiply(&f.M, f.x.data, f.b.data);
+        assert_ok(&f, firk_mass_solve(solver, 1, f.x));
+        for (int i = 0; i < J.n; i++)
+            worst = fmax(worst, fabs(f.x.data[i] - f.b.data[i]));
+        ck_assert_double_le(worst, 1e-12);
+    }
+    firk_mass_solver_destroy(solver);
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, a_large_mass_is_factored_only_if_gmres_is_slow, 0, 2);
     tcase_add_loop_test(tests, a_regular_mass_is_inverted_to_rounding, 0, 2 * WAYS + 1);
     tcase_add_loop_test(tests, the_kind_of_a_mass_does_not_depend_on_its_units, 0, 18);
     tcase_add_test(tests, an_operator_that_hides_its_singularity_is_reported);

@@ -16,6 +16,9 @@ static const double wanted_rate = 0.4;
 static const double shift_range = 3;
 static const int solves_between = 60;
 
+/* Aggregates are formed anew once the rate is this many times that of new ones. */
+static const double ageing = 1.3;
+
 enum {
     /* Cycles that need more than this are not trusted. */
     MOST_CYCLES = 6,
@@ -32,7 +35,8 @@ struct firk_multigrid {
     firk_hierarchy hierarchy;
     firk_gauge gauge;
     firk_shifts shifts;
-    bool plain; /* smooths by Gauss-Seidel */
+    double fresh_rate; /* the worst that new aggregates have had */
+    bool plain;        /* smooths by Gauss-Seidel */
 
     int cycles;            /* in one solve; 0 if no measurement holds */
     double measured_shift; /* the last measurement's, */
@@ -140,10 +144,13 @@ static bool is_too_slow(double rate)
 static firk_status find_best_rate(firk_multigrid *self, double *rate)
 {
     FIRK_TRY(measure(self, rate));
-    if (*rate > wanted_rate && self->hierarchy.is_aged) {
+    if (self->hierarchy.is_aged && *rate > wanted_rate &&
+        (*rate > ageing * self->fresh_rate || is_too_slow(*rate))) {
         firk_hierarchy_prune(&self->hierarchy);
         FIRK_TRY(factor_and_measure(self, rate));
     }
+    if (!self->hierarchy.is_aged && !is_too_slow(*rate))
+        self->fresh_rate = firk_max(*rate, self->fresh_rate);
     if (is_too_slow(*rate) || (self->plain && *rate > wanted_rate)) {
         const double before = *rate;
 
