@@ -60,6 +60,7 @@ static const char notes[] =
     "  scaling    time for a step, and memory, at ten times the size\n"
     "  large      100,000 to a million unknowns against best, and with one multigrid\n"
     "             cycle for both, in about ten minutes once references are cached\n"
+    "  multigrid  firk's own multigrid against BoomerAMG as its preconditioner\n"
     "  dae        mass matrices, against RADAU5 and IDA\n"
     "  others     further problems of the same kinds\n"
     "  stress     wrong successes and failures on sharp nonlinearities, against CVODE\n"

@@ -38,6 +38,8 @@ const suite_row suite_rows[] = {
     {"memory,targets", OF_MEMORY, SPARSE, "", "cvode:klu", {1e-6}, "at most 5"},
     {"scaling,targets", OF_SCALING, "medakzo,medakzo:2000", "", "", {1e-6}, "both at most 12"},
 
+    {"multigrid", AT_DIGITS, "allencahn3d:32,ignition3d:28,smog2d:110,reservoir3d:30,weld2d:160",
+     ":linear=multigrid", "firk:boomeramg", {6.5}, "a mean of at least 2"},
     {"large", AT_DIGITS, LARGE, "", BEST_PEER, {4, 6.5},
      "means of at least 1.5 at 4 digits, and 3 at 6.5 with none below 1"},
     {"large", AT_DIGITS, ON_BOXES, ":geometric", "cvode:geometric", {4, 6.5},

@@ -15,3 +15,12 @@ firk_add_test(linear_dense_coupling SOURCES dense_coupling.c LIBRARIES linear_fi
 add_executable(klu_benchmark klu_benchmark.c)
 firk_compiler_settings(klu_benchmark)
 target_link_libraries(klu_benchmark PRIVATE linear_fixture)
+
+find_path(SUPERLU_INCLUDE_DIR slu_ddefs.h PATH_SUFFIXES superlu)
+find_library(SUPERLU_LIBRARY superlu)
+if(SUPERLU_INCLUDE_DIR AND SUPERLU_LIBRARY)
+  add_executable(supernodal_benchmark EXCLUDE_FROM_ALL supernodal_benchmark.c)
+  firk_compiler_settings(supernodal_benchmark)
+  target_include_directories(supernodal_benchmark SYSTEM PRIVATE "${SUPERLU_INCLUDE_DIR}")
+  target_link_libraries(supernodal_benchmark PRIVATE linear_fixture "${SUPERLU_LIBRARY}")
+endif()
