@@ -6,8 +6,8 @@
 #include <float.h>
 #include <math.h>
 
-/* The solve error allowed, in tolerances. No stage value is predicted from it through f. */
-static const double tolerance = 0.01;
+/* The solve error allowed, in tolerances, as for the state. */
+static const double tolerance = 0.003;
 
 /* Corrections that stall below this many tolerances are noise, if f moves as much as they say. */
 static const double harmless = 0.1;

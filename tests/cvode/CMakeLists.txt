@@ -27,6 +27,11 @@ if(TARGET SUNDIALS::cvode)
   firk_add_test(cvode_releases_on_cvode SOURCES releases.c harness.c
                 LIBRARIES SUNDIALS::cvode SUNDIALS::sunlinsolklu)
 endif()
+firk_add_test(cvodes SOURCES cvodes.c LIBRARIES firk::cvode)
+target_compile_definitions(test_cvodes PRIVATE ON_FIRK)
+if(TARGET SUNDIALS::cvodes)
+  firk_add_test(cvodes_on_cvodes SOURCES cvodes.c LIBRARIES SUNDIALS::cvodes)
+endif()
 foreach(name direct iterative)
   firk_add_test(cvode_${name} SOURCES ${name}.c heat.c
                 LIBRARIES cvode_harness firk::firk SUNDIALS::sunlinsolklu)
@@ -56,9 +61,7 @@ endif()
 if(shared_elf AND TARGET SUNDIALS::cvode_shared AND TARGET SUNDIALS::cvodes_shared)
   firk_add_test(cvode_refusals SOURCES refusals.c LIBRARIES cvode_harness ${CMAKE_DL_LIBS})
   target_compile_definitions(test_cvode_refusals PRIVATE
-    REAL_CVODE="$<TARGET_FILE:SUNDIALS::cvode_shared>"
-    REAL_CVODES="$<TARGET_FILE:SUNDIALS::cvodes_shared>"
-    ABI_LIST="${PROJECT_SOURCE_DIR}/tests/package/abi.txt")
+    REAL_CVODES="$<TARGET_FILE:SUNDIALS::cvodes_shared>")
 
   add_test(NAME cvode_table
            COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/table.sh" "${CMAKE_NM}"

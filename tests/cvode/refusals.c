@@ -4,56 +4,29 @@
 #include <dlfcn.h>
 #include <string.h>
 
-/* CVODES's header clashes with CVODE's, and each of its functions takes the handle first. */
-typedef union {
-    void *symbol;
-    int (*flag)(void *);
-    void *(*pointer)(void *);
-    void (*nothing)(void *);
-} cvodes_function;
+/* CVODES's header clashes with CVODE's. These functions read only the handle. */
+static const char *const internals[] = {
+    "CVodeComputeStateSens",         "CVodeComputeStateSens1",
+    "CVodeGetCurrentSensSolveIndex", "CVodeGetNonlinearSystemDataSens",
+    "CVodeGetAdjCurrentCheckPoint",  "CVodeGetAdjDataPointHermite",
+    "CVodeGetAdjDataPointPolynomial"};
 
-static void expect_refusal(program *p, const char *name, cvodes_function function)
+START_TEST(the_internals_of_cvodes_do_not_reach_the_real_library)
 {
-    p->errors = 0;
-    if (strstr(name, "Free")) {
-        function.nothing(p->mem);
-        ck_assert_int_eq(p->errors, 0);
-    } else if (strcmp(name, "CVodeSensToggleOff") == 0) {
-        OK(function.flag(p->mem));
-    } else {
-        const bool lends = strcmp(name, "CVodeGetAdjCVodeBmem") == 0;
-        const int flag = !lends                     ? function.flag(p->mem)
-                         : function.pointer(p->mem) ? 0
-                                                    : CV_ILL_INPUT;
-
-        expect_error(p, flag, CV_ILL_INPUT, "firk has no sensitivities");
-        ck_assert_ptr_nonnull(strstr(p->message, name));
-    }
-}
-
-START_TEST(no_function_of_cvodes_reaches_the_real_library)
-{
-    void *cvode = dlopen(REAL_CVODE, RTLD_NOW),
-         *cvodes = dlopen(REAL_CVODES, RTLD_NOW | RTLD_GLOBAL);
-    void *global = dlopen(NULL, RTLD_NOW);
-    FILE *list = fopen(ABI_LIST, "r");
+    void *cvodes = dlopen(REAL_CVODES, RTLD_NOW | RTLD_GLOBAL), *global = dlopen(NULL, RTLD_NOW);
     program *p = start(decay, 0, 1, NULL);
-    char line[1000], name[100];
-    int called = 0;
+    const union {
+        void *symbol;
+        int (*call)(void *);
+    } function = {dlsym(global, internals[_i])};
 
-    ck_assert(cvode && cvodes && list);
-    while (fgets(line, sizeof line, list))
-        if (sscanf(line, "drop-in %99s", name) == 1 && dlsym(cvodes, name) && !dlsym(cvode, name)) {
-            expect_refusal(p, name, (cvodes_function){dlsym(global, name)});
-            called++;
-        }
-    ck_assert_int_gt(called, 100);
+    ck_assert(cvodes && function.symbol);
+    expect_error(p, function.call(p->mem), CV_ILL_INPUT, "no counterpart");
+    ck_assert_ptr_nonnull(strstr(p->message, internals[_i]));
     expect(p, 1, exp(-1));
     finish(p);
-    fclose(list);
     dlclose(global);
     dlclose(cvodes);
-    dlclose(cvode);
 }
 END_TEST
 
@@ -94,8 +67,8 @@ static const char *const wrong_options[][2] = {
     {"cvode.max_order 4294967297", "a whole number"},
     {"cvodes.max_order 0", "not positive"},
     {"cvodes.monitor_frequency -1", "negative"},
-    {"cvodes.sens_err_con 1", "cvodes.sens_err_con: firk has no sensitivities"},
-    {"cvodes.max_step_b 0 1", "no sensitivities"}};
+    {"cvodes.sens_err_con yes", "a whole number"},
+    {"cvodes.max_step_b 0 1", "cvodes.max_step_b: firk does not read this key"}};
 
 START_TEST(a_wrong_option_is_named)
 {
@@ -128,7 +101,8 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_test(tests, no_function_of_cvodes_reaches_the_real_library);
+    tcase_add_loop_test(tests, the_internals_of_cvodes_do_not_reach_the_real_library, 0,
+                        sizeof internals / sizeof *internals);
     tcase_add_test(tests, a_clone_without_an_array_is_a_lack_of_memory);
 #if FIRK_SUNDIALS_SINCE(7, 3, 0)
     tcase_add_test(tests, there_is_no_history_to_resize);

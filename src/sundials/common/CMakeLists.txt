@@ -1,5 +1,6 @@
 # What a drop-in for any of SUNDIALS's integrators needs. Each library gets its own hidden copy.
-add_library(firk_sundials_common OBJECT arguments.c host.c messages.c statistics.c vectors.c)
+add_library(firk_sundials_common OBJECT
+  adjoint.c arguments.c host.c messages.c parts.c statistics.c vectors.c)
 firk_compiler_settings(firk_sundials_common)
 set_target_properties(firk_sundials_common PROPERTIES
   POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)

@@ -4,7 +4,7 @@
  */
 #include "common/package/banded.h"
 
-#include <cvode/cvode_bandpre.h>
+#include <cvodes/cvodes_bandpre.h>
 
 int sun_local_function(cv_memory *mem, double t, N_Vector y, N_Vector g)
 {

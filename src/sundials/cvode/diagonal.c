@@ -4,7 +4,7 @@
  */
 #include "memory.h"
 
-#include <cvode/cvode_diag.h>
+#include <cvodes/cvodes_diag.h>
 
 /* D = (f(y + d) - f(y)) / d for d = 1 / weights, which is exact for a diagonal J. */
 int firk_cv_diagonal_setup(double t, N_Vector y, N_Vector fy, sunbooleantype jok,

@@ -5,10 +5,23 @@
 #ifndef FIRK_SUNDIALS_CVODE_MEMORY_H
 #define FIRK_SUNDIALS_CVODE_MEMORY_H
 
+#include "common/adjoint.h"
 #include "common/package/state.h"
+#include "common/parts.h"
 
-#include <cvode/cvode.h>
-#include <cvode/cvode_bbdpre.h>
+#include <cvodes/cvodes.h>
+#include <cvodes/cvodes_bbdpre.h>
+
+/* CVODES numbers the flags of projections otherwise. The drop-in keeps to CVODE's numbers. */
+#undef CV_PROJ_MEM_NULL
+#undef CV_PROJFUNC_FAIL
+#undef CV_REPTD_PROJFUNC_ERR
+#define CV_PROJ_MEM_NULL (-29)
+#define CV_PROJFUNC_FAIL (-30)
+#define CV_REPTD_PROJFUNC_ERR (-31)
+
+/* The one function of CVODE that CVODES lacks. */
+FIRK_API int CVodeSetUseIntegratorFusedKernels(void *cvode_mem, sunbooleantype onoff);
 
 typedef struct cv_linsys cv_linsys;
 
@@ -32,6 +45,37 @@ typedef struct {
     int jacobian_flag; /* the CVLS flag for the latest return of `jacobian` or `system` */
 } cv_linear;
 
+enum {
+    CV_PARTS = FIRK_QUADRATURE_SENSITIVITIES + 1,
+    SUN_STALE_PARTS = SUN_STALE_HOOKS /* they are applied with the package's own settings */
+};
+
+/* What CVODES knows of a firk_part. */
+typedef struct {
+    int count;       /* of vectors; 0 if it has not been made */
+    bool active;     /* the solver carries it */
+    bool controlled; /* the program asked for it to be in the error test */
+    firk_sun_tolerances tolerances;
+} cv_part;
+
+typedef struct {
+    CVSensRhsFn all; /* at most one of the two callbacks is set */
+    CVSensRhs1Fn one;
+    bool by_index; /* made by CVodeSensInit1 */
+    void *data;    /* the user data as they were then */
+    int mode;
+    double *p; /* which outlives CVodeSensFree, as in CVODES */
+    firk_sun_parameters parameters;
+    N_Vector *work, *current; /* the second is made when first needed */
+} cv_sensitivity;
+
+typedef struct {
+    CVQuadRhsFn integrand;
+    CVQuadSensRhsFn sensitivities;
+    void *data;     /* the user data as they were at CVodeQuadSensInit */
+    N_Vector *work; /* two like the quadrature, for that callback */
+} cv_quadrature;
+
 typedef struct {
     SUN_SHARED_FIELDS(cv_linear, CVRootFn);
     int lmm;
@@ -46,6 +90,12 @@ typedef struct {
     bool fixed_point, needs_no_linear_solver; /* of the program's nonlinear solver */
     cv_linsys *linsys;                        /* kept while the solver may hold it */
     N_Vector zero, diagonal;                  /* made when first needed */
+
+    cv_part parts[CV_PARTS];
+    cv_sensitivity sensitivity;
+    cv_quadrature quadrature;
+    firk_sun_adjoint adjoint;
+    double t_recorded; /* of CVodeF's last return */
 } cv_memory;
 
 /* How common/package knows CVODE. */
@@ -82,7 +132,18 @@ static inline bool sun_needs_own_solver(const cv_linear *linear)
 
 #include "common/package/handle.h"
 
-#define CV_NO_SENSITIVITIES "firk has no sensitivities, quadratures or adjoints; use CVODES"
+#define cv_fail_s(...) sun_fail_in("CVODES", __VA_ARGS__)
+
+/* Gives the solver the parameters, and the tolerances of the parts. */
+int firk_cv_configure_parts(cv_memory *mem);
+
+/* A count of a part's; 0 if the solver keeps none. */
+static inline long cv_part_count(const cv_memory *mem, firk_part part, firk_count which)
+{
+    const long count = firk_get_part_count(mem->solver, part, which);
+
+    return count > 0 ? count : 0;
+}
 
 static inline int cv_need_projection(const cv_memory *mem, const char *function)
 {

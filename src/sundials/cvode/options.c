@@ -22,6 +22,11 @@ static const firk_sun_option setters[] = {
     {"monitor_frequency", .count = CVodeSetMonitorFrequency},
     {"proj_frequency", .count = CVodeSetProjFrequency},
     {"eps_proj", .real = CVodeSetEpsProj},
+    {"quad_scalar_tolerances", .pair = CVodeQuadSStolerances},
+    {"quad_err_con", .integer = CVodeSetQuadErrCon},
+    {"sens_err_con", .integer = CVodeSetSensErrCon},
+    {"quad_sens_err_con", .integer = CVodeSetQuadSensErrCon},
+    {"adj_no_sensi", .action = CVodeSetAdjNoSensi},
 
     /* These setters check their argument, and firk has no use for it: see ignored.c. */
     {"stab_lim_det", .integer = CVodeSetStabLimDet},
@@ -48,6 +53,7 @@ static const firk_sun_option setters[] = {
     {"max_num_proj_fails", .integer = CVodeSetMaxNumProjFails},
     {"proj_fail_eta", .real = CVodeSetProjFailEta},
     {"use_integrator_fused_kernels", .integer = CVodeSetUseIntegratorFusedKernels},
+    {"sens_max_nonlin_iters", .integer = CVodeSetSensMaxNonlinIters},
     {"max_hnil_warns", .integer = CVodeSetMaxHnilWarns},
     {"no_inactive_root_warn", .action = CVodeSetNoInactiveRootWarn},
 #if FIRK_SUNDIALS_SINCE(7, 6, 0)
@@ -55,15 +61,14 @@ static const firk_sun_option setters[] = {
 #endif
     {0}};
 
-/* The keys of CVODES's sensitivities, quadratures and backward problems. */
+/* The keys whose values begin with an index. */
 static const char *refusal(const char *key)
 {
     const char *last_part = strrchr(key, '_');
-    const bool of_cvodes = strstr(key, "sens_") == key || strstr(key, "quad_") == key ||
-                           strstr(key, "adj_") == key ||
-                           (last_part && strcmp(last_part, "_b") == 0);
+    const bool is_indexed =
+        strcmp(key, "sens_dq_method") == 0 || (last_part && strcmp(last_part, "_b") == 0);
 
-    return of_cvodes ? CV_NO_SENSITIVITIES : NULL;
+    return is_indexed ? "firk does not read this key; call its setter" : NULL;
 }
 
 int CVodeSetOptions(void *cvode_mem, const char *cvid, const char *file_name, int argc,

@@ -1,7 +1,8 @@
 /* The flags that stand for errors, and their names. */
 #include "memory.h"
+#include "refusal.h"
 
-#include <cvode/cvode_diag.h>
+#include <cvodes/cvodes_diag.h>
 
 /* CVODE counts recoverable failures of the linear algebra as failures to converge. */
 static int linear_flag(const cv_memory *mem, int fatal)
@@ -15,8 +16,36 @@ static int linear_flag(const cv_memory *mem, int fatal)
     return solver && SUNLinSolLastFlag(solver) == SUNLS_PSOLVE_NULL ? CV_LINIT_FAIL : fatal;
 }
 
+int firk_cv_refuse_internals(const void *cvode_mem, const char *function)
+{
+    SUN_TRY(sun_need_handle(cvode_mem, function));
+    return cv_fail_s(cvode_mem, CV_ILL_INPUT, function,
+                     "firk has no counterpart of CVODES's corrector or its stored points");
+}
+
+/* The flag for a callback of a part that has failed for good or too often, or 0 if it was f. */
+static int part_flag(const cv_memory *mem, bool for_good)
+{
+    if (mem->callback_flag == 0 || (mem->callback_flag < 0) != for_good)
+        return 0;
+    switch (mem->callback_fault) {
+    case CV_QRHSFUNC_FAIL:
+        return for_good ? CV_QRHSFUNC_FAIL : CV_REPTD_QRHSFUNC_ERR;
+    case CV_SRHSFUNC_FAIL:
+        return for_good ? CV_SRHSFUNC_FAIL : CV_REPTD_SRHSFUNC_ERR;
+    case CV_QSRHSFUNC_FAIL:
+        return for_good ? CV_QSRHSFUNC_FAIL : CV_REPTD_QSRHSFUNC_ERR;
+    default:
+        return 0;
+    }
+}
+
 static int flag_for(const cv_memory *mem, firk_status status)
 {
+    const bool of_callback = status == FIRK_ERR_RHS || status == FIRK_ERR_RHS_REPEATED;
+
+    if (of_callback && part_flag(mem, status == FIRK_ERR_RHS) != 0)
+        return part_flag(mem, status == FIRK_ERR_RHS);
     switch (status) {
     case FIRK_OK:
         return CV_SUCCESS;
@@ -103,6 +132,29 @@ char *CVodeGetReturnFlagName(long int flag)
         FIRK_SUN_FLAG(CV_PROJ_MEM_NULL),
         FIRK_SUN_FLAG(CV_PROJFUNC_FAIL),
         FIRK_SUN_FLAG(CV_REPTD_PROJFUNC_ERR),
+        FIRK_SUN_FLAG(CV_NO_QUAD),
+        FIRK_SUN_FLAG(CV_QRHSFUNC_FAIL),
+        FIRK_SUN_FLAG(CV_FIRST_QRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_REPTD_QRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_UNREC_QRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_NO_SENS),
+        FIRK_SUN_FLAG(CV_SRHSFUNC_FAIL),
+        FIRK_SUN_FLAG(CV_FIRST_SRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_REPTD_SRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_UNREC_SRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_BAD_IS),
+        FIRK_SUN_FLAG(CV_NO_QUADSENS),
+        FIRK_SUN_FLAG(CV_QSRHSFUNC_FAIL),
+        FIRK_SUN_FLAG(CV_FIRST_QSRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_REPTD_QSRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_UNREC_QSRHSFUNC_ERR),
+        FIRK_SUN_FLAG(CV_NO_ADJ),
+        FIRK_SUN_FLAG(CV_NO_FWD),
+        FIRK_SUN_FLAG(CV_NO_BCK),
+        FIRK_SUN_FLAG(CV_BAD_TB0),
+        FIRK_SUN_FLAG(CV_REIFWD_FAIL),
+        FIRK_SUN_FLAG(CV_FWD_FAIL),
+        FIRK_SUN_FLAG(CV_GETY_BADT),
     };
 
     return firk_sun_flag_name(names, sizeof names / sizeof *names, flag);

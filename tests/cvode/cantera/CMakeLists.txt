@@ -4,7 +4,7 @@ if(NOT cantera)
   return()
 endif()
 
-foreach(name Advance Step Network)
+foreach(name Advance Step Network Sensitivities)
   string(TOLOWER cantera_${name} test)
   add_test(NAME ${test} COMMAND "${FIRK_SUNDIALS_PREFIX}/bin/python" -B
                                 "${CMAKE_CURRENT_SOURCE_DIR}/test_reactors.py" ${name})

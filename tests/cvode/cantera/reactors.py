@@ -75,6 +75,23 @@ def sparse_network(factor: float) -> History:
     return history
 
 
+def sensitivities(factor: float) -> History:
+    """The derivatives of all variables by 100 rate constants, before and after the ignition."""
+    reactor = ct.IdealGasConstPressureReactor(mixture(1400), clone=False)
+    network = network_of([reactor], factor)
+    network.rtol_sensitivity *= factor
+    network.atol_sensitivity *= factor
+    for reaction in range(100):
+        reactor.add_sensitivity_reaction(reaction)
+    history = []
+    for t in 0.002, 0.003, 0.004:
+        network.advance(t)
+        for name in "temperature", "OH", "CO":
+            history.append([network.sensitivity(name, p) for p in range(100)])
+    return history
+
+
 if __name__ == "__main__":
-    case = {f.__name__: f for f in (advance, step, replay, sparse_network)}[sys.argv[1]]
+    cases = advance, step, replay, sparse_network, sensitivities
+    case = {f.__name__: f for f in cases}[sys.argv[1]]
     json.dump(case(float(sys.argv[2]) if len(sys.argv) > 2 else 1.0), sys.stdout)

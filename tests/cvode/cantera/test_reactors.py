@@ -86,5 +86,14 @@ class Network(Case):
         self.assert_firk_solves("sparse_network")
 
 
+class Sensitivities(Case):
+    def test_a_hundred_reactions_through_an_ignition(self) -> None:
+        own, tight = history(["sensitivities"]).T, history(["sensitivities", "0.1"]).T
+        found = on_firk("sensitivities").T
+        print(f"error of firk {error(found, tight):.1e}, of CVODES {error(own, tight):.1e}")
+        self.assertLessEqual(error(found, tight), error(own, tight))
+        self.assert_firk_solves("sensitivities")
+
+
 if __name__ == "__main__":
     unittest.main()

@@ -36,12 +36,16 @@ firk_compiler_settings(cvode_compare)
 target_link_libraries(cvode_compare PRIVATE m)
 
 # add_example(source compiler [RANKS n] [TIGHTEST factor] [MODULES name...] [FLAGS flag...] [LIBRARIES file...]
-#             [ARGUMENTS word...] [FAMILIES])
+#             [ARGUMENTS word...] [FAMILIES] [SCRIPT file RECORDER target])
 # FAMILIES adds runs with other families, and with LD_PRELOAD. The variables `package`, `drop_in`
 # and `examples` name the real library, the one that replaces it, and the folder.
 function(add_example source compiler)
-  cmake_parse_arguments(ARG "FAMILIES" "RANKS;TIGHTEST" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
+  cmake_parse_arguments(ARG "FAMILIES" "RANKS;TIGHTEST;SCRIPT;RECORDER" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
   get_filename_component(name ${source} NAME_WE)
+  if(NOT ARG_SCRIPT)
+    set(ARG_SCRIPT run.sh)
+    set(ARG_RECORDER ${drop_in}_recorder)
+  endif()
   foreach(module IN LISTS ARG_MODULES core)
     if(NOT TARGET SUNDIALS::${module})
       return()
@@ -62,13 +66,13 @@ function(add_example source compiler)
   list(JOIN ARG_FLAGS " " flags)
   list(JOIN ARG_LIBRARIES " " extra)
   add_test(NAME ${package}_example_${name}
-           COMMAND bash "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/run.sh" "${examples}/${source}"
+           COMMAND bash "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/${ARG_SCRIPT}" "${examples}/${source}"
                    ${ARG_ARGUMENTS})
   set(environment "COMPILER=${compiler}" "FLAGS=${flags}" "RANKS=${ARG_RANKS}" "MPIRUN=${MPIRUN}"
     "TIGHTEST=${ARG_TIGHTEST}" "LIBRARIES=${extra}" "FAMILIES=$<$<BOOL:${ARG_FAMILIES}>:${families}>"
     "REAL_CVODE=$<TARGET_LINKER_FILE:SUNDIALS::${package}_shared>"
     "DROP_IN=$<TARGET_LINKER_FILE:firk_${drop_in}>" "DROP_IN_LINK=${drop_in_link} ${libraries}"
-    "RECORDER=$<TARGET_FILE:${drop_in}_recorder>" "COMPARE=$<TARGET_FILE:cvode_compare>")
+    "RECORDER=$<TARGET_FILE:${ARG_RECORDER}>" "COMPARE=$<TARGET_FILE:cvode_compare>")
   set_tests_properties(${package}_example_${name} PROPERTIES
     LABELS slow TIMEOUT 600 ENVIRONMENT "${environment};${FIRK_MPI_ENVIRONMENT}")
 endfunction()
@@ -122,4 +126,5 @@ if(HYPRE_FOUND)
   endforeach()
 endif()
 
+include(Cvodes.cmake)
 include("${PROJECT_SOURCE_DIR}/tests/ida/Examples.cmake")

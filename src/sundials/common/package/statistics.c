@@ -3,6 +3,8 @@
 
 #include "common/package/getters.h"
 
+#include <firk/sensitivity.h>
+
 #include <float.h>
 #include <math.h>
 
@@ -19,7 +21,11 @@ long sun_rhs_evals(const sun_memory *mem)
 
 long sun_difference_evals(const sun_memory *mem)
 {
-    return sun_count(mem, FIRK_DIFFERENCE_EVALS) + mem->progress.counts.difference_evals;
+    const long of_sensitivities =
+        firk_get_part_count(mem->solver, FIRK_SENSITIVITIES, FIRK_DIFFERENCE_EVALS);
+
+    return sun_count(mem, FIRK_DIFFERENCE_EVALS) + mem->progress.counts.difference_evals -
+           (of_sensitivities > 0 ? of_sensitivities : 0);
 }
 
 COUNT(API(GetNumSteps), sun_need_handle, nsteps, sun_count(mem, FIRK_STEPS))
