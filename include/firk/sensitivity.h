@@ -16,8 +16,7 @@ extern "C" {
  * What a solver can carry along with y. A part starts at the time last returned, as after
  * firk_rewind, and keeps its value there through firk_restart. Setting it again gives it a new
  * value, which is how it takes a jump; with the same size it keeps its tolerances. The next step
- * fails with FIRK_ERR_UNSUPPORTED for a user's tableau, and for sensitivities with an index
- * above 1.
+ * fails with FIRK_ERR_UNSUPPORTED for a user's tableau.
  */
 typedef enum {
     FIRK_QUADRATURE = 0,              /* q, one vector */
@@ -51,8 +50,8 @@ FIRK_API firk_status firk_set_parameters(firk_solver *solver, int count, double 
 /*
  * Integrates `count` sensitivities from s0, or from zeros if s0 is NULL. A count of 0 removes them.
  * A NULL callback asks for centred differences of f, for which the next step needs as many
- * parameters, and otherwise fails with FIRK_ERR_ARGUMENT. With a singular M, s0 is moved onto the
- * algebraic equations; for a residual it must meet them already.
+ * parameters, and otherwise fails with FIRK_ERR_ARGUMENT. For index 1, s0 is moved onto the
+ * algebraic equations; for a higher one it must meet the constraints already.
  */
 FIRK_API firk_status firk_set_sensitivities(firk_solver *solver, int count, firk_sensitivity_fn df,
                                             const N_Vector *s0);

@@ -38,10 +38,6 @@ static firk_status check_parts(const firk_companion *c)
     if (has_parts(c) && method->tableau)
         return firk_fail(error, FIRK_ERR_UNSUPPORTED,
                          "quadratures and sensitivities need a built-in method");
-    if (count > 0 && firk_block_exists(method->index))
-        return firk_fail(error, FIRK_ERR_UNSUPPORTED,
-                         "sensitivities are computed for index 1 only, and a higher index is "
-                         "declared");
     if (takes_differences(c) && (!c->parameters.addresses || c->parameters.count != count))
         return firk_fail(error, FIRK_ERR_ARGUMENT,
                          "%d sensitivities by differences need the addresses of as many "
@@ -63,7 +59,7 @@ static firk_status settle(firk_initialisation *p)
 {
     const firk_companion *c = p->solver->companion;
 
-    if (c->parts[FIRK_SENSITIVITIES].count == 0)
+    if (c->parts[FIRK_SENSITIVITIES].count == 0 || p->higher_index)
         return FIRK_OK;
     FIRK_TRY(check_parts(c));
     return firk_settle_sensitivities(p);

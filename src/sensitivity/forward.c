@@ -260,6 +260,16 @@ static void predict(const firk_space *space, const firk_member *member, const ex
     firk_combine(space, member->x, (firk_coefficients){s, degree, rows}, member->last.a);
 }
 
+/* A sensitivity has the index of its variable, and so its tolerance is relaxed alike. */
+static void relax(firk_companion *c, const firk_solved_step *step, firk_block weights)
+{
+    const firk_block factors = firk_work(c, FIRK_MOVED_Y);
+
+    firk_reciprocal(c->space, factors, c->solver->trajectory.weights);
+    firk_multiply(c->space, 1, factors, step->weights, factors);
+    firk_multiply(c->space, 1, weights, factors, weights);
+}
+
 static firk_status solve_batch(firk_companion *c, const firk_solved_step *step, int first,
                                const extrapolation *e, bool *stale)
 {
@@ -270,6 +280,8 @@ static firk_status solve_batch(firk_companion *c, const firk_solved_step *step, 
         const firk_member *member = &part->members[first + k];
 
         FIRK_TRY(firk_sensitivity_weights(c, first + k));
+        if (firk_block_exists(c->solver->settings.method.index))
+            relax(c, step, member->weights);
         predict(c->space, member, e, step->scheme->tableau.s);
         firk_follower_begin(&forward->followers[k], step->stage, member->x, member->value,
                             member->weights);
@@ -362,7 +374,10 @@ firk_status firk_settle_sensitivities(firk_initialisation *p)
 
     site->t = firk_model_time(c->model, now->t);
     firk_copy(c->space, 1, site->y, now->u);
-    firk_zero(c->space, 1, site->yp);
+    if (c->model->implicit)
+        firk_copy(c->space, 1, site->yp, now->derivative);
+    else
+        firk_zero(c->space, 1, site->yp);
     firk_choose_increment(c);
     firk_choose_reach(c, site, now->weights);
     firk_part_rewind(part, now->t);

@@ -7,7 +7,7 @@
  * keeps the first and all but removes the second. For index 2 what it keeps, in the variables of
  * index 1, is a move onto the constraints along the constraint forces.
  */
-#include "solver/solver.h"
+#include "solver/initialisation.h"
 
 #include <float.h>
 #include <math.h>
@@ -207,8 +207,9 @@ static firk_status correct(search *p, firk_block f, iterate *at)
     else if (p->partition != EULER)
         FIRK_TRY(separate(p, at->dy));
 
-    const double whole = p->partition == PROJECT ? 0 : p->sigma;
-    firk_sum(p->space, 1, at->dyp, whole, at->dyp, p->partition == EULER ? 0 : -whole, at->dy);
+    if (p->partition != EULER)
+        firk_sum(p->space, 1, at->dyp, 1, at->dyp, -1, at->dy);
+    firk_scale(p->space, 1, at->dyp, p->partition == PROJECT ? 0 : p->sigma, at->dyp);
     at->size = hypot(norm(p, at->dy), p->partition == EULER ? 0 : norm(p, at->dyp) / p->yp_unit);
     return FIRK_OK;
 }
@@ -363,6 +364,10 @@ static firk_status find_by_mask(search *p, firk_block known)
 {
     const bool is_steady = largest(p, known) == 0;
 
+    if (is_steady && p->solver->settings.method.stage.followers > 0)
+        return firk_fail(&p->model->error, FIRK_ERR_UNSUPPORTED,
+                         "the sensitivities of a state that is found from y' are not computed; set "
+                         "them afterwards");
     firk_copy(p->space, 1, p->mask, known);
     invert_mask(p);
     FIRK_TRY(run(p, BY_MASK, is_steady ? vanishing_shift : shift_ratio));
@@ -404,6 +409,37 @@ static firk_status find(search *p, firk_start job, firk_block known)
     return job == FIRK_START_CHECK ? check_distance(p) : FIRK_OK;
 }
 
+/* Sensitivities obey linear equations with the matrix in hand. What that leaves is the step's to
+ * mend. */
+static firk_status settle_sensitivities(const search *p)
+{
+    firk_solver *solver = p->solver;
+    firk_initialisation linear = {solver,    p->model,          p->space,
+                                  p->linear, .sigma = p->sigma, .negligible = negligible};
+
+    if (!solver->companion || firk_block_exists(solver->settings.method.index))
+        return FIRK_OK;
+    for (int j = 0; j < FIRK_INITIALISATION_COLUMNS; j++)
+        linear.at[j] = firk_column(p->space, solver->algebraic, j);
+
+    const firk_status status = solver->companion_ops->settle(&linear);
+    return status == FIRK_RETRY ? FIRK_OK : status;
+}
+
+static firk_status adopt(const search *p)
+{
+    firk_solver *solver = p->solver;
+
+    firk_copy(p->space, 1, solver->trajectory.u, p->now.y);
+    firk_copy(p->space, 1, solver->trajectory.derivative, p->now.yp);
+    solver->trajectory.last.h = 0;
+    solver->tolerances.current = false;
+    FIRK_TRY(firk_update_weights(solver));
+    FIRK_TRY(settle_sensitivities(p));
+    solver->consistent = true;
+    return FIRK_OK;
+}
+
 firk_status firk_start_implicit(firk_solver *solver, firk_start job, firk_block known)
 {
     firk_trajectory *trajectory = &solver->trajectory;
@@ -421,13 +457,9 @@ firk_status firk_start_implicit(firk_solver *solver, firk_start job, firk_block 
     firk_copy(p.space, 1, p.now.yp, trajectory->derivative);
     firk_copy(p.space, 1, p.weights, trajectory->weights);
 
-    const firk_status status = find(&p, job, known);
+    firk_status status = find(&p, job, known);
+    if (status == FIRK_OK)
+        status = adopt(&p);
     firk_stepper_reset(solver->stepper);
-    FIRK_TRY(status);
-    firk_copy(p.space, 1, trajectory->u, p.now.y);
-    firk_copy(p.space, 1, trajectory->derivative, p.now.yp);
-    trajectory->last.h = 0;
-    solver->tolerances.current = false;
-    solver->consistent = true;
-    return firk_update_weights(solver);
+    return status;
 }

@@ -16,7 +16,8 @@ firk_status firk_follow_attempt(firk_stepper *stepper, const firk_step_request *
                                    .fixed = attempt->fixed,
                                    .dense = attempt->dense,
                                    .continues = stepper->history.steps > 0,
-                                   .error_failures = attempt->error_failures};
+                                   .error_failures = attempt->error_failures,
+                                   .weights = stepper->weights};
     firk_estimate *estimate = &attempt->estimate;
     firk_follow_report report = {0};
     const firk_status status = request->follow(request->context, &step, &report);

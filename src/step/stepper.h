@@ -66,6 +66,7 @@ typedef struct {
     bool fixed, dense; /* no error test; and one of the interpolant too */
     bool continues;    /* the last step leads smoothly into this one */
     int error_failures;
+    firk_block weights; /* the state's, as relaxed for a higher index */
 } firk_solved_step;
 
 /* Errors in tolerances, as in the state's own estimate. They start as zeros. */

@@ -4,6 +4,7 @@ endif()
 
 firk_add_test(ida_calls SOURCES calls.c
   LIBRARIES firk_implicit_fixture firk::ida firk::firk SUNDIALS::sunlinsolklu)
+firk_add_test(ida_idas SOURCES idas.c LIBRARIES firk::ida)
 
 if(TARGET SUNDIALS::ida_shared AND TARGET SUNDIALS::idas_shared)
   # This one is linked with real IDA, and opens the drop-in beside it.

@@ -1,4 +1,4 @@
-# The examples of IDA, and those of IDAS that use nothing else. tests/cvode/examples includes this.
+# The examples of IDA, and of IDAS. tests/cvode/examples includes this.
 set(drop_in ida)
 set(families lobatto)
 foreach(package ida idas)
@@ -24,3 +24,32 @@ foreach(package ida idas)
     add_example(parallel/${package}${name}.c "${MPICC}" RANKS 4 MODULES nvecparallel)
   endforeach()
 endforeach()
+
+# Those of IDAS with quadratures, sensitivities or adjoints.
+if(NOT TARGET SUNDIALS::idas_shared)
+  return()
+endif()
+add_library(idas_recorder MODULE derivatives.c)
+firk_compiler_settings(idas_recorder)
+target_compile_definitions(idas_recorder PRIVATE FOR_IDA)
+target_include_directories(idas_recorder SYSTEM PRIVATE
+  $<TARGET_PROPERTY:SUNDIALS::nvecserial,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(idas_recorder PRIVATE ${CMAKE_DL_LIBS} m)
+
+set(package idas)
+set(judge SCRIPT run_cvodes.sh RECORDER idas_recorder)
+set(klu MODULES sunlinsolklu FLAGS -I${KLU_INCLUDE_DIR})
+set(mpi RANKS 4 MODULES nvecparallel)
+foreach(name AkzoNob_dns AkzoNob_ASAi_dns Hessian_ASA_FSA Roberts_ASAi_dns)
+  add_example(serial/idas${name}.c "${cc}" ${judge})
+endforeach()
+add_example(serial/idasSlCrank_dns.c "${cc}" ${judge} TIGHTEST 1e-2)
+# IDAS fails on a tighter run of this one, so it only has to succeed.
+add_example(serial/idasSlCrank_FSA_dns.c "${cc}" ${judge} TIGHTEST 1)
+add_example(serial/idasRoberts_ASAi_klu.c "${cc}" ${judge} ${klu})
+add_example(serial/idasRoberts_FSA_dns.c "${cc}" ${judge} ARGUMENTS -sensi stg t)
+add_example(serial/idasRoberts_FSA_klu.c "${cc}" ${judge} ${klu} ARGUMENTS -sensi sim t)
+foreach(name Bruss_ASAp Bruss_FSA)
+  add_example(parallel/idas${name}_kry_bbd_p.c "${MPICC}" ${judge} ${mpi})
+endforeach()
+add_example(parallel/idasHeat2D_FSA_kry_bbd_p.c "${MPICC}" ${judge} ${mpi} ARGUMENTS -sensi stg t)

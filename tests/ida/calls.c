@@ -248,15 +248,55 @@ START_TEST(a_suppressed_variable_may_start_wrong)
 }
 END_TEST
 
-START_TEST(sensitivities_are_refused)
+/* x = p t and z = p, so their sensitivities are t and 1. */
+START_TEST(initial_sensitivities_are_made_consistent)
 {
     program p = {0};
 
-    start_driven(&p, 0);
-    ck_assert_int_eq(IDASensInit(p.mem, 1, IDA_STAGGERED, NULL, &p.y, &p.yp), IDA_ILL_INPUT);
-    ck_assert_int_eq(IDAAdjInit(p.mem, 10, IDA_HERMITE), IDA_ILL_INPUT);
-    IDASensFree(p.mem);
-    WORKS(solve(&p, 1));
+    start_driven(&p, 2);
+
+    N_Vector s = N_VClone(p.y);
+    N_VConst(0, s);
+    WORKS(IDASetSuppressAlg(p.mem, _i));
+    WORKS(IDASensInit(p.mem, 1, IDA_STAGGERED, NULL, &s, &s));
+    WORKS(IDASetSensParams(p.mem, &p.parameter, NULL, NULL));
+    ck_assert_int_eq(IDACalcIC(p.mem, IDA_Y_INIT, 1), IDA_ILL_INPUT);
+    WORKS(IDACalcIC(p.mem, IDA_YA_YDP_INIT, 1));
+    WORKS(IDAGetSensConsistentIC(p.mem, &s, NULL));
+    ck_assert_double_eq_tol(NV_Ith_S(s, 0), 0, 1e-8);
+    ck_assert_double_eq_tol(NV_Ith_S(s, 1), 1, 1e-8);
+    WORKS(solve(&p, 3));
+    WORKS(IDAGetSens(p.mem, &p.t, &s));
+    ck_assert_double_eq_tol(NV_Ith_S(s, 0), 3, 1e-6);
+    N_VDestroy(s);
+    finish(&p);
+}
+END_TEST
+
+/* With the initial speed w, x = cos(w t), whose derivative by w is -t sin t at w = 1. */
+START_TEST(sensitivities_may_have_a_higher_index)
+{
+    program p = {.parameter = _i ? 3 : 2};
+    double unused = 1;
+
+    allocate(&p, 5);
+    NV_Ith_S(p.y, 0) = NV_Ith_S(p.y, 3) = NV_Ith_S(p.y, 4) = NV_Ith_S(p.yp, 1) = 1;
+    NV_Ith_S(p.yp, 2) = -1;
+    NV_Ith_S(p.id, 4) = 0;
+    NV_Ith_S(p.id, 2) = NV_Ith_S(p.id, 3) = !_i;
+    start(&p, bead);
+
+    N_Vector s = N_VClone(p.y);
+    N_VConst(0, s);
+    NV_Ith_S(s, 3) = 1;
+    NV_Ith_S(s, 4) = 2;
+    WORKS(IDASetSuppressAlg(p.mem, SUNTRUE));
+    WORKS(IDASensInit(p.mem, 1, IDA_STAGGERED, NULL, &s, &s));
+    WORKS(IDASetSensParams(p.mem, &unused, NULL, NULL));
+    WORKS(solve(&p, 5));
+    WORKS(IDAGetSens(p.mem, &p.t, &s));
+    ck_assert_double_eq_tol(NV_Ith_S(s, 0), -5 * sin(5), 1e-4);
+    N_VDestroy(s);
     finish(&p);
 }
 END_TEST
@@ -281,6 +321,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_id_and_suppression_are_enough_for_a_higher_index, 0, 3);
     tcase_add_loop_test(tests, a_change_between_calls_counts_from_the_last_output, 0, 2);
     tcase_add_test(tests, a_suppressed_variable_may_start_wrong);
-    tcase_add_test(tests, sensitivities_are_refused);
+    tcase_add_loop_test(tests, initial_sensitivities_are_made_consistent, 0, 2);
+    tcase_add_loop_test(tests, sensitivities_may_have_a_higher_index, 0, 2);
     tcase_add_test(tests, a_wrong_option_is_refused);
 }

@@ -41,6 +41,7 @@ static const struct setup {
     {.options = "check_jacobian=on", .matrix = DENSE, .callback = true, .products = true},
     {.options = "linear=band", .matrix = BAND, .callback = true},
     {.options = "linear=klu", .matrix = SPARSE, .callback = true},
+    {.options = "linear=multigrid", .matrix = SPARSE, .callback = true},
     {.options = "linear=krylov", .matrix = SPARSE, .callback = true},
     {.options = "", .preconditioner = true},
     {.options = "", .preconditioner = true, .products = true},

@@ -107,6 +107,15 @@ static int pass_over(const firk_sun_options *options, SUNContext context, const 
     return 0;
 }
 
+const char *firk_sun_indexed_key(const char *key)
+{
+    const char *last_part = strrchr(key, '_');
+    const bool is_indexed =
+        strcmp(key, "sens_dq_method") == 0 || (last_part && strcmp(last_part, "_b") == 0);
+
+    return is_indexed ? "firk does not read this key; call its setter" : NULL;
+}
+
 int firk_sun_set_options(const firk_sun_options *options, void *handle, SUNContext context,
                          const char *prefix, const char *file_name, int argc, char *const *argv)
 {

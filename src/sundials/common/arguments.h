@@ -23,6 +23,9 @@ typedef struct {
     const char *(*refusal)(const char *key); /* for a key not in the table; NULL if it is unknown */
 } firk_sun_options;
 
+/* A refusal for the keys whose values begin with an index. */
+const char *firk_sun_indexed_key(const char *key);
+
 /*
  * Calls the setter of each word "prefix.key" with the words after it, and stops at the first that
  * fails. As in SUNDIALS, an unknown key only gets a warning, and no file can be read.

@@ -30,22 +30,8 @@ typedef struct {
     CVRhsFn jtimes_rhs;
     CVLocalFnB local;
     CVCommFnB exchange;
-} cv_backward;
+} sun_backward;
 
-/* Reports and returns the flag for a missing handle, CVodeAdjInit or problem. */
-int firk_cv_find_backward(void *cvode_mem, int which, cv_backward **problem, const char *function);
-
-/* Declares `b`, or returns from the function. `bad_index` is its flag for a wrong `which`. */
-#define CV_BACKWARD(b, bad_index)                                                                  \
-    cv_backward *b = NULL; /* NOLINT(bugprone-macro-parentheses) */                                \
-    const int found = firk_cv_find_backward(cvode_mem, which, &(b), __func__);                     \
-    if (found != CV_SUCCESS)                                                                       \
-    return found == CV_ILL_INPUT ? (bad_index) : found
-
-/* For a callback: makes the forward solution at t ready, and returns 0 or a callback's failure. */
-int firk_cv_recall(const cv_backward *b, double t, bool with_sensitivities);
-
-#define FORWARD_Y(b) ((b)->forward->adjoint.y)
-#define FORWARD_S(b) ((b)->forward->adjoint.s)
+#include "common/package/adjoint.h"
 
 #endif

@@ -7,9 +7,9 @@
 static int call_jacobian(double t, N_Vector yB, N_Vector fB, SUNMatrix J, void *data, N_Vector tmp1,
                          N_Vector tmp2, N_Vector tmp3)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, b->jacobian_s));
+    SUN_TRY(sun_recall(b, t, b->jacobian_s));
     if (b->jacobian_s)
         return b->jacobian_s(t, FORWARD_Y(b), FORWARD_S(b), yB, fB, J, b->user_data, tmp1, tmp2,
                              tmp3);
@@ -20,9 +20,9 @@ static int call_system(double t, N_Vector yB, N_Vector fB, SUNMatrix A, sunboole
                        sunbooleantype *jcur, double gamma, void *data, N_Vector tmp1, N_Vector tmp2,
                        N_Vector tmp3)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, b->system_s));
+    SUN_TRY(sun_recall(b, t, b->system_s));
     if (b->system_s)
         return b->system_s(t, FORWARD_Y(b), FORWARD_S(b), yB, fB, A, jok, jcur, gamma, b->user_data,
                            tmp1, tmp2, tmp3);
@@ -32,9 +32,9 @@ static int call_system(double t, N_Vector yB, N_Vector fB, SUNMatrix A, sunboole
 static int call_prec_setup(double t, N_Vector yB, N_Vector fB, sunbooleantype jok,
                            sunbooleantype *jcur, double gamma, void *data)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, b->prec_setup_s));
+    SUN_TRY(sun_recall(b, t, b->prec_setup_s));
     if (b->prec_setup_s)
         return b->prec_setup_s(t, FORWARD_Y(b), FORWARD_S(b), yB, fB, jok, jcur, gamma,
                                b->user_data);
@@ -44,9 +44,9 @@ static int call_prec_setup(double t, N_Vector yB, N_Vector fB, sunbooleantype jo
 static int call_prec_solve(double t, N_Vector yB, N_Vector fB, N_Vector r, N_Vector z, double gamma,
                            double delta, int side, void *data)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, b->prec_solve_s));
+    SUN_TRY(sun_recall(b, t, b->prec_solve_s));
     if (b->prec_solve_s)
         return b->prec_solve_s(t, FORWARD_Y(b), FORWARD_S(b), yB, fB, r, z, gamma, delta, side,
                                b->user_data);
@@ -55,9 +55,9 @@ static int call_prec_solve(double t, N_Vector yB, N_Vector fB, N_Vector r, N_Vec
 
 static int call_jtimes_setup(double t, N_Vector yB, N_Vector fB, void *data)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, b->jtimes_setup_s));
+    SUN_TRY(sun_recall(b, t, b->jtimes_setup_s));
     if (b->jtimes_setup_s)
         return b->jtimes_setup_s(t, FORWARD_Y(b), FORWARD_S(b), yB, fB, b->user_data);
     return b->jtimes_setup(t, FORWARD_Y(b), yB, fB, b->user_data);
@@ -66,9 +66,9 @@ static int call_jtimes_setup(double t, N_Vector yB, N_Vector fB, void *data)
 static int call_jtimes(N_Vector v, N_Vector Jv, double t, N_Vector yB, N_Vector fB, void *data,
                        N_Vector tmp)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, b->jtimes_s));
+    SUN_TRY(sun_recall(b, t, b->jtimes_s));
     if (b->jtimes_s)
         return b->jtimes_s(v, Jv, t, FORWARD_Y(b), FORWARD_S(b), yB, fB, b->user_data, tmp);
     return b->jtimes(v, Jv, t, FORWARD_Y(b), yB, fB, b->user_data, tmp);
@@ -77,42 +77,36 @@ static int call_jtimes(N_Vector v, N_Vector Jv, double t, N_Vector yB, N_Vector 
 /* As in CVODES, this one gets the forward handle for its user data. */
 static int call_jtimes_rhs(double t, N_Vector yB, N_Vector out, void *data)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
     return b->jtimes_rhs(t, yB, out, b->forward);
 }
 
 static int call_local(sunindextype n, double t, N_Vector yB, N_Vector out, void *data)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, false));
+    SUN_TRY(sun_recall(b, t, false));
     return b->local(n, t, FORWARD_Y(b), yB, out, b->user_data);
 }
 
 static int call_exchange(sunindextype n, double t, N_Vector yB, void *data)
 {
-    const cv_backward *b = data;
+    const sun_backward *b = data;
 
-    SUN_TRY(firk_cv_recall(b, t, false));
+    SUN_TRY(sun_recall(b, t, false));
     return b->exchange(n, t, FORWARD_Y(b), yB, b->user_data);
-}
-
-int CVodeSetLinearSolverB(void *cvode_mem, int which, SUNLinearSolver LS, SUNMatrix A)
-{
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
-    return CVodeSetLinearSolver(b->own, LS, A);
 }
 
 int CVDiagB(void *cvode_mem, int which)
 {
-    CV_BACKWARD(b, CVDIAG_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVDIAG_ILL_INPUT);
     return CVDiag(b->own);
 }
 
 int CVodeSetJacFnB(void *cvode_mem, int which, CVLsJacFnB jacB)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetJacFn(b->own, jacB ? call_jacobian : NULL));
     b->jacobian = jacB;
     b->jacobian_s = NULL;
@@ -121,7 +115,7 @@ int CVodeSetJacFnB(void *cvode_mem, int which, CVLsJacFnB jacB)
 
 int CVodeSetJacFnBS(void *cvode_mem, int which, CVLsJacFnBS jacBS)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetJacFn(b->own, jacBS ? call_jacobian : NULL));
     b->jacobian_s = jacBS;
     return CVLS_SUCCESS;
@@ -129,7 +123,7 @@ int CVodeSetJacFnBS(void *cvode_mem, int which, CVLsJacFnBS jacBS)
 
 int CVodeSetLinSysFnB(void *cvode_mem, int which, CVLsLinSysFnB linsys)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetLinSysFn(b->own, linsys ? call_system : NULL));
     b->system = linsys;
     b->system_s = NULL;
@@ -138,7 +132,7 @@ int CVodeSetLinSysFnB(void *cvode_mem, int which, CVLsLinSysFnB linsys)
 
 int CVodeSetLinSysFnBS(void *cvode_mem, int which, CVLsLinSysFnBS linsys)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetLinSysFn(b->own, linsys ? call_system : NULL));
     b->system_s = linsys;
     return CVLS_SUCCESS;
@@ -147,7 +141,7 @@ int CVodeSetLinSysFnBS(void *cvode_mem, int which, CVLsLinSysFnBS linsys)
 int CVodeSetPreconditionerB(void *cvode_mem, int which, CVLsPrecSetupFnB psetB,
                             CVLsPrecSolveFnB psolveB)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetPreconditioner(b->own, psetB ? call_prec_setup : NULL,
                                    psolveB ? call_prec_solve : NULL));
     b->prec_setup = psetB;
@@ -160,7 +154,7 @@ int CVodeSetPreconditionerB(void *cvode_mem, int which, CVLsPrecSetupFnB psetB,
 int CVodeSetPreconditionerBS(void *cvode_mem, int which, CVLsPrecSetupFnBS psetBS,
                              CVLsPrecSolveFnBS psolveBS)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetPreconditioner(b->own, psetBS ? call_prec_setup : NULL,
                                    psolveBS ? call_prec_solve : NULL));
     b->prec_setup_s = psetBS;
@@ -171,7 +165,7 @@ int CVodeSetPreconditionerBS(void *cvode_mem, int which, CVLsPrecSetupFnBS psetB
 int CVodeSetJacTimesB(void *cvode_mem, int which, CVLsJacTimesSetupFnB jtsetupB,
                       CVLsJacTimesVecFnB jtimesB)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetJacTimes(b->own, jtsetupB ? call_jtimes_setup : NULL,
                              jtimesB ? call_jtimes : NULL));
     b->jtimes_setup = jtsetupB;
@@ -184,7 +178,7 @@ int CVodeSetJacTimesB(void *cvode_mem, int which, CVLsJacTimesSetupFnB jtsetupB,
 int CVodeSetJacTimesBS(void *cvode_mem, int which, CVLsJacTimesSetupFnBS jtsetupBS,
                        CVLsJacTimesVecFnBS jtimesBS)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetJacTimes(b->own, jtsetupBS ? call_jtimes_setup : NULL,
                              jtimesBS ? call_jtimes : NULL));
     b->jtimes_setup_s = jtsetupBS;
@@ -195,7 +189,7 @@ int CVodeSetJacTimesBS(void *cvode_mem, int which, CVLsJacTimesSetupFnBS jtsetup
 /* The header of SUNDIALS 6 does not export this one. */
 FIRK_API int CVodeSetJacTimesRhsFnB(void *cvode_mem, int which, CVRhsFn jtimesRhsFn)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVodeSetJacTimesRhsFn(b->own, jtimesRhsFn ? call_jtimes_rhs : NULL));
     b->jtimes_rhs = jtimesRhsFn;
     return CVLS_SUCCESS;
@@ -203,7 +197,7 @@ FIRK_API int CVodeSetJacTimesRhsFnB(void *cvode_mem, int which, CVRhsFn jtimesRh
 
 int CVBandPrecInitB(void *cvode_mem, int which, sunindextype nB, sunindextype muB, sunindextype mlB)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     return CVBandPrecInit(b->own, nB, muB, mlB);
 }
 
@@ -211,36 +205,10 @@ int CVBBDPrecInitB(void *cvode_mem, int which, sunindextype NlocalB, sunindextyp
                    sunindextype mldqB, sunindextype mukeepB, sunindextype mlkeepB,
                    sunrealtype dqrelyB, CVLocalFnB glocB, CVCommFnB cfnB)
 {
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
+    SUN_BACKWARD(cvode_mem, b, CVLS_ILL_INPUT);
     SUN_TRY(CVBBDPrecInit(b->own, NlocalB, mudqB, mldqB, mukeepB, mlkeepB, dqrelyB,
                           glocB ? call_local : NULL, cfnB ? call_exchange : NULL));
     b->local = glocB;
     b->exchange = cfnB;
     return CVLS_SUCCESS;
-}
-
-int CVBBDPrecReInitB(void *cvode_mem, int which, sunindextype mudqB, sunindextype mldqB,
-                     sunrealtype dqrelyB)
-{
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
-    return CVBBDPrecReInit(b->own, mudqB, mldqB, dqrelyB);
-}
-
-int CVodeSetEpsLinB(void *cvode_mem, int which, sunrealtype eplifacB)
-{
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
-    return CVodeSetEpsLin(b->own, eplifacB);
-}
-
-/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): SUNDIALS 6 misnames it */
-int CVodeSetLSNormFactorB(void *cvode_mem, int which, sunrealtype nrmfacB)
-{
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
-    return CVodeSetLSNormFactor(b->own, nrmfacB);
-}
-
-int CVodeSetLinearSolutionScalingB(void *cvode_mem, int which, sunbooleantype onoffB)
-{
-    CV_BACKWARD(b, CVLS_ILL_INPUT);
-    return CVodeSetLinearSolutionScaling(b->own, onoffB);
 }

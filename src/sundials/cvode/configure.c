@@ -75,7 +75,7 @@ int sun_apply_own_settings(cv_memory *mem)
 {
     const bool project = mem->project && mem->projection_period > 0;
 
-    SUN_TRY(firk_cv_configure_parts(mem));
+    SUN_TRY(sun_configure_parts(mem));
     SUN_TRY(sun_translate(mem, firk_set_projection(mem->solver, project ? call_projection : NULL),
                           "CVode"));
     return sun_translate(

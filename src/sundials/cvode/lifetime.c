@@ -20,13 +20,6 @@ void *CVodeCreate(int lmm, SUNContext sunctx)
 
 void sun_drop_own_state(cv_memory *mem)
 {
-    for (int part = 0; part < CV_PARTS; part++) /* they went with the solver */
-        mem->parts[part].active = false;
-    mem->adjoint.recording = false;
-    firk_sun_release(&mem->adjoint.y);
-    CVodeQuadSensFree(mem);
-    CVodeSensFree(mem);
-    CVodeQuadFree(mem);
     firk_cv_linsys_destroy(mem->linsys);
     mem->linsys = NULL;
     firk_sun_release(&mem->zero);
@@ -85,7 +78,6 @@ void CVodeFree(void **cvode_mem)
 
     if (!mem)
         return;
-    CVodeAdjFree(mem);
     sun_destroy(mem);
     *cvode_mem = NULL;
 }

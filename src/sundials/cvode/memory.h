@@ -5,9 +5,7 @@
 #ifndef FIRK_SUNDIALS_CVODE_MEMORY_H
 #define FIRK_SUNDIALS_CVODE_MEMORY_H
 
-#include "common/adjoint.h"
 #include "common/package/state.h"
-#include "common/parts.h"
 
 #include <cvodes/cvodes.h>
 #include <cvodes/cvodes_bbdpre.h>
@@ -45,19 +43,6 @@ typedef struct {
     int jacobian_flag; /* the CVLS flag for the latest return of `jacobian` or `system` */
 } cv_linear;
 
-enum {
-    CV_PARTS = FIRK_QUADRATURE_SENSITIVITIES + 1,
-    SUN_STALE_PARTS = SUN_STALE_HOOKS /* they are applied with the package's own settings */
-};
-
-/* What CVODES knows of a firk_part. */
-typedef struct {
-    int count;       /* of vectors; 0 if it has not been made */
-    bool active;     /* the solver carries it */
-    bool controlled; /* the program asked for it to be in the error test */
-    firk_sun_tolerances tolerances;
-} cv_part;
-
 typedef struct {
     CVSensRhsFn all; /* at most one of the two callbacks is set */
     CVSensRhs1Fn one;
@@ -91,11 +76,8 @@ typedef struct {
     cv_linsys *linsys;                        /* kept while the solver may hold it */
     N_Vector zero, diagonal;                  /* made when first needed */
 
-    cv_part parts[CV_PARTS];
     cv_sensitivity sensitivity;
     cv_quadrature quadrature;
-    firk_sun_adjoint adjoint;
-    double t_recorded; /* of CVodeF's last return */
 } cv_memory;
 
 /* How common/package knows CVODE. */
@@ -104,6 +86,14 @@ typedef cv_linear sun_linear;
 typedef CVRootFn sun_root_fn;
 typedef CVLocalFn sun_local_fn;
 typedef CVCommFn sun_exchange_fn;
+typedef cv_sensitivity sun_sensitivity;
+typedef CVQuadRhsFn sun_integrand_fn;
+typedef CVQuadSensRhsFn sun_quadrature_sensitivity_fn;
+typedef CVadjCheckPointRec sun_checkpoint;
+#define SENSITIVITY_CALLS CVodeGetSensNumRhsEvals
+#define DIFFERENCE_CALLS CVodeGetNumRhsEvalsSens
+#define FORWARD_NAME "CVodeF"
+#define BACKWARD_NAME "CVodeB"
 #define API(name) CVode##name
 #define BBD(name) CVBBDPrec##name
 #define FLAG(name) CV_##name
@@ -131,19 +121,6 @@ static inline bool sun_needs_own_solver(const cv_linear *linear)
 }
 
 #include "common/package/handle.h"
-
-#define cv_fail_s(...) sun_fail_in("CVODES", __VA_ARGS__)
-
-/* Gives the solver the parameters, and the tolerances of the parts. */
-int firk_cv_configure_parts(cv_memory *mem);
-
-/* A count of a part's; 0 if the solver keeps none. */
-static inline long cv_part_count(const cv_memory *mem, firk_part part, firk_count which)
-{
-    const long count = firk_get_part_count(mem->solver, part, which);
-
-    return count > 0 ? count : 0;
-}
 
 static inline int cv_need_projection(const cv_memory *mem, const char *function)
 {

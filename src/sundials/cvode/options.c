@@ -5,8 +5,6 @@
 
 #include "common/arguments.h"
 
-#include <string.h>
-
 static const firk_sun_option setters[] = {
     {"scalar_tolerances", .pair = CVodeSStolerances},
     {"stop_time", .real = CVodeSetStopTime},
@@ -61,16 +59,6 @@ static const firk_sun_option setters[] = {
 #endif
     {0}};
 
-/* The keys whose values begin with an index. */
-static const char *refusal(const char *key)
-{
-    const char *last_part = strrchr(key, '_');
-    const bool is_indexed =
-        strcmp(key, "sens_dq_method") == 0 || (last_part && strcmp(last_part, "_b") == 0);
-
-    return is_indexed ? "firk does not read this key; call its setter" : NULL;
-}
-
 int CVodeSetOptions(void *cvode_mem, const char *cvid, const char *file_name, int argc,
                     char *argv[])
 {
@@ -79,7 +67,7 @@ int CVodeSetOptions(void *cvode_mem, const char *cvid, const char *file_name, in
                                              .ill_input = CV_ILL_INPUT,
                                              .prefixes = {"cvode", "cvodes"},
                                              .table = setters,
-                                             .refusal = refusal};
+                                             .refusal = firk_sun_indexed_key};
     cv_memory *mem = cvode_mem;
 
     SUN_TRY(sun_need_handle(mem, __func__));

@@ -19,8 +19,8 @@ static int linear_flag(const cv_memory *mem, int fatal)
 int firk_cv_refuse_internals(const void *cvode_mem, const char *function)
 {
     SUN_TRY(sun_need_handle(cvode_mem, function));
-    return cv_fail_s(cvode_mem, CV_ILL_INPUT, function,
-                     "firk has no counterpart of CVODES's corrector or its stored points");
+    return sun_fail_s(cvode_mem, CV_ILL_INPUT, function,
+                      "firk has no counterpart of CVODES's corrector or its stored points");
 }
 
 /* The flag for a callback of a part that has failed for good or too often, or 0 if it was f. */

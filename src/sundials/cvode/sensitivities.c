@@ -1,5 +1,5 @@
-/* Starting, steering and freeing CVODES's forward sensitivities. */
-#include "parts.h"
+/* The callbacks of CVODES's quadratures and sensitivities, and the start of the latter. */
+#include "common/package/parts.h"
 
 enum {
     WORK_VECTORS = 3 /* f, and two for the callback */
@@ -24,25 +24,57 @@ static int call_sensitivities(int count, double t, N_Vector y, N_Vector yp, N_Ve
     return sun_returned(mem, flag, CV_SRHSFUNC_FAIL);
 }
 
+int sun_call_integrand(double t, N_Vector y, N_Vector yp, N_Vector qdot, void *data)
+{
+    cv_memory *mem = data;
+
+    (void)yp;
+    return sun_returned(mem, mem->quadrature.integrand(t, y, qdot, mem->user_data),
+                        CV_QRHSFUNC_FAIL);
+}
+
+int sun_call_quadrature_sensitivities(int count, double t, N_Vector y, N_Vector yp, N_Vector *s,
+                                      N_Vector *sp, N_Vector *out, void *data)
+{
+    cv_memory *mem = data;
+    const cv_quadrature *q = &mem->quadrature;
+
+    (void)sp;
+    SUN_TRY(sun_call_integrand(t, y, yp, q->work[0], mem));
+    return sun_returned(mem,
+                        q->sensitivities(count, t, y, s, q->work[0], out, q->data,
+                                         mem->sensitivity.work[1], q->work[1]),
+                        CV_QSRHSFUNC_FAIL);
+}
+
+bool sun_takes_differences(const cv_memory *mem)
+{
+    return !mem->sensitivity.all && !mem->sensitivity.one;
+}
+
+void sun_drop_own_sensitivities(cv_memory *mem)
+{
+    (void)mem;
+}
+
 static int start(cv_memory *mem, int count, int mode, N_Vector *s0, const char *function)
 {
     cv_sensitivity *own = &mem->sensitivity;
 
     if (mode != CV_SIMULTANEOUS && mode != CV_STAGGERED && mode != CV_STAGGERED1)
-        return cv_fail_s(mem, CV_ILL_INPUT, function, "ism is %d, which is no mode", mode);
+        return sun_fail_s(mem, CV_ILL_INPUT, function, "ism is %d, which is no mode", mode);
     if (mode == CV_STAGGERED1 && !own->by_index)
-        return cv_fail_s(mem, CV_ILL_INPUT, function, "CV_STAGGERED1 needs CVodeSensInit1");
+        return sun_fail_s(mem, CV_ILL_INPUT, function, "CV_STAGGERED1 needs CVodeSensInit1");
     if (!s0)
-        return cv_fail_s(mem, CV_ILL_INPUT, function, "yS0 is NULL");
+        return sun_fail_s(mem, CV_ILL_INPUT, function, "yS0 is NULL");
     if (!own->work)
         own->work = firk_sun_clone_array(WORK_VECTORS, mem->state);
     if (!own->work)
-        return cv_fail_s(mem, CV_MEM_FAIL, function, "no memory for work vectors");
+        return sun_fail_s(mem, CV_MEM_FAIL, function, "no memory for work vectors");
 
     const firk_sensitivity_fn callback = own->all || own->one ? call_sensitivities : NULL;
-    SUN_TRY(firk_cv_part_started(mem, FIRK_SENSITIVITIES, count,
-                                 firk_set_sensitivities(mem->solver, count, callback, s0),
-                                 function));
+    SUN_TRY(sun_part_started(mem, FIRK_SENSITIVITIES, count,
+                             firk_set_sensitivities(mem->solver, count, callback, s0), function));
     own->mode = mode;
     return CV_SUCCESS;
 }
@@ -52,15 +84,15 @@ static int init(cv_memory *mem, int count, int mode, cv_sensitivity given, N_Vec
 {
     SUN_TRY(sun_need_state(mem, function));
     if (mem->parts[FIRK_SENSITIVITIES].count > 0)
-        return cv_fail_s(mem, CV_ILL_INPUT, function,
-                         "there are sensitivities already; call CVodeSensReInit or CVodeSensFree");
+        return sun_fail_s(mem, CV_ILL_INPUT, function,
+                          "there are sensitivities already; call CVodeSensReInit or CVodeSensFree");
     if (count <= 0)
-        return cv_fail_s(mem, CV_ILL_INPUT, function, "Ns = %d is not positive", count);
+        return sun_fail_s(mem, CV_ILL_INPUT, function, "Ns = %d is not positive", count);
     given.data = mem->user_data;
     given.work = mem->sensitivity.work;
     given.p = mem->sensitivity.p;
     if (!firk_sun_parameters_set(&given.parameters, count, given.p, NULL, NULL))
-        return cv_fail_s(mem, CV_MEM_FAIL, function, "no memory for the parameters");
+        return sun_fail_s(mem, CV_MEM_FAIL, function, "no memory for the parameters");
     firk_sun_parameters_free(&mem->sensitivity.parameters);
     mem->sensitivity = given;
     return start(mem, count, mode, s0, function);
@@ -80,103 +112,50 @@ int CVodeSensReInit(void *cvode_mem, int ism, N_Vector *yS0)
 {
     cv_memory *mem = cvode_mem;
 
-    SUN_TRY(firk_cv_need_part(mem, FIRK_SENSITIVITIES, __func__));
+    SUN_TRY(sun_need_part(mem, FIRK_SENSITIVITIES, __func__));
     return start(mem, mem->parts[FIRK_SENSITIVITIES].count, ism, yS0, __func__);
-}
-
-int CVodeSensToggleOff(void *cvode_mem)
-{
-    SUN_TRY(sun_need_handle(cvode_mem, __func__));
-    firk_cv_stop_part(cvode_mem, FIRK_SENSITIVITIES, false);
-    return CV_SUCCESS;
-}
-
-void CVodeSensFree(void *cvode_mem)
-{
-    cv_memory *mem = cvode_mem;
-
-    if (!mem)
-        return;
-    firk_cv_stop_part(mem, FIRK_SENSITIVITIES, true);
-    firk_sun_parameters_free(&mem->sensitivity.parameters);
-    firk_sun_release_array(&mem->sensitivity.work);
-    firk_sun_release_array(&mem->sensitivity.current);
-    mem->adjoint.has_s = false;
-    firk_sun_release_array(&mem->adjoint.s); /* new ones may be more */
-}
-
-int CVodeSetSensParams(void *cvode_mem, sunrealtype *p, sunrealtype *pbar, int *plist)
-{
-    cv_memory *mem = cvode_mem;
-
-    SUN_TRY(firk_cv_need_part(mem, FIRK_SENSITIVITIES, __func__));
-
-    const int count = mem->parts[FIRK_SENSITIVITIES].count;
-    const char *fault = firk_sun_parameters_fault(count, pbar, plist);
-    if (fault)
-        return cv_fail_s(mem, CV_ILL_INPUT, __func__, "%s", fault);
-    if (!firk_sun_parameters_set(&mem->sensitivity.parameters, count, p, pbar, plist))
-        return cv_fail_s(mem, CV_MEM_FAIL, __func__, "no memory for the parameters");
-    mem->sensitivity.p = p;
-    mem->stale |= SUN_STALE_PARTS;
-    return CV_SUCCESS;
-}
-
-int CVodeGetCurrentStateSens(void *cvode_mem, N_Vector **yS)
-{
-    cv_memory *mem = cvode_mem;
-
-    SUN_TRY(firk_cv_need_active(mem, FIRK_SENSITIVITIES, __func__));
-
-    cv_sensitivity *own = &mem->sensitivity;
-    if (!own->current)
-        own->current = firk_sun_clone_array(mem->parts[FIRK_SENSITIVITIES].count, mem->state);
-    if (!own->current)
-        return cv_fail_s(mem, CV_MEM_FAIL, __func__, "no memory for the vectors");
-    *yS = own->current;
-    return CVodeGetSensDky(mem, firk_get_quantity(mem->solver, FIRK_TIME), 0, *yS);
-}
-
-/* These tune CVODES's corrector and its differences. firk checks them, and keeps to its own. */
-
-int CVodeSetSensDQMethod(void *cvode_mem, int DQtype, sunrealtype DQrhomax)
-{
-    SUN_TRY(sun_need_handle(cvode_mem, __func__));
-    if ((DQtype != CV_CENTERED && DQtype != CV_FORWARD) || DQrhomax < 0)
-        return cv_fail_s(cvode_mem, CV_ILL_INPUT, __func__,
-                         "DQtype is unknown, or DQrhomax negative");
-    return CV_SUCCESS;
-}
-
-int CVodeSetSensMaxNonlinIters(void *cvode_mem, int maxcorS)
-{
-    (void)maxcorS;
-    return sun_need_handle(cvode_mem, __func__);
-}
-
-static int check_solver(const cv_memory *mem, SUNNonlinearSolver solver, int mode,
-                        const char *function)
-{
-    SUN_TRY(sun_need_handle(mem, function));
-    if (!solver || !mem->parts[FIRK_SENSITIVITIES].active || mem->sensitivity.mode != mode)
-        return cv_fail_s(mem, CV_ILL_INPUT, function,
-                         "the solver is NULL, or there are no sensitivities in this mode");
-    return CV_SUCCESS;
-}
-
-/* This one solves for the state too. */
-int CVodeSetNonlinearSolverSensSim(void *cvode_mem, SUNNonlinearSolver NLS)
-{
-    SUN_TRY(check_solver(cvode_mem, NLS, CV_SIMULTANEOUS, __func__));
-    return CVodeSetNonlinearSolver(cvode_mem, NLS);
-}
-
-int CVodeSetNonlinearSolverSensStg(void *cvode_mem, SUNNonlinearSolver NLS)
-{
-    return check_solver(cvode_mem, NLS, CV_STAGGERED, __func__);
 }
 
 int CVodeSetNonlinearSolverSensStg1(void *cvode_mem, SUNNonlinearSolver NLS)
 {
-    return check_solver(cvode_mem, NLS, CV_STAGGERED1, __func__);
+    return sun_check_nonlinear_solver(cvode_mem, NLS, CV_STAGGERED1, __func__);
+}
+
+int CVodeGetCurrentStateSens(void *cvode_mem, N_Vector **yS)
+{
+    return sun_lend_sensitivities(cvode_mem, yS, __func__);
+}
+
+/* firk counts all sensitivities together, so each is given an equal share. */
+static int share_count(const cv_memory *mem, firk_count which, long *out, const char *function)
+{
+    long total = 0;
+
+    SUN_TRY(sun_get_part_count(mem, FIRK_SENSITIVITIES, which, &total, function));
+
+    const int count = mem->parts[FIRK_SENSITIVITIES].count;
+    for (int k = 0; k < count && mem->sensitivity.mode == CV_STAGGERED1; k++)
+        out[k] = total / count + (k < total % count);
+    return CV_SUCCESS;
+}
+
+int CVodeGetStgrSensNumNonlinSolvIters(void *cvode_mem, long int *nSTGR1niters)
+{
+    return share_count(cvode_mem, FIRK_ITERATIONS, nSTGR1niters, __func__);
+}
+
+int CVodeGetStgrSensNumNonlinSolvConvFails(void *cvode_mem, long int *nSTGR1nfails)
+{
+    return share_count(cvode_mem, FIRK_SOLVE_FAILURES, nSTGR1nfails, __func__);
+}
+
+int CVodeGetNumStepStgrSensSolveFails(void *cvode_mem, long int *nSTGR1ncfails)
+{
+    return share_count(cvode_mem, FIRK_SOLVE_FAILURES, nSTGR1ncfails, __func__);
+}
+
+int CVodeGetStgrSensNonlinSolvStats(void *cvode_mem, long int *nSTGR1niters, long int *nSTGR1nfails)
+{
+    SUN_TRY(share_count(cvode_mem, FIRK_ITERATIONS, nSTGR1niters, __func__));
+    return share_count(cvode_mem, FIRK_SOLVE_FAILURES, nSTGR1nfails, __func__);
 }

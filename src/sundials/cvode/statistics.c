@@ -95,29 +95,6 @@ int CVodeGetLinSolveStats(void *cvode_mem, long int *njevals, long int *nfevalsL
     return CVodeGetNumJtimesEvals(cvode_mem, njtimes);
 }
 
-static void print_parts(firk_sun_printer to, const cv_memory *mem)
-{
-    static const struct {
-        const char *name;
-        firk_part part;
-        firk_count which;
-    } rows[] = {{"Quad fn evals", FIRK_QUADRATURE, FIRK_RHS_EVALS},
-                {"Quad error test fails", FIRK_QUADRATURE, FIRK_ERROR_FAILURES},
-                {"Sens fn evals", FIRK_SENSITIVITIES, FIRK_RHS_EVALS},
-                {"Sens RHS fn evals", FIRK_SENSITIVITIES, FIRK_DIFFERENCE_EVALS},
-                {"Sens error test fails", FIRK_SENSITIVITIES, FIRK_ERROR_FAILURES},
-                {"Sens NLS iters", FIRK_SENSITIVITIES, FIRK_ITERATIONS},
-                {"Sens NLS fails", FIRK_SENSITIVITIES, FIRK_SOLVE_FAILURES},
-                {"Sens NLS step fails", FIRK_SENSITIVITIES, FIRK_SOLVE_FAILURES},
-                {"Sens LS setups", FIRK_SENSITIVITIES, FIRK_LINEAR_SETUPS},
-                {"QuadSens fn evals", FIRK_QUADRATURE_SENSITIVITIES, FIRK_RHS_EVALS},
-                {"QuadSens error test fails", FIRK_QUADRATURE_SENSITIVITIES, FIRK_ERROR_FAILURES}};
-
-    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
-        if (mem->parts[rows[i].part].active)
-            firk_sun_print_count(to, rows[i].name, cv_part_count(mem, rows[i].part, rows[i].which));
-}
-
 /* The names and their order are CVODE's, since scripts read them. */
 int CVodePrintAllStats(void *cvode_mem, FILE *outfile, SUNOutputFormat fmt)
 {
@@ -143,7 +120,7 @@ int CVodePrintAllStats(void *cvode_mem, FILE *outfile, SUNOutputFormat fmt)
         firk_sun_print_count(to, "Projection fn evals", mem->progress.counts.projections);
         firk_sun_print_count(to, "Projection fails", sun_count(mem, FIRK_PROJECTION_FAILURES));
     }
-    print_parts(to, mem);
+    sun_print_parts(to, mem);
     firk_sun_print_end(to);
     return CV_SUCCESS;
 }

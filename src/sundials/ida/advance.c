@@ -90,6 +90,7 @@ static bool declares_index(const sun_memory *mem)
  */
 int sun_apply_own_settings(sun_memory *mem)
 {
+    SUN_TRY(sun_configure_parts(mem));
     if (mem->suppresses && !mem->id)
         return sun_fail(mem, IDA_ILL_INPUT, SOLVE_NAME, "IDASetSuppressAlg needs IDASetId");
     if (mem->id && N_VGetLength(mem->id) != N_VGetLength(mem->state))
@@ -124,9 +125,6 @@ int IDASolve(void *ida_mem, sunrealtype tout, sunrealtype *tret, N_Vector yret, 
         firk_interpolate(mem->solver, mem->progress.t_return, 1, ypret);
     return flag;
 }
-
-/* IDA exports this, and declares it only privately. */
-FIRK_API int IDAGetSolution(void *ida_mem, sunrealtype t, N_Vector yret, N_Vector ypret);
 
 int IDAGetSolution(void *ida_mem, sunrealtype t, N_Vector yret, N_Vector ypret)
 {

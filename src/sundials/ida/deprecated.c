@@ -3,8 +3,8 @@
 
 #if SUNDIALS_VERSION_MAJOR < 7
 
-#include <ida/ida_direct.h>
-#include <ida/ida_spils.h>
+#include <idas/idas_direct.h>
+#include <idas/idas_spils.h>
 
 int IDADlsSetLinearSolver(void *ida_mem, SUNLinearSolver LS, SUNMatrix A)
 {
@@ -60,6 +60,60 @@ char *IDADlsGetReturnFlagName(long int flag)
 char *IDASpilsGetReturnFlagName(long int flag)
 {
     return IDAGetLinReturnFlagName(flag);
+}
+
+int IDADlsSetLinearSolverB(void *ida_mem, int which, SUNLinearSolver LS, SUNMatrix A)
+{
+    return IDASetLinearSolverB(ida_mem, which, LS, A);
+}
+
+int IDADlsSetJacFnB(void *ida_mem, int which, IDADlsJacFnB jacB)
+{
+    return IDASetJacFnB(ida_mem, which, jacB);
+}
+
+int IDADlsSetJacFnBS(void *ida_mem, int which, IDADlsJacFnBS jacBS)
+{
+    return IDASetJacFnBS(ida_mem, which, jacBS);
+}
+
+int IDASpilsSetLinearSolverB(void *ida_mem, int which, SUNLinearSolver LS)
+{
+    return IDASetLinearSolverB(ida_mem, which, LS, NULL);
+}
+
+int IDASpilsSetEpsLinB(void *ida_mem, int which, sunrealtype eplifacB)
+{
+    return IDASetEpsLinB(ida_mem, which, eplifacB);
+}
+
+int IDASpilsSetIncrementFactorB(void *ida_mem, int which, sunrealtype dqincfacB)
+{
+    return IDASetIncrementFactorB(ida_mem, which, dqincfacB);
+}
+
+int IDASpilsSetPreconditionerB(void *ida_mem, int which, IDASpilsPrecSetupFnB psetB,
+                               IDASpilsPrecSolveFnB psolveB)
+{
+    return IDASetPreconditionerB(ida_mem, which, psetB, psolveB);
+}
+
+int IDASpilsSetJacTimesB(void *ida_mem, int which, IDASpilsJacTimesSetupFnB jtsetupB,
+                         IDASpilsJacTimesVecFnB jtimesB)
+{
+    return IDASetJacTimesB(ida_mem, which, jtsetupB, jtimesB);
+}
+
+int IDASpilsSetPreconditionerBS(void *ida_mem, int which, IDASpilsPrecSetupFnBS psetBS,
+                                IDASpilsPrecSolveFnBS psolveBS)
+{
+    return IDASetPreconditionerBS(ida_mem, which, psetBS, psolveBS);
+}
+
+int IDASpilsSetJacTimesBS(void *ida_mem, int which, IDASpilsJacTimesSetupFnBS jtsetupBS,
+                          IDASpilsJacTimesVecFnBS jtimesBS)
+{
+    return IDASetJacTimesBS(ida_mem, which, jtsetupBS, jtimesBS);
 }
 
 #define RENAMED(old, new)                                                                          \

@@ -12,6 +12,7 @@ void *IDACreate(SUNContext sunctx)
 void sun_drop_own_state(sun_memory *mem)
 {
     firk_sun_release(&mem->slope);
+    firk_sun_release(&mem->recalled_slope);
 }
 
 static int create_solver(sun_memory *mem, double t0, N_Vector y0, N_Vector yp0)

@@ -5,8 +5,6 @@
 
 #include "common/arguments.h"
 
-#include <string.h>
-
 static const firk_sun_option setters[] = {
     {"scalar_tolerances", .pair = IDASStolerances},
     {"stop_time", .real = IDASetStopTime},
@@ -19,6 +17,12 @@ static const firk_sun_option setters[] = {
     {"max_conv_fails", .integer = IDASetMaxConvFails},
     {"max_err_test_fails", .integer = IDASetMaxErrTestFails},
     {"suppress_alg", .integer = IDASetSuppressAlg},
+    {"quad_scalar_tolerances", .pair = IDAQuadSStolerances},
+    {"quad_err_con", .integer = IDASetQuadErrCon},
+    {"sens_err_con", .integer = IDASetSensErrCon},
+    {"quad_sens_err_con", .integer = IDASetQuadSensErrCon},
+    {"adj_no_sensi", .action = IDAAdjSetNoSensi},
+    {"sens_max_nonlin_iters", .integer = IDASetSensMaxNonlinIters},
 
     /* These setters check their argument, and firk has no use for it: see ignored.c. */
     {"no_inactive_root_warn", .action = IDASetNoInactiveRootWarn},
@@ -47,17 +51,6 @@ static const firk_sun_option setters[] = {
 #endif
     {0}};
 
-/* The keys of IDAS's sensitivities, quadratures and backward problems. */
-static const char *refusal(const char *key)
-{
-    const char *last_part = strrchr(key, '_');
-
-    return strstr(key, "sens") || strstr(key, "quad_") ||
-                   (last_part && strcmp(last_part, "_b") == 0)
-               ? IDA_NO_SENSITIVITIES
-               : NULL;
-}
-
 int IDASetOptions(void *ida_mem, const char *idaid, const char *file_name, int argc, char *argv[])
 {
     static const firk_sun_options options = {.module = MODULE,
@@ -65,7 +58,7 @@ int IDASetOptions(void *ida_mem, const char *idaid, const char *file_name, int a
                                              .ill_input = IDA_ILL_INPUT,
                                              .prefixes = {"ida", "idas"},
                                              .table = setters,
-                                             .refusal = refusal};
+                                             .refusal = firk_sun_indexed_key};
     sun_memory *mem = ida_mem;
 
     SUN_TRY(sun_need_handle(mem, __func__));

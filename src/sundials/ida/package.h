@@ -6,8 +6,8 @@
 
 #include <firk/implicit.h>
 
-#include <ida/ida.h>
-#include <ida/ida_bbdpre.h>
+#include <idas/idas.h>
+#include <idas/idas_bbdpre.h>
 
 /* What IDASetLinearSolver attached; that call starts it afresh. */
 typedef struct {
@@ -30,16 +30,44 @@ typedef struct {
 } sun_linear;
 
 typedef struct {
+    IDASensResFn residual; /* or NULL for differences */
+    void *data;            /* the user data as they were at IDASensInit */
+    int mode;
+    double *p; /* which outlives IDASensFree */
+    firk_sun_parameters parameters;
+    N_Vector *work, *slopes, *current; /* the last is made when first needed */
+} sun_sensitivity;
+
+typedef struct {
+    IDAQuadRhsFn integrand;
+    IDAQuadSensRhsFn sensitivities;
+    void *data;     /* the user data as they were at IDAQuadSensInit */
+    N_Vector *work; /* two like the quadrature, for that callback */
+} ida_quadrature;
+
+typedef struct {
     SUN_SHARED_FIELDS(sun_linear, IDARootFn);
     IDAResFn residual;
     N_Vector id;     /* or NULL */
     bool suppresses; /* the algebraic variables, in the error test */
+    bool is_lent;    /* the forward values of the backward problems are the program's own */
     N_Vector slope;  /* like `state`, for y' */
+
+    sun_sensitivity sensitivity;
+    ida_quadrature quadrature;
+    N_Vector recalled_slope, *recalled_slopes; /* beside adjoint.y and adjoint.s */
 } sun_memory;
 
 typedef IDARootFn sun_root_fn;
 typedef IDABBDLocalFn sun_local_fn;
 typedef IDABBDCommFn sun_exchange_fn;
+typedef IDAQuadRhsFn sun_integrand_fn;
+typedef IDAQuadSensRhsFn sun_quadrature_sensitivity_fn;
+typedef IDAadjCheckPointRec sun_checkpoint;
+#define SENSITIVITY_CALLS IDAGetSensNumResEvals
+#define DIFFERENCE_CALLS IDAGetNumResEvalsSens
+#define FORWARD_NAME "IDASolveF"
+#define BACKWARD_NAME "IDASolveB"
 #define API(name) IDA##name
 #define BBD(name) IDABBDPrec##name
 #define FLAG(name) IDA_##name
@@ -74,8 +102,8 @@ static inline bool sun_needs_own_solver(const sun_linear *linear)
 
 #include "common/package/handle.h"
 
-#define IDA_NO_SENSITIVITIES                                                                       \
-    "firk has no sensitivities, quadratures or adjoints for a residual; use IDAS"
+/* IDA exports this, and declares it only privately. */
+FIRK_API int IDAGetSolution(void *ida_mem, sunrealtype t, N_Vector yret, N_Vector ypret);
 
 /* The program's F, as the solver calls it; data is the handle. */
 int firk_ida_residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data);

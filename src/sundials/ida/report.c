@@ -1,5 +1,13 @@
 /* The flags that stand for errors, and their names. */
 #include "package.h"
+#include "refusal.h"
+
+int firk_ida_refuse_internals(const void *ida_mem, const char *function)
+{
+    SUN_TRY(sun_need_handle(ida_mem, function));
+    return sun_fail_s(ida_mem, IDA_ILL_INPUT, function,
+                      "firk has no counterpart of IDAS's corrector or its stored points");
+}
 
 /* IDA counts recoverable failures of the linear algebra as failures to converge. */
 static int linear_flag(const sun_memory *mem, int fatal)
@@ -7,6 +15,23 @@ static int linear_flag(const sun_memory *mem, int fatal)
     return mem->callback_flag < 0   ? mem->callback_fault
            : mem->callback_flag > 0 ? IDA_CONV_FAIL
                                     : fatal;
+}
+
+/* The flag for a callback that has failed for good or too often. */
+static int callback_flag(const sun_memory *mem, bool for_good)
+{
+    const bool is_noted = mem->callback_flag != 0 && (mem->callback_flag < 0) == for_good;
+
+    switch (is_noted ? mem->callback_fault : IDA_RES_FAIL) {
+    case IDA_QRHS_FAIL:
+        return for_good ? IDA_QRHS_FAIL : IDA_REP_QRHS_ERR;
+    case IDA_SRES_FAIL:
+        return for_good ? IDA_SRES_FAIL : IDA_REP_SRES_ERR;
+    case IDA_QSRHS_FAIL:
+        return for_good ? IDA_QSRHS_FAIL : IDA_REP_QSRHS_ERR;
+    default:
+        return for_good ? IDA_RES_FAIL : IDA_REP_RES_ERR;
+    }
 }
 
 static int flag_for(const sun_memory *mem, firk_status status)
@@ -32,9 +57,8 @@ static int flag_for(const sun_memory *mem, firk_status status)
     case FIRK_ERR_SINGULAR:
         return IDA_CONV_FAIL;
     case FIRK_ERR_RHS:
-        return IDA_RES_FAIL;
     case FIRK_ERR_RHS_REPEATED:
-        return IDA_REP_RES_ERR;
+        return callback_flag(mem, status == FIRK_ERR_RHS);
     case FIRK_ERR_ROOT_FUNCTION:
         return IDA_RTFUNC_FAIL;
     case FIRK_ERR_CONSTRAINT:
@@ -76,6 +100,16 @@ char *IDAGetReturnFlagName(long int flag)
         FIRK_SUN_FLAG(IDA_BAD_EWT),         FIRK_SUN_FLAG(IDA_NO_RECOVERY),
         FIRK_SUN_FLAG(IDA_LINESEARCH_FAIL), FIRK_SUN_FLAG(IDA_NLS_INIT_FAIL),
         FIRK_SUN_FLAG(IDA_NLS_SETUP_FAIL),  FIRK_SUN_FLAG(IDA_NLS_FAIL),
+        FIRK_SUN_FLAG(IDA_NO_QUAD),         FIRK_SUN_FLAG(IDA_QRHS_FAIL),
+        FIRK_SUN_FLAG(IDA_FIRST_QRHS_ERR),  FIRK_SUN_FLAG(IDA_REP_QRHS_ERR),
+        FIRK_SUN_FLAG(IDA_NO_SENS),         FIRK_SUN_FLAG(IDA_SRES_FAIL),
+        FIRK_SUN_FLAG(IDA_REP_SRES_ERR),    FIRK_SUN_FLAG(IDA_BAD_IS),
+        FIRK_SUN_FLAG(IDA_NO_QUADSENS),     FIRK_SUN_FLAG(IDA_QSRHS_FAIL),
+        FIRK_SUN_FLAG(IDA_FIRST_QSRHS_ERR), FIRK_SUN_FLAG(IDA_REP_QSRHS_ERR),
+        FIRK_SUN_FLAG(IDA_NO_ADJ),          FIRK_SUN_FLAG(IDA_NO_FWD),
+        FIRK_SUN_FLAG(IDA_NO_BCK),          FIRK_SUN_FLAG(IDA_BAD_TB0),
+        FIRK_SUN_FLAG(IDA_REIFWD_FAIL),     FIRK_SUN_FLAG(IDA_FWD_FAIL),
+        FIRK_SUN_FLAG(IDA_GETY_BADT),
 #ifdef IDA_TOO_CLOSE
         FIRK_SUN_FLAG(IDA_TOO_CLOSE),
 #endif

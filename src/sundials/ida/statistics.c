@@ -109,6 +109,7 @@ int IDAPrintAllStats(void *ida_mem, FILE *outfile, SUNOutputFormat fmt)
     if (mem->linear.solver)
         sun_print_linear(to, mem);
     firk_sun_print_count(to, "Root fn evals", sun_count(mem, FIRK_ROOT_EVALS));
+    sun_print_parts(to, mem);
     firk_sun_print_end(to);
     return IDA_SUCCESS;
 }

@@ -51,7 +51,7 @@ END {
         found = miss[name, 2] / (size[name] + 1e-300)
         bad = found > own && found > rtol
         failed = failed || bad
-        printf "%-24s CVODES / firk: %.1e / %.1e%s\n", name, own, found, bad ? "  TOO LARGE" : ""
+        printf "%-24s SUNDIALS / firk: %.1e / %.1e%s\n", name, own, found, bad ? "  TOO LARGE" : ""
     }
     exit failed || count == 0
 }

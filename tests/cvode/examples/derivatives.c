@@ -1,11 +1,23 @@
 /*
  * Preloaded in front of either library, this writes each solution, sensitivity, quadrature and
- * adjoint that a CVODES program is given to the file $TRACE.RANK, one vector to a line. If TIGHT is
- * set, it first tightens all tolerances by that factor.
+ * adjoint that a CVODES or IDAS program is given to the file $TRACE.RANK, one vector to a line. If
+ * TIGHT is set, it first tightens all tolerances by that factor.
  */
 #define _GNU_SOURCE
 
+#ifdef FOR_IDA
+#include <idas/idas.h>
+#define API(name) IDA##name
+#define BACKWARD_HANDLE IDAGetAdjIDABmem
+typedef IDAEwtFn weights_fn;
+#else
 #include <cvodes/cvodes.h>
+#define API(name) CVode##name
+#define BACKWARD_HANDLE CVodeGetAdjCVodeBmem
+typedef CVEwtFn weights_fn;
+#endif
+#define NAME_OF(name) QUOTED(name)
+#define QUOTED(name) #name
 
 #include <dlfcn.h>
 #include <math.h>
@@ -19,7 +31,7 @@ static struct {
     int depth; /* CVODES calls its own functions through here too */
     int count; /* of the sensitivities */
     double rtol, factor;
-    CVEwtFn weights;
+    weights_fn weights;
 } seen = {.factor = 1};
 
 static void (*next(const char *name))(void)
@@ -34,7 +46,7 @@ static void (*next(const char *name))(void)
 /* Declares `flag`, the result of the library's own function. */
 #define CALL(name, ...)                                                                            \
     seen.depth++;                                                                                  \
-    const int flag = ((__typeof__(&(name)))next(#name))(__VA_ARGS__);                              \
+    const int flag = ((__typeof__(&(name)))next(NAME_OF(name)))(__VA_ARGS__);                      \
     seen.depth--
 
 static void open_trace(void)
@@ -46,7 +58,7 @@ static void open_trace(void)
     rank = rank ? rank : getenv("PMI_RANK");
     snprintf(name, sizeof name, "%s.%s", getenv("TRACE"), rank ? rank : "0");
     seen.file = fopen(name, "w");
-    if (!seen.file || !dladdr(dlsym(RTLD_NEXT, "CVodeB"), &library))
+    if (!seen.file || !dladdr(dlsym(RTLD_NEXT, NAME_OF(API(GetB))), &library))
         abort();
     fprintf(seen.file, "library %s\n", strstr(library.dli_fname, "libfirk") ? "firk" : "cvodes");
 }
@@ -87,21 +99,21 @@ static double tighten(double rtol)
     return seen.factor;
 }
 
-int CVodeSStolerances(void *cvode_mem, sunrealtype reltol, sunrealtype abstol)
+int API(SStolerances)(void *handle, sunrealtype reltol, sunrealtype abstol)
 {
     const double factor = tighten(reltol);
 
-    CALL(CVodeSStolerances, cvode_mem, reltol * factor, abstol * factor);
+    CALL(API(SStolerances), handle, reltol * factor, abstol * factor);
     return flag;
 }
 
-int CVodeSVtolerances(void *cvode_mem, sunrealtype reltol, N_Vector abstol)
+int API(SVtolerances)(void *handle, sunrealtype reltol, N_Vector abstol)
 {
     const double factor = tighten(reltol);
     N_Vector scaled = N_VClone(abstol);
 
     N_VScale(factor, abstol, scaled);
-    CALL(CVodeSVtolerances, cvode_mem, reltol * factor, scaled);
+    CALL(API(SVtolerances), handle, reltol * factor, scaled);
     N_VDestroy(scaled);
     return flag;
 }
@@ -114,39 +126,126 @@ static int tight_weights(N_Vector y, N_Vector weights, void *user_data)
     return flag;
 }
 
-int CVodeWFtolerances(void *cvode_mem, CVEwtFn efun)
+int API(WFtolerances)(void *handle, weights_fn efun)
 {
     tighten(0);
     seen.weights = efun;
-    CALL(CVodeWFtolerances, cvode_mem, tight_weights);
+    CALL(API(WFtolerances), handle, tight_weights);
     return flag;
 }
 
-int CVodeQuadSStolerances(void *cvode_mem, sunrealtype reltolQ, sunrealtype abstolQ)
+int API(QuadSStolerances)(void *handle, sunrealtype reltolQ, sunrealtype abstolQ)
 {
     const double factor = tighten(reltolQ);
 
-    CALL(CVodeQuadSStolerances, cvode_mem, reltolQ * factor, abstolQ * factor);
+    CALL(API(QuadSStolerances), handle, reltolQ * factor, abstolQ * factor);
     return flag;
 }
 
-int CVodeSStolerancesB(void *cvode_mem, int which, sunrealtype reltolB, sunrealtype abstolB)
+int API(SStolerancesB)(void *handle, int which, sunrealtype reltolB, sunrealtype abstolB)
 {
     const double factor = tighten(reltolB);
 
-    CALL(CVodeSStolerancesB, cvode_mem, which, reltolB * factor, abstolB * factor);
+    CALL(API(SStolerancesB), handle, which, reltolB * factor, abstolB * factor);
     if (getenv("TIGHT"))
-        CVodeSetMaxErrTestFails(CVodeGetAdjCVodeBmem(cvode_mem, which), 100);
+        API(SetMaxErrTestFails)(BACKWARD_HANDLE(handle, which), 100);
     return flag;
 }
 
-int CVodeQuadSStolerancesB(void *cvode_mem, int which, sunrealtype reltolQB, sunrealtype abstolQB)
+int API(QuadSStolerancesB)(void *handle, int which, sunrealtype reltolQB, sunrealtype abstolQB)
 {
     const double factor = tighten(reltolQB);
 
-    CALL(CVodeQuadSStolerancesB, cvode_mem, which, reltolQB * factor, abstolQB * factor);
+    CALL(API(QuadSStolerancesB), handle, which, reltolQB * factor, abstolQB * factor);
     return flag;
 }
+
+static void allow_more(void *handle)
+{
+    if (!getenv("TIGHT"))
+        return;
+    API(SetMaxNumSteps)(handle, 20000);
+    API(SetMaxErrTestFails)(handle, 100);
+#ifdef FOR_IDA
+    if (strtod(getenv("TIGHT"), NULL) >
+        1e-3) /* for index 2, IDAS's own first step would be too short */
+        IDASetInitStep(handle, 1e-5);
+#endif
+}
+
+/* CVODES 6.4 crashes in cvsHessian_ASA_FSA if it has to use a checkpoint. */
+int API(AdjInit)(void *handle, long int steps, int interp)
+{
+    CALL(API(AdjInit), handle, getenv("TIGHT") ? 10 * steps : steps, interp);
+    return flag;
+}
+
+int API(GetQuad)(void *handle, sunrealtype *tret, N_Vector yQout)
+{
+    CALL(API(GetQuad), handle, tret, yQout);
+    return record(flag, "quadrature", 0, yQout);
+}
+
+int API(GetSens)(void *handle, sunrealtype *tret, N_Vector *ySout)
+{
+    CALL(API(GetSens), handle, tret, ySout);
+    for (int k = 0; k < seen.count; k++)
+        record(flag, "sensitivity", k, ySout[k]);
+    return flag;
+}
+
+int API(GetQuadSens)(void *handle, sunrealtype *tret, N_Vector *yQSout)
+{
+    CALL(API(GetQuadSens), handle, tret, yQSout);
+    for (int k = 0; k < seen.count; k++)
+        record(flag, "quadrature-sensitivity", k, yQSout[k]);
+    return flag;
+}
+
+int API(GetQuadB)(void *handle, int which, sunrealtype *tBret, N_Vector qB)
+{
+    CALL(API(GetQuadB), handle, which, tBret, qB);
+    return record(flag, "adjoint-quadrature", which, qB);
+}
+
+#ifdef FOR_IDA
+
+int IDASensInit(void *ida_mem, int Ns, int ism, IDASensResFn resS, N_Vector *yS0, N_Vector *ypS0)
+{
+    seen.count = Ns;
+    CALL(IDASensInit, ida_mem, Ns, ism, resS, yS0, ypS0);
+    return flag;
+}
+
+int IDASolve(void *ida_mem, sunrealtype tout, sunrealtype *tret, N_Vector yret, N_Vector ypret,
+             int itask)
+{
+    allow_more(ida_mem);
+    CALL(IDASolve, ida_mem, tout, tret, yret, ypret, itask);
+    return itask == IDA_NORMAL || flag < 0 ? record(flag, "state", 0, yret) : flag;
+}
+
+int IDASolveF(void *ida_mem, sunrealtype tout, sunrealtype *tret, N_Vector yret, N_Vector ypret,
+              int itask, int *ncheckPtr)
+{
+    allow_more(ida_mem);
+    CALL(IDASolveF, ida_mem, tout, tret, yret, ypret, itask, ncheckPtr);
+    return itask == IDA_NORMAL || flag < 0 ? record(flag, "state", 0, yret) : flag;
+}
+
+int IDASolveB(void *ida_mem, sunrealtype tBout, int itaskB)
+{
+    CALL(IDASolveB, ida_mem, tBout, itaskB);
+    return flag;
+}
+
+int IDAGetB(void *ida_mem, int which, sunrealtype *tret, N_Vector yy, N_Vector yp)
+{
+    CALL(IDAGetB, ida_mem, which, tret, yy, yp);
+    return record(flag, "adjoint", which, yy);
+}
+
+#else
 
 int CVodeSensInit(void *cvode_mem, int Ns, int ism, CVSensRhsFn fS, N_Vector *yS0)
 {
@@ -159,21 +258,6 @@ int CVodeSensInit1(void *cvode_mem, int Ns, int ism, CVSensRhs1Fn fS1, N_Vector 
 {
     seen.count = Ns;
     CALL(CVodeSensInit1, cvode_mem, Ns, ism, fS1, yS0);
-    return flag;
-}
-
-static void allow_more(void *cvode_mem)
-{
-    if (!getenv("TIGHT"))
-        return;
-    CVodeSetMaxNumSteps(cvode_mem, 1000000);
-    CVodeSetMaxErrTestFails(cvode_mem, 100);
-}
-
-/* CVODES 6.4 crashes in cvsHessian_ASA_FSA if it has to use a checkpoint. */
-int CVodeAdjInit(void *cvode_mem, long int steps, int interp)
-{
-    CALL(CVodeAdjInit, cvode_mem, getenv("TIGHT") ? 10 * steps : steps, interp);
     return flag;
 }
 
@@ -198,36 +282,10 @@ int CVodeB(void *cvode_mem, sunrealtype tBout, int itaskB)
     return flag;
 }
 
-int CVodeGetQuad(void *cvode_mem, sunrealtype *tret, N_Vector yQout)
-{
-    CALL(CVodeGetQuad, cvode_mem, tret, yQout);
-    return record(flag, "quadrature", 0, yQout);
-}
-
-int CVodeGetSens(void *cvode_mem, sunrealtype *tret, N_Vector *ySout)
-{
-    CALL(CVodeGetSens, cvode_mem, tret, ySout);
-    for (int k = 0; k < seen.count; k++)
-        record(flag, "sensitivity", k, ySout[k]);
-    return flag;
-}
-
-int CVodeGetQuadSens(void *cvode_mem, sunrealtype *tret, N_Vector *yQSout)
-{
-    CALL(CVodeGetQuadSens, cvode_mem, tret, yQSout);
-    for (int k = 0; k < seen.count; k++)
-        record(flag, "quadrature-sensitivity", k, yQSout[k]);
-    return flag;
-}
-
 int CVodeGetB(void *cvode_mem, int which, sunrealtype *tBret, N_Vector yB)
 {
     CALL(CVodeGetB, cvode_mem, which, tBret, yB);
     return record(flag, "adjoint", which, yB);
 }
 
-int CVodeGetQuadB(void *cvode_mem, int which, sunrealtype *tBret, N_Vector qB)
-{
-    CALL(CVodeGetQuadB, cvode_mem, which, tBret, qB);
-    return record(flag, "adjoint-quadrature", which, qB);
-}
+#endif

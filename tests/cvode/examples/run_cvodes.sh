@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# run_cvodes.sh SOURCE [ARGUMENT...]: runs one example on real CVODES, as written and with far
+# run_cvodes.sh SOURCE [ARGUMENT...]: runs one example on real CVODES or IDAS, as written and with far
 # tighter tolerances, then on firk, and compares all that it reads. CMakeLists.txt sets the
 # environment.
 # shellcheck disable=SC2153

@@ -24,6 +24,7 @@ long sun_rhs_evals(const sun_memory *mem);
 long sun_difference_evals(const sun_memory *mem);
 int sun_get_vector(const sun_memory *mem, firk_vector which, N_Vector out, const char *function);
 void sun_print_steps(firk_sun_printer to, const sun_memory *mem);
+void sun_print_parts(firk_sun_printer to, const sun_memory *mem);
 void sun_print_linear(firk_sun_printer to, const sun_memory *mem);
 
 /* Each package defines these two. */

@@ -21,6 +21,7 @@
 int sun_fail_in(const char *module, const sun_memory *mem, int flag, const char *function,
                 const char *format, ...) __attribute__((format(printf, 5, 6)));
 #define sun_fail(...) sun_fail_in(MODULE, __VA_ARGS__)
+#define sun_fail_s(...) sun_fail_in(MODULE "S", __VA_ARGS__)
 #define sun_fail_linear(...) sun_fail_in(LINEAR_MODULE, __VA_ARGS__)
 
 /* These report and return the flag for a missing handle, state or solver. */
@@ -122,6 +123,17 @@ void sun_drop_state(sun_memory *mem);
 void sun_prepare_resize(sun_memory *mem);
 /* Notes a start or a restart. */
 void sun_start_at(sun_memory *mem, double t0);
+
+/* Gives the solver the parameters, and the tolerances of the parts. */
+int sun_configure_parts(sun_memory *mem);
+
+/* A count of a part's; 0 if the solver keeps none. */
+static inline long sun_part_count(const sun_memory *mem, firk_part part, firk_count which)
+{
+    const long count = firk_get_part_count(mem->solver, part, which);
+
+    return count > 0 ? count : 0;
+}
 
 /* Integrates as CVode does. */
 int sun_solve(sun_memory *mem, double tout, N_Vector yout, double *tret, int itask);

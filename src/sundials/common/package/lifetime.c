@@ -39,6 +39,13 @@ void sun_drop_state(sun_memory *mem)
     firk_destroy(mem->solver);
     mem->solver = NULL;
     mem->has_tolerances = false;
+    for (int part = 0; part < SUN_PARTS; part++) /* they went with the solver */
+        mem->parts[part].active = false;
+    mem->adjoint.recording = false;
+    firk_sun_release(&mem->adjoint.y);
+    API(QuadSensFree)(mem);
+    API(SensFree)(mem);
+    API(QuadFree)(mem);
     sun_drop_own_state(mem);
     firk_sun_release(&mem->state);
     firk_sun_release(&mem->reference);
@@ -63,6 +70,7 @@ void sun_start_at(sun_memory *mem, double t0)
 
 void sun_destroy(sun_memory *mem)
 {
+    API(AdjFree)(mem);
     sun_drop_state(mem);
     sun_detach_linear(mem);
     firk_sun_release(&mem->constraints);

@@ -5,8 +5,10 @@
 #ifndef FIRK_SUNDIALS_COMMON_PACKAGE_STATE_H
 #define FIRK_SUNDIALS_COMMON_PACKAGE_STATE_H
 
+#include "common/adjoint.h"
 #include "common/host.h"
 #include "common/messages.h"
+#include "common/parts.h"
 #include "common/release.h"
 #include "common/vectors.h"
 
@@ -79,6 +81,19 @@ typedef struct {
     sun_moment renewal; /* of the Jacobian in a preconditioner or a solver of the program */
 } sun_progress;
 
+enum {
+    SUN_PARTS = FIRK_QUADRATURE_SENSITIVITIES + 1,
+    SUN_STALE_PARTS = SUN_STALE_HOOKS /* they are applied with the package's own settings */
+};
+
+/* What a handle knows of a firk_part. */
+typedef struct {
+    int count;       /* of vectors; 0 if it has not been made */
+    bool active;     /* the solver carries it */
+    bool controlled; /* the program asked for it to be in the error test */
+    firk_sun_tolerances tolerances;
+} sun_part;
+
 /* Only SUNDIALS 6 has a handler for each handle. */
 typedef void (*sun_handler_fn)(int flag, const char *module, const char *function, char *message,
                                void *data);
@@ -115,6 +130,10 @@ typedef void (*sun_handler_fn)(int flag, const char *module, const char *functio
                                                                                                    \
     N_Vector state;           /* made with the solver, and the model for the rest */               \
     N_Vector reference, work; /* made when first needed */                                         \
+                                                                                                   \
+    sun_part parts[SUN_PARTS];                                                                     \
+    firk_sun_adjoint adjoint;                                                                      \
+    double t_recorded; /* of the last return of a recorded solve */                                \
                                                                                                    \
     sun_handler_fn handler;                                                                        \
     void *handler_data;                                                                            \

@@ -185,3 +185,28 @@ void sun_print_linear(firk_sun_printer to, const sun_memory *mem)
     firk_sun_print_ratio(to, "Prec evals per NLS iter", sun_count(mem, FIRK_PREC_SETUPS),
                          iterations);
 }
+
+void sun_print_parts(firk_sun_printer to, const sun_memory *mem)
+{
+    static const struct {
+        const char *name;
+        firk_part part;
+        firk_count which;
+    } rows[] = {{"Quad fn evals", FIRK_QUADRATURE, FIRK_RHS_EVALS},
+                {"Quad error test fails", FIRK_QUADRATURE, FIRK_ERROR_FAILURES},
+                {"Sens fn evals", FIRK_SENSITIVITIES, FIRK_RHS_EVALS},
+                {IS_IMPLICIT ? "Sens residual fn evals" : "Sens RHS fn evals", FIRK_SENSITIVITIES,
+                 FIRK_DIFFERENCE_EVALS},
+                {"Sens error test fails", FIRK_SENSITIVITIES, FIRK_ERROR_FAILURES},
+                {"Sens NLS iters", FIRK_SENSITIVITIES, FIRK_ITERATIONS},
+                {"Sens NLS fails", FIRK_SENSITIVITIES, FIRK_SOLVE_FAILURES},
+                {"Sens NLS step fails", FIRK_SENSITIVITIES, FIRK_SOLVE_FAILURES},
+                {"Sens LS setups", FIRK_SENSITIVITIES, FIRK_LINEAR_SETUPS},
+                {"QuadSens fn evals", FIRK_QUADRATURE_SENSITIVITIES, FIRK_RHS_EVALS},
+                {"QuadSens error test fails", FIRK_QUADRATURE_SENSITIVITIES, FIRK_ERROR_FAILURES}};
+
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
+        if (mem->parts[rows[i].part].active)
+            firk_sun_print_count(to, rows[i].name,
+                                 sun_part_count(mem, rows[i].part, rows[i].which));
+}
