@@ -200,7 +200,7 @@ FIRK_API firk_status firk_set_index(firk_solver *solver, N_Vector index);
  * For index 1, moves the initial state along the null space of M until the algebraic equations
  * hold, and writes it to y unless y is NULL. Fails with FIRK_ERR_INCONSISTENT or FIRK_ERR_SINGULAR
  * if it finds no such state, with FIRK_ERR_ARGUMENT after a step, with FIRK_ERR_UNSUPPORTED for a
- * declared higher index, or as firk_advance does.
+ * declared higher index, or as firk_advance does. For a residual it is firk_find_initial_values.
  */
 FIRK_API firk_status firk_make_consistent(firk_solver *solver, N_Vector y);
 
