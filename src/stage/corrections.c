@@ -50,11 +50,14 @@ static bool is_hopeless(const firk_progress *p, double aim)
  */
 static firk_verdict judge_small(firk_progress *p)
 {
+    const double undamped = p->size / p->damping;
+
     if (p->ratio > FIRK_STALLED_RATIO && p->count > p->min_iterations)
         p->damping *= 0.5;
     if (p->count < p->max_iterations)
         return FIRK_ITERATE;
-    return p->size <= harmless ? FIRK_CONVERGED : FIRK_TOO_SLOW;
+    /* A solve that came from afar and is still moving creeps, and may have any way to go. */
+    return undamped <= harmless && p->first <= 1 ? FIRK_CONVERGED : FIRK_TOO_SLOW;
 }
 
 static firk_verdict judge_large(const firk_progress *p, double aim)
@@ -77,9 +80,10 @@ firk_verdict firk_judge(firk_progress *p, double size)
     }
     measure_rate(p, size);
 
-    /* The corrections still to come add up to size rate / (1 - rate). */
+    /* The corrections still to come add up to size rate / (1 - rate). Halving one proves nothing.
+     */
     const double aim = p->tolerance * (1 - p->rate);
-    if (size * p->rate <= aim || firk_is_at_rounding(p))
+    if (size / p->damping * p->rate <= aim || firk_is_at_rounding(p))
         return FIRK_CONVERGED;
     return size <= 1 ? judge_small(p) : judge_large(p, firk_max(aim, p->rounding));
 }

@@ -1,5 +1,7 @@
 #include "stage/evidence.h"
 
+#include "model/mass.h"
+
 #include <math.h>
 
 /* A change of f over more tolerances than this may come from far up a nonlinearity. */
@@ -102,10 +104,17 @@ static firk_status find_allowance(firk_evidence *evidence, firk_system *system,
     if (model->implicit) {
         FIRK_TRY(measure_masses(system, claim, rows));
     } else if (model->mass) {
+        firk_roughen(space, system->work); /* a row such as (C, -C) must not cancel */
         FIRK_TRY(firk_mass_apply(model, 1, rows, system->work));
         firk_magnitude(space, rows, rows);
     }
-    firk_sum(space, 1, rows, allowed_distance(claim) / fabs(system->h), rows, evidence->floor_share,
+    /* An old Jacobian and an old floor may both be far too large, and would vouch for each other.
+     */
+    if (!claim->is_fresh)
+        evidence->floor_share = 0;
+    const double distance =
+        evidence->hides_equations ? probe_length(claim) : allowed_distance(claim);
+    firk_sum(space, 1, rows, distance / fabs(system->h), rows, evidence->floor_share,
              evidence->floor_share > 0 ? evidence->floor : rows);
     evidence->floor_share =
         evidence->floor_share > 1.0 / (1 << FLOOR_LIFE) ? evidence->floor_share / 2 : 0;
@@ -175,6 +184,19 @@ static firk_status probe(firk_evidence *evidence, firk_system *system, const fir
     firk_scale(space, 1, evidence->floor, roundings * claim->rounding / allowed_distance(claim),
                evidence->floor);
     return FIRK_OK;
+}
+
+/* Rows can add up to zero only if they share a column. */
+bool firk_may_hide_equations(const firk_model *model)
+{
+    const firk_mass *mass = model->mass;
+
+    if (!mass || !mass->singular || model->implicit)
+        return false;
+    for (int j = 0; mass->values && j < mass->pattern.n; j++)
+        if (mass->pattern.start[j + 1] - mass->pattern.start[j] > 1)
+            return true;
+    return !mass->values;
 }
 
 /* The first stage from `from` on whose excess is over 1 or NaN; s if there is none. */

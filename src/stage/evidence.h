@@ -19,6 +19,7 @@ typedef struct {
     firk_block allowance; /* the residual that needs no excuse, in each row */
     firk_block floor;     /* its rounding, as the last probe that passed found it */
     double floor_share;   /* of that which still counts */
+    bool hides_equations; /* as firk_may_hide_equations says */
 } firk_evidence;
 
 enum {
@@ -38,6 +39,7 @@ typedef struct {
     double first;      /* of the first */
     double size;       /* of the last */
     double rounding;   /* of the state */
+    bool is_fresh;     /* the Jacobian was taken for this solve */
     bool is_last;      /* no more iterations are allowed */
     firk_block Yp; /* for a residual: the y' of each stage at which f was taken, and then its y */
 } firk_claim;
@@ -47,6 +49,9 @@ typedef enum {
     FIRK_UNDECIDED, /* another iteration will tell more */
     FIRK_REFUTED
 } firk_finding;
+
+/* Whether rows with mass may add up to an algebraic equation, whose residual has no gain. */
+bool firk_may_hide_equations(const firk_model *model);
 
 firk_status firk_weigh_evidence(firk_evidence *evidence, firk_system *system,
                                 const firk_claim *claim, firk_finding *finding);

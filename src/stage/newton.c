@@ -170,6 +170,7 @@ static firk_status confirm(newton *it, firk_verdict *verdict)
                         p->first,
                         p->size,
                         p->rounding,
+                        .is_fresh = stage->reuse.jacobian_is_fresh,
                         .is_last = p->count >= p->max_iterations,
                         stage->Yp};
     firk_finding finding = FIRK_CONFIRMED;

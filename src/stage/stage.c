@@ -58,6 +58,7 @@ static firk_status build(firk_stage *stage, bool builtin)
     stage->f = firk_column(space, stage->Y, s);
     stage->last_f = firk_column(space, stage->f, s);
     stage->evidence.allowance = firk_column(space, stage->last_f, s);
+    stage->evidence.hides_equations = firk_may_hide_equations(model);
     stage->evidence.floor = firk_column(space, stage->evidence.allowance, 1);
     stage->scratch = firk_column(space, stage->evidence.floor, 1);
     system->work = firk_column(space, stage->scratch, 2);

@@ -219,6 +219,6 @@ firk_status firk_defect_inside(firk_stepper *stepper, const firk_attempt *attemp
 
     firk_legendre_row(p->degree, tau, 1, row);
     FIRK_TRY(filter_at(stepper, START_LOW, t, y, p->degree, row, p->a, &shift));
-    *error = firk_norm(space, 1, y, stepper->weights);
+    *error = firk_min(firk_norm(space, 1, y, stepper->weights), INFINITY); /* NaN too */
     return FIRK_OK;
 }

@@ -102,18 +102,17 @@ static firk_status look_at(firk_stepper *stepper, const firk_attempt *attempt, d
 
 /*
  * In stiff components the interpolant may stray where the ends of the step do not show it. And
- * where f has been sharp, a step that is longer than the last may hold a pulse that no stage meets:
- * it is also checked at the outputs, so that none is returned at which f would contradict it.
+ * where f has been sharp, a step may hold a pulse that no stage meets: it is also checked at the
+ * outputs, so that none is returned at which f would contradict it.
  */
 static firk_status look_inside(firk_stepper *stepper, const firk_attempt *attempt, double *dense)
 {
-    const bool is_bold = stepper->history.is_sharp && attempt->output > 0 &&
-                         fabs(attempt->h) > fabs(stepper->trajectory->last.h);
+    const bool is_wary = stepper->history.is_sharp && attempt->output > 0;
     const double spacing =
         attempt->spacing * ceil(1 / (MAX_OUTPUTS * attempt->spacing + negligible));
 
     FIRK_TRY(look_at(stepper, attempt, stepper->in_use->scheme->worst_point, dense));
-    for (int k = 0; is_bold && k < MAX_OUTPUTS && *dense <= 1; k++) {
+    for (int k = 0; is_wary && k < MAX_OUTPUTS && *dense <= 1; k++) {
         const double tau = attempt->output + k * spacing;
         if (tau >= 1 || (k > 0 && spacing == 0))
             break;

@@ -55,7 +55,10 @@ static double choose_goal(const firk_stepper *stepper, const firk_step_request *
 static void plan_unresolved(const firk_trajectory *now, double direction, double h,
                             firk_attempt *attempt)
 {
-    const double next = nextafter(now->t, direction * INFINITY);
+    double next = nextafter(now->t, direction * INFINITY);
+    /* The farthest number within reach: steps held to one spacing could never grow out of it. */
+    while (fabs(nextafter(next, direction * INFINITY) - now->t - now->t_rest) <= h)
+        next = nextafter(next, direction * INFINITY);
     const double way = fabs(next - now->t - now->t_rest);
 
     attempt->t_end = way <= h ? next : now->t;

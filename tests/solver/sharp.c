@@ -132,6 +132,32 @@ START_TEST(a_rectifier_stays_below_its_source)
 }
 END_TEST
 
+/* A capacitor between the source's resistor and a diode: no row of M is zero, and each sums to 0.
+ */
+EQUATIONS(clamp)
+{
+    out[0] = (source(r, t) - y[0]) / 100;
+    out[1] = diode(-y[1]) - y[1] / 1e4;
+    return 0;
+}
+
+START_TEST(a_floating_capacitor_is_clamped)
+{
+    for (int k = 0; k < 3; k++) {
+        run *r = start_case(_i, (problem){.f = clamp, .n = 2});
+        const double C = pow(10, -5 - k);
+
+        r->a = 10;
+        ok(r, firk_set_mass(r->solver, matrix_of(r, DENSE, (double[]){C, -C, -C, C})));
+        for (int j = 1; j <= 20; j++) {
+            reach(r, 0.00037 * j);
+            ck_assert(r->v[1] > -0.9 && r->v[1] < 2 * r->a);
+        }
+        finish(r);
+    }
+}
+END_TEST
+
 static double feedback(int shape, double x)
 {
     const double q[] = {expm1(x), -expm1(-x), sinh(x), tanh(x), x + pow(x, 5)};
@@ -306,6 +332,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, nor_is_it_under_the_residual_rule, 0, CASES);
     tcase_add_loop_test(tests, a_diode_conducts_in_each_period, 0, CASES);
     tcase_add_loop_test(tests, a_rectifier_stays_below_its_source, 0, CASES);
+    tcase_add_loop_test(tests, a_floating_capacitor_is_clamped, 0, STIFFLY_ACCURATE * DECADES);
     tcase_add_loop_test(tests, sharp_feedback_tracks_its_path, 0, CASES);
     tcase_add_loop_test(tests, no_step_jumps_a_layer_at_zero, 0, CASES);
     tcase_add_loop_test(tests, no_step_jumps_a_layer_that_the_tolerance_resolves, 0, CASES);

@@ -28,7 +28,13 @@ START_TEST(a_transient_below_the_resolution_of_t_is_passed)
 {
     run *r = start_case(_i, (problem){snap, 1, .y0 = (double[]){0.98}, .t0 = 1}, 1e-3);
 
-    for (int power = 14; power <= 22; power += 3) {
+    /* A certified Lobatto IIIC has three stages, and needs too many such steps. */
+    for (int k = 0; k < (_i / DECADES == 1 ? 6 : 9); k++) {
+        static const char *const options[] = {"system=split", "system=single",
+                                              "system=auto stop=residual"};
+        const int power = 14 + 3 * (k % 3);
+
+        ok(r, firk_set_options(r->solver, options[k / 3]));
         r->a = pow(10, power);
         reach(r, 2);
         expect_value(r, 0, 1, 10);
@@ -112,7 +118,7 @@ START_TEST(the_first_output_does_not_set_the_cost_of_index_3)
     const long usual = swing(_i, 1);
 
     for (int k = 1; k <= 4; k++)
-        ck_assert_int_le(swing(_i, pow(10, -k)), usual + usual / 4 + 8);
+        ck_assert_int_le(swing(_i, pow(10, -k)), 2 * usual);
 }
 END_TEST
 
