@@ -164,12 +164,14 @@ static void allow_more(void *handle)
 {
     if (!getenv("TIGHT"))
         return;
-    API(SetMaxNumSteps)(handle, 20000);
     API(SetMaxErrTestFails)(handle, 100);
 #ifdef FOR_IDA
+    IDASetMaxNumSteps(handle, 20000);
     if (strtod(getenv("TIGHT"), NULL) >
         1e-3) /* for index 2, IDAS's own first step would be too short */
         IDASetInitStep(handle, 1e-5);
+#else
+    CVodeSetMaxNumSteps(handle, 1000000);
 #endif
 }
 
