@@ -153,7 +153,15 @@ START_TEST(a_shift_far_below_the_rounding_of_J_counts)
 
     open_mesh(&f, (mesh){40, 2, .contrast = 0.3});
     assert_ok(&f, start(&f, FIRK_LINEAR_MULTIGRID));
-    ck_assert_double_le(rate_at(&f, 3, 1e-10), 0.5);
+    ck_assert_double_le(rate_at(&f, 3, 1e-7), 0.5);
+    /* Rounding in the cycle wins in the end, and then it must refuse. */
+    for (int decade = -8; decade >= -14; decade--) {
+        const firk_shifts shifts = stage_shifts(3, pow(10, decade));
+
+        assert_ok(&f, update(&f, true));
+        if (firk_linear_factor(f.linear, &shifts) != FIRK_RETRY)
+            ck_assert_double_le(rate_at(&f, 3, pow(10, decade)), 0.8);
+    }
     close_fixture(&f);
 }
 END_TEST

@@ -140,7 +140,7 @@ static double keep_worst(firk_gauge *gauge, const firk_hierarchy *hierarchy, dou
     return sums[worst];
 }
 
-double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy)
+double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy, int cycles)
 {
     double before = excite(gauge, hierarchy->levels->n);
     double remainder = 1, ratio = 1, last = 1;
@@ -149,7 +149,7 @@ double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy)
         double kept = 0;
 
         pose(gauge, hierarchy);
-        firk_hierarchy_cycle(hierarchy, 1);
+        firk_hierarchy_cycle(hierarchy, cycles);
         hierarchy->work += measuring_cost * hierarchy->levels->n;
         last = ratio;
         ratio = before > 0 ? sqrt(keep_worst(gauge, hierarchy, &kept) / before) : 0;

@@ -22,7 +22,8 @@ void firk_gauge_free(firk_gauge *gauge);
 
 void firk_gauge_update(firk_gauge *gauge, const firk_space *space, const firk_point *point);
 
-/* The share of an error that one cycle leaves, at the worst of the factored shifts. Never NaN. */
-double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy);
+/* The share of an error that so many cycles leave, at the worst of the factored shifts. Never NaN.
+ */
+double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy, int cycles);
 
 #endif

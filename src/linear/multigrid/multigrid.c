@@ -19,6 +19,12 @@ static const int solves_between = 60;
 /* Aggregates are formed anew once the rate is this many times that of new ones. */
 static const double ageing = 1.3;
 
+/*
+ * A repeated cycle forms its residual in single precision, which beyond this stiffness may lose the
+ * shift. If it does, one cycle must do, at up to this rate.
+ */
+static const double safe_stiffness = 1e5, bearable_rate = 0.6;
+
 enum {
     /* Cycles that need more than this are not trusted. */
     MOST_CYCLES = 6,
@@ -121,11 +127,11 @@ static firk_status factor_group(firk_multigrid *self, int first)
 /* With the first group factored. */
 static firk_status measure(firk_multigrid *self, double *rate)
 {
-    *rate = firk_gauge_rate(&self->gauge, &self->hierarchy);
+    *rate = firk_gauge_rate(&self->gauge, &self->hierarchy, 1);
     if (self->shifts.count <= FIRK_QUAD_SHIFTS)
         return FIRK_OK;
     FIRK_TRY(factor_group(self, FIRK_QUAD_SHIFTS));
-    *rate = firk_max(*rate, firk_gauge_rate(&self->gauge, &self->hierarchy));
+    *rate = firk_max(*rate, firk_gauge_rate(&self->gauge, &self->hierarchy, 1));
     return FIRK_OK;
 }
 
@@ -175,6 +181,23 @@ static bool is_measurement_due(const firk_multigrid *self, double shift)
            (self->cycles > 1 && shift > shift_range * self->measured_shift);
 }
 
+/* 0 if no number of them will do. */
+static int cycles_for(firk_multigrid *self, double rate)
+{
+    firk_hierarchy *hierarchy = &self->hierarchy;
+
+    if (rate <= wanted_rate || is_too_slow(rate))
+        return rate <= wanted_rate;
+
+    const int cycles = (int)ceil(log(wanted_rate) / log(rate));
+    const double shift = hypotf(hierarchy->sigma[0], hierarchy->sigma[1]);
+
+    if (hierarchy->levels->stiffness <= safe_stiffness * shift ||
+        firk_gauge_rate(&self->gauge, hierarchy, cycles) <= bearable_rate)
+        return cycles;
+    return rate <= bearable_rate;
+}
+
 static firk_status factor(firk_multigrid *self)
 {
     const double shift = hypot(self->shifts.re[0], self->shifts.im[0]);
@@ -187,13 +210,13 @@ static firk_status factor(firk_multigrid *self)
     self->measured_shift = shift;
     FIRK_TRY(find_best_rate(self, &rate));
     self->measured_products = self->hierarchy.products;
-    if (is_too_slow(rate))
-        return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SETUP,
-                          "multigrid does not suit the Newton matrix: a cycle leaves %.3g of an "
-                          "error; use a direct solver",
-                          rate);
-    self->cycles = rate <= wanted_rate ? 1 : (int)ceil(log(wanted_rate) / log(rate));
-    return FIRK_OK;
+    self->cycles = cycles_for(self, rate);
+    if (self->cycles > 0)
+        return FIRK_OK;
+    return firk_retry(&self->model->error, FIRK_ERR_LINEAR_SETUP,
+                      "multigrid does not suit the Newton matrix: a cycle leaves %.3g of an "
+                      "error; use a direct solver",
+                      rate);
 }
 
 firk_status firk_multigrid_factor(firk_multigrid *multigrid, const firk_shifts *shifts)
