@@ -10,7 +10,10 @@ enum {
 typedef double firk_lanes __attribute__((vector_size(32), aligned(8), may_alias));
 
 /* Compiles a static function once for each instruction set. */
-#ifdef FIRK_HAVE_TARGET_CLONES
+#if defined(FIRK_HAVE_TARGET_CLONES) && !defined(__clang__) && __GNUC__ >= 12
+/* GCC's avx512f alone has no fused multiply-add for four doubles. */
+#define FIRK_VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "fma", "default")))
+#elif defined(FIRK_HAVE_TARGET_CLONES)
 #define FIRK_VECTORIZED __attribute__((target_clones("avx512f", "fma", "default")))
 #else
 #define FIRK_VECTORIZED

@@ -13,7 +13,8 @@ enum {
     MOST_PATHS = 20
 };
 
-/* The distances of the new entries from the main diagonal. Returns their count, up to one too many. */
+/* The distances of the new entries from the main diagonal. Returns their count, up to one too many.
+ */
 static int list_diagonals(const firk_positions *found, const firk_pattern *known, int *distances)
 {
     int count = 0;

@@ -346,7 +346,7 @@ static firk_status check(firk_solver *solver, firk_block columns)
     firk_model *model = &solver->model;
     const firk_trajectory *now = &solver->trajectory;
     firk_block size;
-    search s = {.audit = {model, firk_model_time(model, now->t), fabs(now->h_next)},
+    search s = {.audit = {.model = model, firk_model_time(model, now->t), fabs(now->h_next)},
                 .random = (uint64_t)model->counts[FIRK_STEPS]};
     firk_block *const parts[] = {
         &size,   &s.audit.y, &s.audit.f, &s.audit.moved, &s.audit.f_moved, &s.direction,

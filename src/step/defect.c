@@ -117,7 +117,7 @@ static firk_status from_start(firk_stepper *stepper, const firk_attempt *attempt
     for (int k = extra_filters(stepper, attempt); k > 0; k--)
         FIRK_TRY(filter_state(stepper, LOW, stepper->work, *shift, shift));
     firk_norms(space, 2, stepper->work, stepper->weights, norms);
-    *defect = (firk_defect){.errors = {norms[LOW], stiff_constant * norms[HIGH]},
+    *defect = (firk_defect){.errors = {norms[LOW], stiff_constant * norms[HIGH], 0},
                             firk_work_column(stepper, LOW),
                             firk_work_column(stepper, HIGH),
                             norms[LOW],

@@ -170,7 +170,8 @@ START_TEST(compare)
 
     const firk_pencil *pencil = c.f.model.latest.pencil;
 
-    assert_ok(&c.f, firk_choose(&choice, &c.plan, pencil, FIRK_LINEAR_SUPERNODAL, &c.f.model.error));
+    assert_ok(&c.f,
+              firk_choose(&choice, &c.plan, pencil, FIRK_LINEAR_SUPERNODAL, &c.f.model.error));
     c.values = calloc(2 * (size_t)firk_pattern_size(&pencil->pattern), sizeof *c.values);
     firk_shifted_values(pencil, &c.shift, c.values);
     start_klu(&c);
