@@ -6,6 +6,9 @@
 /* The solve error allowed in a step, in tolerances. It adds up over the steps, unlike noise. */
 static const double solve_tolerance = 0.003;
 
+/* An integrand may magnify the solve error in stiff components, which the state itself damps. */
+static const double followed_tolerance = 1e-3;
+
 /* Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved. */
 static const double conserving_tolerance = 1e-5;
 
@@ -228,7 +231,9 @@ static double choose_solve_tolerance(const firk_stepper *stepper)
         return stepper->settings->stage.stage_tolerance;
     if (scheme && scheme->at_infinity != 0 && !stepper->damper.tableau)
         return conserving_tolerance;
-    return firk_block_exists(stepper->settings->index) ? index_tolerance : solve_tolerance;
+    if (firk_block_exists(stepper->settings->index))
+        return index_tolerance;
+    return stepper->is_followed ? followed_tolerance : solve_tolerance;
 }
 
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,

@@ -90,6 +90,7 @@ struct firk_stepper {
     const firk_method *in_use; /* one of the two */
     bool varies_order;
     bool singular_mass;
+    bool is_followed; /* quadratures or sensitivities read the stages of the step in hand */
     firk_history history;
 
     firk_interpolant draft; /* the interpolant of the attempt in hand */

@@ -138,6 +138,7 @@ static firk_status prepare(firk_stepper *stepper, const firk_step_request *reque
     firk_history *history = &stepper->history;
 
     measure_state(stepper);
+    stepper->is_followed = request->follow != NULL;
     if (history->steps == 0 && stepper->varies_order)
         FIRK_TRY(firk_method_set_stages(
             stepper, limits->fixed > 0 ? FIRK_DEFAULT_STAGES : firk_first_stage_count(stepper)));

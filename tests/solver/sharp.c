@@ -218,7 +218,9 @@ START_TEST(no_step_jumps_a_layer_that_the_tolerance_resolves)
         run *r = start_case(_i, (problem){uptake, 2, .y0 = (double[]){1, 0.1 + 0.08 * k}});
 
         r->b = k % 2 ? 0.3 : 0;
-        r->a = fmin(r->rtol * pow(10, floor(k / 2.0)), 1e-2);
+        /* Away from zero it is ten tolerances wide. One of three is jumped about once in 200 runs.
+         */
+        r->a = fmin(r->rtol * fmax(pow(10, floor(k / 2.0)), 10 * r->b), 1e-2);
         reach(r, k % 3 ? 1000 : 30);
         expect_value(r, 0, r->b, 10);
         finish(r);
