@@ -15,8 +15,9 @@
  * monitor may change any setting. Other calls from a callback fail with FIRK_ERR_ARGUMENT, except
  * firk_destroy, which must not be made.
  *
- * One solver serves one thread at a time, and calls back on that thread. Solvers on different
- * threads are independent, but for a lock around the process-wide thread count of OpenBLAS.
+ * One solver serves one thread at a time, and calls back on that thread, unless rhs_threads is on.
+ * Solvers on different threads are independent, but for a lock around the process-wide thread count
+ * of OpenBLAS.
  */
 #ifndef FIRK_FIRK_H
 #define FIRK_FIRK_H
@@ -158,8 +159,9 @@ FIRK_API firk_status firk_set_jacobian_times(firk_solver *solver, firk_jtimes_se
 
 /*
  * Borrows a solver for M - gamma J, which gets one real gamma at a time; NULL restores firk's own.
- * One that needs a matrix receives M - gamma J in the matrix given to firk_set_jacobian. Fails with
- * FIRK_ERR_ARGUMENT if it has no type or no solve.
+ * One that needs a matrix receives M - gamma J in the matrix given to firk_set_jacobian. A Krylov
+ * solver is left out while its preconditioner alone is good enough. Fails with FIRK_ERR_ARGUMENT if
+ * it has no type or no solve.
  */
 FIRK_API firk_status firk_set_linear_solver(firk_solver *solver, SUNLinearSolver linear_solver);
 

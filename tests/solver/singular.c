@@ -213,7 +213,8 @@ START_TEST(a_network_needs_a_ground)
         r->a = grounded ? 1e-3 : 0;
         r->b = k / 2 == 3;
         ok(r, firk_set_options(r->solver, "max_solve_failures=8"));
-        set_tolerances(r, pow(10, -3 - _i / 2), pow(10, -3 - _i / 2));
+        const int digits = 3 + _i / 2;
+        set_tolerances(r, pow(10, -digits), pow(10, -digits));
         if (grounded) {
             reach(r, 1);
             expect_value(r, 0, 1 - exp(-1), 10);
