@@ -4,8 +4,8 @@ target_sources(firk_objects PRIVATE
   direct/elimination_tree.c direct/forecast.c direct/front.c direct/klu.c direct/klu_triangular.c direct/lapack.c
   direct/multifrontal.c direct/ordering.c direct/panels.c direct/regularity.c
   direct/right_hand_sides.c direct/separator.c direct/simd_dense.c direct/static_pivot.c
-  iterative/gmres.c iterative/ilu.c iterative/iterative.c iterative/linearization.c
-  iterative/principal.c iterative/user_solver.c
+  iterative/gmres.c iterative/ilu.c iterative/iterative.c iterative/krylov.c
+  iterative/linearization.c iterative/preconditioner.c iterative/principal.c iterative/user_solver.c
   multigrid/aggregation.c multigrid/balance.c multigrid/cycle.c multigrid/finest.c multigrid/galerkin.c
   multigrid/gauge.c multigrid/hierarchy.c multigrid/level.c multigrid/multigrid.c
   multigrid/numbering.c multigrid/pivots.c multigrid/smoother.c multigrid/species.c)
