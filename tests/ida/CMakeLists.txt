@@ -4,6 +4,7 @@ endif()
 
 firk_add_test(ida_calls SOURCES calls.c
   LIBRARIES firk_implicit_fixture firk::ida firk::firk SUNDIALS::sunlinsolklu)
+firk_add_test(ida_one_step SOURCES one_step.c LIBRARIES firk::ida)
 firk_add_test(ida_idas SOURCES idas.c LIBRARIES firk::ida)
 
 if(TARGET SUNDIALS::ida_shared AND TARGET SUNDIALS::idas_shared)

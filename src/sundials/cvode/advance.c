@@ -7,6 +7,16 @@ enum {
     MAX_ADAMS_ORDER = 12
 };
 
+firk_status sun_single_step(cv_memory *mem, double t_toward, N_Vector y, double *t)
+{
+    return firk_step(mem->solver, t_toward, y, t);
+}
+
+firk_status sun_interpolate(const cv_memory *mem, double t, int k, N_Vector y)
+{
+    return firk_interpolate(mem->solver, t, k, y);
+}
+
 int CVode(void *cvode_mem, sunrealtype tout, N_Vector yout, sunrealtype *tret, int itask)
 {
     return sun_solve(cvode_mem, tout, yout, tret, itask);

@@ -4,11 +4,6 @@
 #include <float.h>
 #include <math.h>
 
-/* The order for which IDA programs have made room. */
-enum {
-    MAX_ORDER = 5
-};
-
 int firk_ida_residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data)
 {
     sun_memory *mem = data;
@@ -45,7 +40,8 @@ int sun_call_root(double t, N_Vector y, double *g, void *data)
 int sun_order(const sun_memory *mem)
 {
     const int degree = (int)sun_count(mem, FIRK_DEGREE);
-    const int order = mem->max_order > 0 && mem->max_order < MAX_ORDER ? mem->max_order : MAX_ORDER;
+    const int order =
+        mem->max_order > 0 && mem->max_order < IDA_MAX_ORDER ? mem->max_order : IDA_MAX_ORDER;
 
     return degree < order ? degree : order;
 }
@@ -131,7 +127,7 @@ int IDAGetSolution(void *ida_mem, sunrealtype t, N_Vector yret, N_Vector ypret)
     const sun_memory *mem = ida_mem;
 
     SUN_TRY(IDAGetDky(ida_mem, t, 0, yret));
-    return sun_translate(mem, firk_interpolate(mem->solver, t, 1, ypret), __func__);
+    return sun_translate(mem, sun_interpolate(mem, t, 1, ypret), __func__);
 }
 
 static int check_initial_call(const sun_memory *mem, int option, double t_out)

@@ -13,6 +13,8 @@ void sun_drop_own_state(sun_memory *mem)
 {
     firk_sun_release(&mem->slope);
     firk_sun_release(&mem->recalled_slope);
+    for (int k = 0; k <= IDA_MAX_ORDER; k++)
+        firk_sun_release(&mem->taylor[k]);
 }
 
 static int create_solver(sun_memory *mem, double t0, N_Vector y0, N_Vector yp0)

@@ -9,6 +9,11 @@
 #include <idas/idas.h>
 #include <idas/idas_bbdpre.h>
 
+/* The order for which IDA programs have made room. */
+enum {
+    IDA_MAX_ORDER = 5
+};
+
 /* What IDASetLinearSolver attached; that call starts it afresh. */
 typedef struct {
     SUNLinearSolver solver; /* borrowed */
@@ -52,6 +57,7 @@ typedef struct {
     bool suppresses; /* the algebraic variables, in the error test */
     bool is_lent;    /* the forward values of the backward problems are the program's own */
     N_Vector slope;  /* like `state`, for y' */
+    N_Vector taylor[IDA_MAX_ORDER + 1]; /* see pieces.c; made when first needed */
 
     sun_sensitivity sensitivity;
     ida_quadrature quadrature;

@@ -39,7 +39,7 @@ static int lend_point(const sun_memory *mem, double *t, N_Vector *y, N_Vector *y
     *t = sun_quantity(mem, FIRK_TIME);
     *y = mem->state;
     *yp = mem->slope;
-    SUN_TRY(sun_get_vector(mem, FIRK_STATE, *y, function));
+    SUN_TRY(sun_translate(mem, firk_interpolate(mem->solver, *t, 0, *y), function));
     return sun_translate(mem, firk_interpolate(mem->solver, *t, 1, *yp), function);
 }
 

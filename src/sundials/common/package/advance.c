@@ -8,9 +8,6 @@
 /* SUNDIALS before 6.6.1 calls an output at the stop time a success, and leaves the stop armed. */
 static const bool stop_outranks_output = FIRK_SUNDIALS_SINCE(6, 6, 1);
 
-/* SUNDIALS takes two times for one if they differ by this much of |t| + |h|. */
-static const double time_fuzz = 100 * DBL_EPSILON;
-
 #define refuse(mem, flag, ...) sun_fail(mem, flag, SOLVE_NAME, __VA_ARGS__)
 
 static int check_call(const sun_memory *mem, double t_out, N_Vector y, const double *t, int task)
@@ -96,7 +93,7 @@ static firk_status integrate(sun_memory *mem, double t_out, N_Vector y, double *
         t_out = mem->progress.t_return;
     else if (t_out == mem->progress.t_return)
         t_out += mem->h_first;
-    return firk_step(mem->solver, t_out, y, t);
+    return sun_single_step(mem, t_out, y, t);
 }
 
 /*
@@ -159,6 +156,7 @@ static int advance(sun_memory *mem, double t_out, N_Vector y, double *t, int tas
         return report_probe(mem, flag);
     }
     mem->callback_flag = 0;
+    mem->progress.pieces.last = mem->progress.pieces.terms = 0;
 
     firk_status status = integrate(mem, t_out, y, t, task, onward);
 
@@ -190,7 +188,7 @@ static bool rounds_to_stop_time(const sun_memory *mem, double t_out)
     const double h = firk_get_quantity(mem->solver, FIRK_LAST_STEP);
 
     return mem->stop_armed && isfinite(mem->t_stop) && t_out != mem->progress.t_return &&
-           fabs(t_out - mem->t_stop) <= time_fuzz * (fabs(mem->t_stop) + fabs(h));
+           fabs(t_out - mem->t_stop) <= sun_time_fuzz * (fabs(mem->t_stop) + fabs(h));
 }
 
 int sun_solve(sun_memory *mem, double tout, N_Vector yout, double *tret, int itask)
@@ -214,7 +212,7 @@ int API(GetDky)(void *handle, sunrealtype t, int k, N_Vector dky)
     if (k < 0 || k > sun_order(mem))
         return sun_fail(mem, FLAG(BAD_K), __func__, "k = %d is not between 0 and the order, %d", k,
                         sun_order(mem));
-    if (firk_interpolate(mem->solver, t, k, dky) != FIRK_OK)
+    if (sun_interpolate(mem, t, k, dky) != FIRK_OK)
         return sun_fail(mem, FLAG(BAD_T), __func__, "firk: %s", firk_message(mem->solver));
     return FLAG(SUCCESS);
 }

@@ -9,6 +9,11 @@
 
 #include "common/package/names.h"
 
+#include <float.h>
+
+/* SUNDIALS takes two times for one if they differ by this much of |t| + |h|. */
+static const double sun_time_fuzz = 100 * DBL_EPSILON;
+
 /* Returns any flag but 0. */
 #define SUN_TRY(call)                                                                              \
     do {                                                                                           \
@@ -149,6 +154,10 @@ bool sun_is_sparse_and_empty(SUNMatrix A);
 /* The package's flag for a status of the solver. A failure is reported with the solver's message.
  */
 int sun_translate(const sun_memory *mem, firk_status status, const char *function);
+
+/* firk_step and firk_interpolate, for the steps that the program is shown. */
+firk_status sun_single_step(sun_memory *mem, double t_toward, N_Vector y, double *t);
+firk_status sun_interpolate(const sun_memory *mem, double t, int k, N_Vector y);
 
 /* The highest derivative that GetDky gives, which programs know as the order. */
 int sun_order(const sun_memory *mem);

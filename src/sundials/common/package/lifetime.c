@@ -65,6 +65,7 @@ void sun_prepare_resize(sun_memory *mem)
 void sun_start_at(sun_memory *mem, double t0)
 {
     mem->progress = (sun_progress){.t_return = t0, .t_end = t0, .t_told = t0, .t_wall = t0};
+    mem->progress.pieces = (sun_pieces){.t_start = t0, .t_goal = t0};
     sun_banded_restart(mem->linear.banded);
 }
 

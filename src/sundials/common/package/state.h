@@ -59,6 +59,14 @@ typedef struct {
     long steps;
 } sun_moment;
 
+/* How the steps are handed out in one-step mode: see ida/pieces.c. */
+typedef struct {
+    double t_start, t_goal; /* t0, and the tout of a first call in that mode, or t0 */
+    double planned;         /* the length that the latest piece was meant to have, or 0 */
+    double last;            /* its signed length if the latest return ended it, or 0 */
+    int terms;              /* of the polynomial that covers its beginning, or 0 */
+} sun_pieces;
+
 /* Where the program stands, since the last restart. */
 typedef struct {
     double t_return;          /* of the latest return */
@@ -77,6 +85,7 @@ typedef struct {
     unsigned changed; /* groups of settings that the last step has not been held against */
     int pending;      /* a failure kept for the next call */
     int last_flag;
+    sun_pieces pieces;
     sun_counts counts;
     sun_moment renewal; /* of the Jacobian in a preconditioner or a solver of the program */
 } sun_progress;

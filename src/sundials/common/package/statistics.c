@@ -10,6 +10,14 @@
 
 double sun_quantity(const sun_memory *mem, firk_quantity which)
 {
+    const sun_pieces *pieces = &mem->progress.pieces;
+
+    if (pieces->last != 0 && which == FIRK_TIME)
+        return mem->progress.t_return;
+    if (pieces->last != 0 && which == FIRK_LAST_STEP)
+        return pieces->last;
+    if (pieces->last != 0 && which == FIRK_NEXT_STEP)
+        return copysign(pieces->planned, pieces->last);
     return mem->solver ? firk_get_quantity(mem->solver, which) : 0;
 }
 
