@@ -1,31 +1,11 @@
 /* The equations, settings and outputs of one backward problem. */
 #include "backward.h"
 
-static int call_rhs(double t, N_Vector yB, N_Vector out, void *data)
-{
-    const sun_backward *b = data;
-
-    SUN_TRY(sun_recall(b, t, b->rhs_s));
-    if (b->rhs_s)
-        return b->rhs_s(t, FORWARD_Y(b), FORWARD_S(b), yB, out, b->user_data);
-    return b->rhs(t, FORWARD_Y(b), yB, out, b->user_data);
-}
-
-static int call_integrand(double t, N_Vector yB, N_Vector out, void *data)
-{
-    const sun_backward *b = data;
-
-    SUN_TRY(sun_recall(b, t, b->integrand_s));
-    if (b->integrand_s)
-        return b->integrand_s(t, FORWARD_Y(b), FORWARD_S(b), yB, out, b->user_data);
-    return b->integrand(t, FORWARD_Y(b), yB, out, b->user_data);
-}
-
 static int init(sun_backward *b, CVRhsFnB rhs, CVRhsFnBS rhs_s, double t, N_Vector y,
                 const char *function)
 {
     SUN_TRY(sun_need_state(b->forward, function));
-    SUN_TRY(CVodeInit(b->own, rhs || rhs_s ? call_rhs : NULL, t, y));
+    SUN_TRY(CVodeInit(b->own, rhs || rhs_s ? sun_backward_rhs : NULL, t, y));
     b->rhs = rhs;
     b->rhs_s = rhs_s;
     return sun_backward_started(b, t, y, function);
@@ -50,27 +30,6 @@ int CVodeReInitB(void *cvode_mem, int which, sunrealtype tB0, N_Vector yB0)
     N_VScale(1, yB0, b->y);
     b->t_start = tB0;
     return CV_SUCCESS;
-}
-
-static int init_quadrature(sun_backward *b, CVQuadRhsFnB integrand, CVQuadRhsFnBS integrand_s,
-                           N_Vector q0)
-{
-    SUN_TRY(CVodeQuadInit(b->own, integrand || integrand_s ? call_integrand : NULL, q0));
-    b->integrand = integrand;
-    b->integrand_s = integrand_s;
-    return CV_SUCCESS;
-}
-
-int CVodeQuadInitB(void *cvode_mem, int which, CVQuadRhsFnB fQB, N_Vector yQB0)
-{
-    SUN_BACKWARD(cvode_mem, b, CV_ILL_INPUT);
-    return init_quadrature(b, fQB, NULL, yQB0);
-}
-
-int CVodeQuadInitBS(void *cvode_mem, int which, CVQuadRhsFnBS fQBs, N_Vector yQB0)
-{
-    SUN_BACKWARD(cvode_mem, b, CV_ILL_INPUT);
-    return init_quadrature(b, NULL, fQBs, yQB0);
 }
 
 int CVodeGetB(void *cvode_mem, int which, sunrealtype *tBret, N_Vector yB)

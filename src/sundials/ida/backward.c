@@ -60,31 +60,11 @@ void *IDAGetAdjIDABmem(void *ida_mem, int which)
     return sun_find_backward(ida_mem, which, &b, __func__) == IDA_SUCCESS ? b->own : NULL;
 }
 
-static int call_residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data)
-{
-    const sun_backward *b = data;
-
-    SUN_TRY(firk_ida_recall_slopes(b, t, b->rhs_s));
-    if (b->rhs_s)
-        return b->rhs_s(t, FORWARD_AND_S(b), y, yp, r, b->user_data);
-    return b->rhs(t, FORWARD(b), y, yp, r, b->user_data);
-}
-
-static int call_integrand(double t, N_Vector y, N_Vector yp, N_Vector out, void *data)
-{
-    const sun_backward *b = data;
-
-    SUN_TRY(firk_ida_recall_slopes(b, t, b->integrand_s));
-    if (b->integrand_s)
-        return b->integrand_s(t, FORWARD_AND_S(b), y, yp, out, b->user_data);
-    return b->integrand(t, FORWARD(b), y, yp, out, b->user_data);
-}
-
 static int init(sun_backward *b, IDAResFnB rhs, IDAResFnBS rhs_s, double t, N_Vector y, N_Vector yp,
                 const char *function)
 {
     SUN_TRY(sun_need_state(b->forward, function));
-    SUN_TRY(IDAInit(b->own, rhs || rhs_s ? call_residual : NULL, t, y, yp));
+    SUN_TRY(IDAInit(b->own, rhs || rhs_s ? sun_backward_rhs : NULL, t, y, yp));
     b->rhs = rhs;
     b->rhs_s = rhs_s;
     return sun_backward_started(b, t, y, function);
@@ -117,27 +97,6 @@ int sun_move_start(sun_backward *b, double t)
 {
     SUN_TRY(IDAGetSolution(b->own, b->own->progress.t_return, b->y, b->own->slope));
     return IDAReInit(b->own, t, b->y, b->own->slope);
-}
-
-static int init_quadrature(sun_backward *b, IDAQuadRhsFnB integrand, IDAQuadRhsFnBS integrand_s,
-                           N_Vector q0)
-{
-    SUN_TRY(IDAQuadInit(b->own, integrand || integrand_s ? call_integrand : NULL, q0));
-    b->integrand = integrand;
-    b->integrand_s = integrand_s;
-    return IDA_SUCCESS;
-}
-
-int IDAQuadInitB(void *ida_mem, int which, IDAQuadRhsFnB rhsQB, N_Vector yQB0)
-{
-    SUN_BACKWARD(ida_mem, b, IDA_ILL_INPUT);
-    return init_quadrature(b, rhsQB, NULL, yQB0);
-}
-
-int IDAQuadInitBS(void *ida_mem, int which, IDAQuadRhsFnBS rhsQS, N_Vector yQB0)
-{
-    SUN_BACKWARD(ida_mem, b, IDA_ILL_INPUT);
-    return init_quadrature(b, NULL, rhsQS, yQB0);
 }
 
 /* As in IDAS, the callbacks get the forward values that the program gives here. */

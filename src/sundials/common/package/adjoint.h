@@ -1,6 +1,39 @@
-/* The recorded run and its backward problems. Each package's backward.h includes this. */
+/*
+ * The recorded run and its backward problems. Each package's backward.h includes this, after it has
+ * named its types, the arguments that make up a POINT, and those of the FORWARD solution.
+ */
 #ifndef FIRK_SUNDIALS_COMMON_PACKAGE_ADJOINT_H
 #define FIRK_SUNDIALS_COMMON_PACKAGE_ADJOINT_H
+
+/*
+ * A backward problem is a whole handle of its own, whose callbacks are given y(t) too. Of each pair
+ * of callbacks the second takes the sensitivities as well, and counts if it is set.
+ */
+typedef struct {
+    sun_memory *forward, *own; /* the user data of the second is this struct */
+    void *user_data;
+    double t_start;
+    N_Vector y; /* at the time that `own` returned last */
+
+    sun_backward_rhs_fn rhs;
+    sun_backward_rhs_s_fn rhs_s;
+    TYPE(QuadRhsFnB) integrand;
+    TYPE(QuadRhsFnBS) integrand_s;
+    TYPE(LsJacFnB) jacobian;
+    TYPE(LsJacFnBS) jacobian_s;
+    TYPE(LsPrecSetupFnB) prec_setup;
+    TYPE(LsPrecSetupFnBS) prec_setup_s;
+    TYPE(LsPrecSolveFnB) prec_solve;
+    TYPE(LsPrecSolveFnBS) prec_solve_s;
+    TYPE(LsJacTimesSetupFnB) jtimes_setup;
+    TYPE(LsJacTimesSetupFnBS) jtimes_setup_s;
+    TYPE(LsJacTimesVecFnB) jtimes;
+    TYPE(LsJacTimesVecFnBS) jtimes_s;
+    sun_rhs_fn jtimes_rhs;
+    sun_backward_local_fn local;
+    sun_backward_exchange_fn exchange;
+    OWN_BACKWARD_CALLBACKS
+} sun_backward;
 
 /* These report and return the flag for a missing AdjInit, or a missing forward run too. */
 int sun_need_adjoint(const sun_memory *mem, const char *function);
@@ -21,6 +54,25 @@ int sun_recall(const sun_backward *b, double t, bool with_sensitivities);
 
 #define FORWARD_Y(b) ((b)->forward->adjoint.y)
 #define FORWARD_S(b) ((b)->forward->adjoint.s)
+
+/* Returns what the program's callback of the pair `name` does, given the forward solution at t. */
+#define RETURN_CALL(b, name, t, ...)                                                               \
+    SUN_TRY(RECALL(b, t, (b)->name##_s));                                                          \
+    return (b)->name##_s ? (b)->name##_s(t, FORWARD_AND_S(b), __VA_ARGS__)                         \
+                         : (b)->name(t, FORWARD(b), __VA_ARGS__)
+
+/* Calls the pair `rhs`; data is the problem. */
+int sun_backward_rhs(double t, POINT_PARAMETERS, N_Vector out, void *data);
+
+/* The same for the callbacks whose signatures differ between the packages. Each defines it. */
+typedef struct {
+    TYPE(LsJacFn) jacobian;
+    TYPE(LsPrecSetupFn) prec_setup;
+    TYPE(LsPrecSolveFn) prec_solve;
+    TYPE(LsJacTimesSetupFn) jtimes_setup;
+    TYPE(LsJacTimesVecFn) jtimes;
+} sun_backward_adapters;
+extern const sun_backward_adapters sun_adapters;
 
 /* Defines name##B, which is that function on the backward problem's own handle. */
 #define PASS(name, ...) PASS_EXPANDED(name, __VA_ARGS__)

@@ -2,9 +2,11 @@
 #ifndef FIRK_SUNDIALS_COMMON_PACKAGE_NAMES_H
 #define FIRK_SUNDIALS_COMMON_PACKAGE_NAMES_H
 
+#define sun_adapters INTERNAL(adapters)
 #define sun_add_backward INTERNAL(add_backward)
 #define sun_apply_options INTERNAL(apply_options)
 #define sun_apply_own_settings INTERNAL(apply_own_settings)
+#define sun_backward_rhs INTERNAL(backward_rhs)
 #define sun_backward_started INTERNAL(backward_started)
 #define sun_banded_apply INTERNAL(banded_apply)
 #define sun_banded_attach INTERNAL(banded_attach)
