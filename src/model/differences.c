@@ -21,6 +21,15 @@ static const double detection_reach = 1e-3;
 /* A predicted change of f that is off by this fraction of its terms has missed a term. */
 static const double disagreement = 0.01;
 
+/* Moves of y' are shortened by this factor at a time, and at most by the second. */
+static const double shortening = 1e3, most_shortening = 1e15;
+
+bool firk_shorten_slope_moves(firk_point *copy, const firk_point *original)
+{
+    copy->h *= shortening;
+    return fabs(copy->h) <= 2 * most_shortening * fabs(original->h);
+}
+
 static firk_status evaluate_residual(firk_differences *at, firk_block x, firk_block value)
 {
     const firk_space *space = &at->model->space;
@@ -118,7 +127,8 @@ firk_status firk_differences_take(firk_differences *at, const firk_pattern *patt
     return firk_probe_differences(&probe, pattern, colouring, values, stray);
 }
 
-firk_status firk_differences_agree(firk_differences *at, const firk_pencil *pencil, bool *agree)
+firk_status firk_differences_agree(firk_differences *at, const firk_pencil *pencil,
+                                   const double *quotients, bool *agree)
 {
     const firk_probe probe = probe_at_point(at);
     const firk_pattern *pattern = &pencil->pattern;
@@ -136,10 +146,11 @@ firk_status firk_differences_agree(firk_differences *at, const firk_pencil *penc
     }
     for (int j = 0; j < probe.n; j++)
         for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
-            const double term = pencil->J[p] * (probe.moved[j] - probe.x[j]);
+            const double term = quotients[p] * (probe.moved[j] - probe.x[j]);
+            const double rounding = DBL_EPSILON * fabs(pencil->J[p] * probe.x[j]);
 
             probe.result[pattern->row[p]] -= term;
-            allowed[pattern->row[p]] += disagreement * fabs(term);
+            allowed[pattern->row[p]] += disagreement * fabs(term) + rounding_margin * rounding;
         }
     *agree = true;
     for (int i = 0; i < probe.n; i++)
@@ -179,11 +190,16 @@ firk_status firk_differences_detect(firk_differences *at, size_t limit, firk_pos
                                     bool *complete)
 {
     const size_t known = positions->count;
-    const firk_status status = detect_within(at, detection_reach, limit, positions, complete);
+    firk_status status = detect_within(at, detection_reach, limit, positions, complete);
+    firk_point point = *at->point;
+    firk_differences near = *at;
 
-    if (status != FIRK_RETRY)
-        return status;
-    /* The state is near the edge of the domain of f. */
-    positions->count = known;
-    return detect_within(at, root_epsilon, limit, positions, complete);
+    /* The state is near the edge of the domain of f, or else y' has been moved out of it. */
+    near.point = &point;
+    for (bool again = true; status == FIRK_RETRY && again;) {
+        positions->count = known;
+        status = detect_within(&near, root_epsilon, limit, positions, complete);
+        again = at->moved != FIRK_MOVE_STATE && firk_shorten_slope_moves(&point, at->point);
+    }
+    return status;
 }

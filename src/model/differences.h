@@ -29,8 +29,19 @@ typedef struct {
 firk_status firk_differences_take(firk_differences *at, const firk_pattern *pattern,
                                   const firk_colouring *colouring, double *values, bool *stray);
 
-/* Whether the pencil's J predicts the change of f in one irregular direction. */
-firk_status firk_differences_agree(firk_differences *at, const firk_pencil *pencil, bool *agree);
+/*
+ * Whether quotients on the pencil's pattern predict the change of f in one irregular direction. The
+ * pencil's J tells how large the terms of f are, and so its rounding.
+ */
+firk_status firk_differences_agree(firk_differences *at, const firk_pencil *pencil,
+                                   const double *quotients, bool *agree);
+
+/*
+ * A move of y' is one of y over h, so that rounding disturbs M / h no more than J. For a short step
+ * that is too far for an F that bends in y'. This lengthens the h of a copy of the point, and
+ * returns false once it is far beyond that of the original.
+ */
+bool firk_shorten_slope_moves(firk_point *copy, const firk_point *original);
 
 /* As firk_probe_pattern, near the point but clear of the zeros and symmetries that it may have. */
 firk_status firk_differences_detect(firk_differences *at, size_t limit, firk_positions *positions,
