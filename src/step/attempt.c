@@ -61,6 +61,19 @@ static void tabulate_slopes(int count, const double *c, double ratio, int degree
     }
 }
 
+/* x_i = 0; but h y' for a residual, which may be singular at y' = 0 or have other roots near it. */
+static void predict_without_history(firk_stepper *stepper, double h)
+{
+    const firk_space *space = &stepper->model->space;
+    const firk_block x = firk_stage_slopes(stepper->stage);
+    const int s = stepper->in_use->tableau->s;
+
+    if (!stepper->model->implicit)
+        firk_zero(space, s, x);
+    for (int i = 0; stepper->model->implicit && i < s; i++)
+        firk_scale(space, 1, firk_column(space, x, i), h, stepper->trajectory->derivative);
+}
+
 /* x_i = h p'(t + c_i h), for the interpolant p of the last step. */
 static void predict(firk_stepper *stepper, double h)
 {
@@ -70,15 +83,8 @@ static void predict(firk_stepper *stepper, double h)
     const int s = tableau->s;
     double slopes[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
 
-    if (stepper->history.steps == 0 &&
-        stepper->model->implicit) { /* F may have other roots in y' */
-        for (int i = 0; i < s; i++)
-            firk_scale(space, 1, firk_column(space, firk_stage_slopes(stepper->stage), i), h,
-                       stepper->trajectory->derivative);
-        return;
-    }
     if (stepper->history.steps == 0 || fabs(h) > max_extrapolation * fabs(p->h)) {
-        firk_zero(space, s, firk_stage_slopes(stepper->stage));
+        predict_without_history(stepper, h);
         return;
     }
     const double ratio = h / p->h;
@@ -87,7 +93,7 @@ static void predict(firk_stepper *stepper, double h)
            stepper->history.estimate.terms[degree - 1] < noise_cut * stepper->history.solve_error)
         degree--;
     if (degree == 0) {
-        firk_zero(space, s, firk_stage_slopes(stepper->stage));
+        predict_without_history(stepper, h);
         return;
     }
     tabulate_slopes(s, tableau->c, ratio, degree, slopes);
@@ -125,8 +131,7 @@ firk_status firk_attempt_builtin(firk_stepper *stepper, firk_attempt *attempt)
     FIRK_TRY(firk_method_task(stepper, now->t, attempt->h, now->u, &task));
     task.fixed = attempt->fixed;
     if (attempt->fixed && attempt->solve_failures)
-        firk_zero(&stepper->model->space, stepper->in_use->tableau->s,
-                  firk_stage_slopes(stepper->stage));
+        predict_without_history(stepper, attempt->h);
     else
         predict(stepper, attempt->h);
     FIRK_TRY(firk_stage_solve(stepper->stage, &task, stepper->result, &attempt->report));

@@ -13,10 +13,11 @@ static int two_branches(double t, const double *y, const double *yp, double *r, 
 
 START_TEST(the_guess_chooses_the_branch_in_either_direction)
 {
-    const double sign = _i % 2 ? -1 : 1, t = _i / 2 ? -3 : 3;
+    const double sign = _i % 2 ? -1 : 1, t = _i / 2 % 2 ? -3 : 3;
     small s = {1, two_branches, .y = {1}, .yp = {5 * sign}};
 
     start(&s, 1e-9);
+    OK(s.solver, firk_set_first_step(s.solver, _i < 4 ? 0 : 1e-13));
     OK(s.solver, firk_advance(s.solver, t, s.state, NULL));
     ck_assert_double_eq_tol(s.y[0], exp(sign * t), 1e-7);
     finish(&s);
@@ -222,7 +223,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, the_guess_chooses_the_branch_in_either_direction, 0, 4);
+    tcase_add_loop_test(tests, the_guess_chooses_the_branch_in_either_direction, 0, 8);
     tcase_add_loop_test(tests, a_stale_mass_is_no_evidence, 0, 20);
     tcase_add_loop_test(tests, a_wild_mass_gives_the_solution_or_an_error, 0, 4);
     tcase_add_loop_test(tests, a_mechanism_with_a_varying_mass_has_index_2_or_3, 2, 4);
