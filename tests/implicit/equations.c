@@ -24,6 +24,57 @@ START_TEST(the_guess_chooses_the_branch_in_either_direction)
 }
 END_TEST
 
+static double bend(double slope, double law)
+{
+    return law == 0 ? slope + pow(slope, 3) : law == 1 ? sinh(slope) : atan(slope) + slope / 1000;
+}
+
+/* y = 2 + sin t */
+static int bent(double t, const double *y, const double *yp, double *r, double law)
+{
+    r[0] = bend(yp[0], law) - bend(cos(t), law) + y[0] - 2 - sin(t);
+    return 0;
+}
+
+START_TEST(short_steps_follow_a_residual_that_bends_in_the_derivative)
+{
+    const double h = pow(10, -8 - _i % 3), t = 50 * h;
+    small s = {1, bent, floor(_i / 3.0), .y = {2}, .yp = {1.2}};
+
+    start(&s, 1e-8);
+    OK(s.solver, firk_set_step_limits(s.solver, 0, h));
+    OK(s.solver, firk_advance(s.solver, t, s.state, NULL));
+    OK(s.solver, firk_interpolate(s.solver, t, 1, s.slope));
+    ck_assert_double_eq_tol(s.yp[0], cos(t), 1e-6);
+    ck_assert_int_le(firk_get_count(s.solver, FIRK_STEPS), 52);
+    finish(&s);
+}
+END_TEST
+
+/* y_i = sin(t + i). M is diagonal until t = 1, and then gains an entry that soon outweighs it. */
+static int coupling(double t, const double *y, const double *yp, double *r, double strength)
+{
+    for (int i = 0; i < 5; i++)
+        r[i] = (2 + y[i]) * (yp[i] - cos(t + i)) + pow(y[i], 3) - pow(sin(t + i), 3);
+    r[0] += strength * pow(fmax(t - 1, 0), 4) * (yp[3] - cos(t + 3));
+    return 0;
+}
+
+START_TEST(differences_follow_the_entries_that_the_mass_has)
+{
+    small s = {5, coupling, _i * 100, .y = {0, sin(1), sin(2), sin(3), sin(4)}};
+
+    start(&s, 1e-8);
+    OK(s.solver, firk_advance(s.solver, 6, s.state, NULL));
+    ck_assert_double_eq_tol(s.y[0], sin(6), 1e-5);
+    ck_assert_int_le(firk_get_count(s.solver, FIRK_STEPS), 80);
+    /* Five calls for J, a colour or two for M and its check; all five again when it has grown. */
+    ck_assert_int_le(firk_get_count(s.solver, FIRK_DIFFERENCE_EVALS),
+                     (7 + _i) * firk_get_count(s.solver, FIRK_JACOBIANS) + 20);
+    finish(&s);
+}
+END_TEST
+
 /* A capacitance that falls by the factor 1 / parameter at y = 0, charged by cos(t). */
 static double charge(double y, double least)
 {
@@ -224,6 +275,8 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_guess_chooses_the_branch_in_either_direction, 0, 8);
+    tcase_add_loop_test(tests, short_steps_follow_a_residual_that_bends_in_the_derivative, 0, 9);
+    tcase_add_loop_test(tests, differences_follow_the_entries_that_the_mass_has, 0, 2);
     tcase_add_loop_test(tests, a_stale_mass_is_no_evidence, 0, 20);
     tcase_add_loop_test(tests, a_wild_mass_gives_the_solution_or_an_error, 0, 4);
     tcase_add_loop_test(tests, a_mechanism_with_a_varying_mass_has_index_2_or_3, 2, 4);
