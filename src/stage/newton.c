@@ -8,6 +8,8 @@
 #include "stage/form.h"
 #include "stage/single.h"
 
+#include "model/mass.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -249,6 +251,10 @@ static firk_status run(newton *it, firk_verdict *verdict)
     FIRK_TRY(firk_reuse_prepare(&stage->reuse, &stage->system, &points));
     it->progress.max_iterations =
         (stage->system.ops->max_iterations + it->s) * (it->task->fixed ? EXTENSION : 1);
+    /* On an index 2 that nobody declared, one real shift shows no progress until it is done. */
+    if (firk_block_exists(stage->system.anderson.history) && it->model->mass &&
+        it->model->mass->singular && it->progress.min_iterations < FIRK_ANDERSON_DEPTH)
+        it->progress.min_iterations = FIRK_ANDERSON_DEPTH;
     it->progress.count = stage->system.anderson.count = 0;
     it->progress.damping = 1;
     it->gap = INFINITY;

@@ -184,6 +184,29 @@ START_TEST(a_mechanism_with_a_varying_mass_has_index_2_or_3)
 }
 END_TEST
 
+/* y_0 = exp t is prescribed, and y_1 = y_0 / (t - 2) drives it (Ascher and Petzold, example 10.2).
+ */
+static int prescribed(double t, const double *y, const double *yp, double *r, double a)
+{
+    r[0] = (1 - a) / (t - 2) * y[0] - y[0] + (a - 1) * y[1] + 2 * exp(t) - yp[0];
+    r[1] = (t + 2) * (y[0] - exp(t));
+    return 0;
+}
+
+START_TEST(one_real_shift_solves_a_mild_index_2_that_is_not_declared)
+{
+    small s = {2, prescribed, 10, .y = {1, -0.5}, .yp = {1, -0.75}};
+
+    start(&s, 1e-4);
+    OK(s.solver, firk_set_options(s.solver, "linear=krylov pattern=detect stages=4"));
+    OK(s.solver, firk_set_first_step(s.solver, pow(10, -2 - _i / 4.0)));
+    for (int k = 1; k <= 10; k++)
+        OK(s.solver, firk_advance(s.solver, k / 10.0, s.state, NULL));
+    ck_assert_double_eq_tol(s.y[1], -exp(1), 2e-3);
+    finish(&s);
+}
+END_TEST
+
 static int slope_root(double t, N_Vector y, double *g, void *data)
 {
     small *s = data;
@@ -280,6 +303,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_stale_mass_is_no_evidence, 0, 20);
     tcase_add_loop_test(tests, a_wild_mass_gives_the_solution_or_an_error, 0, 4);
     tcase_add_loop_test(tests, a_mechanism_with_a_varying_mass_has_index_2_or_3, 2, 4);
+    tcase_add_loop_test(tests, one_real_shift_solves_a_mild_index_2_that_is_not_declared, 0, 16);
     tcase_add_test(tests, a_root_function_may_read_the_derivative);
     tcase_add_test(tests, algebraic_variables_jump_at_a_discontinuity);
     tcase_add_loop_test(tests, a_failing_residual_is_named_and_the_state_kept, 0, 3);
