@@ -28,12 +28,13 @@ foreach(name cvode ida)
   target_include_directories(${name}_recorder SYSTEM PRIVATE
     $<TARGET_PROPERTY:SUNDIALS::nvecserial,INTERFACE_INCLUDE_DIRECTORIES>)
   target_link_libraries(${name}_recorder PRIVATE ${CMAKE_DL_LIBS} m)
+
+  add_executable(${name}_compare compare.c)
+  firk_compiler_settings(${name}_compare)
+  target_link_libraries(${name}_compare PRIVATE m)
 endforeach()
 target_compile_definitions(ida_recorder PRIVATE FOR_IDA)
-
-add_executable(cvode_compare compare.c)
-firk_compiler_settings(cvode_compare)
-target_link_libraries(cvode_compare PRIVATE m)
+target_compile_definitions(ida_compare PRIVATE FOR_IDA)
 
 # add_example(source compiler [RANKS n] [TIGHTEST factor] [MODULES name...] [FLAGS flag...] [LIBRARIES file...]
 #             [ARGUMENTS word...] [FAMILIES] [SCRIPT file RECORDER target])
@@ -72,7 +73,7 @@ function(add_example source compiler)
     "TIGHTEST=${ARG_TIGHTEST}" "LIBRARIES=${extra}" "FAMILIES=$<$<BOOL:${ARG_FAMILIES}>:${families}>"
     "REAL_CVODE=$<TARGET_LINKER_FILE:SUNDIALS::${package}_shared>"
     "DROP_IN=$<TARGET_LINKER_FILE:firk_${drop_in}>" "DROP_IN_LINK=${drop_in_link} ${libraries}"
-    "RECORDER=$<TARGET_FILE:${ARG_RECORDER}>" "COMPARE=$<TARGET_FILE:cvode_compare>")
+    "RECORDER=$<TARGET_FILE:${ARG_RECORDER}>" "COMPARE=$<TARGET_FILE:${drop_in}_compare>")
   set_tests_properties(${package}_example_${name} PROPERTIES
     LABELS slow TIMEOUT 600 ENVIRONMENT "${environment};${FIRK_MPI_ENVIRONMENT}")
 endfunction()

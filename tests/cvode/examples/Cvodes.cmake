@@ -43,7 +43,7 @@ add_cvodes_example(parallel/cvsAdvDiff_ASAp_non_p.c ${mpi} 2)
 add_cvodes_example(parallel/cvsAdvDiff_FSA_non_p.c ${mpi} 2 ARGUMENTS -sensi stg f)
 
 # The tight runs of these take long. On the first two, CVODES bears no tighter tolerances.
-option(FIRK_LONG_TESTS "Also test the slowest examples of CVODES, IDA and IDAS" OFF)
+option(FIRK_LONG_TESTS "Also test the slowest examples of CVODES" OFF)
 if(FIRK_LONG_TESTS)
   add_cvodes_example(serial/cvsDiurnal_FSA_kry.c "${cc}" TIGHTEST 0.1 ARGUMENTS -sensi stg t)
   add_cvodes_example(parallel/cvsDiurnal_FSA_kry_p.c ${mpi} 4 TIGHTEST 0.1 ARGUMENTS -sensi sim t)

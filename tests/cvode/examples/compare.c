@@ -21,8 +21,13 @@ enum {
     ROOT_FLAG = 2
 };
 
-/* "About as close": within this factor of CVODE's error, or within the tolerance itself. */
-static const double allowed_ratio = 2;
+/* "About as close": within a factor of CVODE's error, or within the tolerance; of IDA's, neither.
+ */
+#ifdef FOR_IDA
+static const double allowed_ratio = 1, always_allowed = 0;
+#else
+static const double allowed_ratio = 2, always_allowed = 1;
+#endif
 
 /* A run that could not be made this much tighter is no reference. */
 static const double least_tightening = 1e-2;
@@ -110,7 +115,8 @@ static bool judge(const output *run)
 {
     const trace_entry *e = run->entries;
     const bool judged = e[TIGHT].tightening <= least_tightening;
-    const bool good = !judged || run->errors[FIRK] <= fmax(1, allowed_ratio * run->errors[CVODE]);
+    const bool good =
+        !judged || run->errors[FIRK] <= fmax(always_allowed, allowed_ratio * run->errors[CVODE]);
 
     printf("  run %2ld, SUNDIALS / firk: steps %ld / %ld, f %ld / %ld, set-ups %ld / %ld",
            e[FIRK].run, e[CVODE].steps, e[FIRK].steps, e[CVODE].rhs_evals, e[FIRK].rhs_evals,

@@ -1,6 +1,7 @@
 # Reads the lines of the tight run, of CVODES and of firk, interleaved. Each quantity's error is its
 # largest deviation from the tight run, over its largest value there. firk's must be no larger than
-# CVODES's, or within the program's rtol.
+# CVODES's, or within the program's rtol. A tight run that firk made counts only if CVODES's own
+# result confirms it to 100 times that rtol.
 
 function fail(reason) {
     print reason
@@ -15,7 +16,9 @@ function magnitude(x) {
 { run = (NR - 1) % 3 }
 
 $1 == "library" {
-    if (($2 == "firk") != (run == 2))
+    if (run == 0)
+        needs_witness = $2 == "firk"
+    if (($2 == "firk") != (run == 2 || (run == 0 && ENVIRON["TIGHT_ON"] == "firk")))
         fail("the wrong library did the solving")
     next
 }
@@ -49,7 +52,7 @@ END {
         name = names[k]
         own = miss[name, 1] / (size[name] + 1e-300)
         found = miss[name, 2] / (size[name] + 1e-300)
-        bad = found > own && found > rtol
+        bad = (found > own && found > rtol) || (needs_witness && own > 100 * rtol)
         failed = failed || bad
         printf "%-24s SUNDIALS / firk: %.1e / %.1e%s\n", name, own, found, bad ? "  TOO LARGE" : ""
     }

@@ -35,7 +35,7 @@ record() {
 "$COMPILER" example.o "$REAL_CVODE" "${libraries[@]}" "${flags[@]}" -lm -o on_cvodes
 "$COMPILER" example.o "${drop_in_link[@]}" "${libraries[@]}" "${flags[@]}" -lm -o on_firk
 
-record tight on_cvodes "TIGHT=${TIGHTEST:-1e-3}" "$@"
+record tight "on_${TIGHT_ON:-cvodes}" "TIGHT=${TIGHTEST:-1e-3}" "$@"
 record cvodes on_cvodes AS_WRITTEN=1 "$@"
 record firk on_firk AS_WRITTEN=1 "$@"
 if grep -A1 -i 'error\]\|\[error' firk.out; then
