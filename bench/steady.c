@@ -207,6 +207,10 @@ static int run(const arguments *args)
         open_problem(args, args->operand_count ? args->operands[0] : default_problem, j.wish.grid);
     if (!j.p)
         return EXIT_USAGE;
+    if (!j.p->rhs) {
+        problem_destroy(j.p);
+        return wrong_use(args, "the march needs M y' = f, and this problem has only a residual");
+    }
 
     SUNContext context = problem_context();
     const int code = context && allocate(&j, context)

@@ -1,5 +1,5 @@
 add_library(firk_problems STATIC
-  callbacks.c differences.c jacobian.c problem.c rows.c setters.c
+  callbacks.c differences.c jacobian.c problem.c rows.c setters.c slope.c
   builtin.c grid.c table.c
   rober.c vdpol.c orego.c hires.c e5.c pollu.c ringmod.c medakzo.c
   chemakzo.c transamp.c pendulum.c varactor.c slider.c richards.c

@@ -159,6 +159,20 @@ static bool give_mass(problem *p, const instance *it)
     return M != NULL;
 }
 
+/* f of the rewritten form stands for y'. */
+static bool give_residual(problem *p, const instance *it, const double *y0)
+{
+    double *slope = calloc(it->n, sizeof *slope);
+
+    if (!slope)
+        return false;
+    firk_problem_set_residual(p, residual);
+    if (it->kind->rhs(it, 0, y0, slope) == 0)
+        firk_problem_set_slope(p, it->n, slope);
+    free(slope);
+    return true;
+}
+
 static void give_reference(problem *p, const instance *it, double *y)
 {
     const problem_kind *kind = it->kind;
@@ -186,8 +200,6 @@ static void give_options(problem *p, const instance *it)
                               kind->dimensions > 2 ? it->grid : 1);
     if (kind->times)
         firk_problem_set_jacobian_times(p, NULL, jacobian_times);
-    if (kind->residual)
-        p->residual = residual;
     if (kind->index)
         firk_problem_set_index(p, it->n, kind->index);
     if (kind->jump > 0)
@@ -231,7 +243,8 @@ static bool describe(problem *p, const problem_kind *kind, long grid)
     firk_problem_set_rhs(p, rhs);
     give_options(p, it);
 
-    const bool given = give_jacobian(p, it, y) && (!kind->mass || give_mass(p, it));
+    const bool given = give_jacobian(p, it, y) && (!kind->mass || give_mass(p, it)) &&
+                       (!kind->residual || give_residual(p, it, y));
 
     give_reference(p, it, y);
     free(y);

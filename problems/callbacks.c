@@ -21,6 +21,30 @@ N_Vector problem_vector(const problem *p, SUNContext context)
     return y;
 }
 
+N_Vector problem_slope(const problem *p, SUNContext context)
+{
+    N_Vector yp = N_VNew_Serial(p->n, context);
+
+    for (sunindextype i = 0; yp && i < p->n; i++)
+        NV_Ith_S(yp, i) = p->yp0 ? p->yp0[i] : 0;
+    return yp;
+}
+
+firk_status problem_give_index(const problem *p, firk_solver *solver, SUNContext context)
+{
+    N_Vector index = problem_vector(p, context);
+
+    if (!index)
+        return FIRK_ERR_MEMORY;
+    for (sunindextype i = 0; i < p->n; i++)
+        NV_Ith_S(index, i) = p->index[i];
+
+    const firk_status status = firk_set_index(solver, index);
+
+    N_VDestroy(index);
+    return status;
+}
+
 SUNMatrix problem_matrix(const problem *p, storage format, SUNContext context)
 {
     matrix_shape shape = {.n = p->n, .storage = format, .lower = p->lower, .upper = p->upper};
@@ -112,6 +136,24 @@ int problem_prec_solve(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z,
     const problem *p = data;
 
     return p->prec_solve(problem_time(p, t), y, f, r, z, gamma, delta, side, p->user_data);
+}
+
+int problem_residual_prec_setup(double t, N_Vector y, N_Vector yp, N_Vector r, double cj,
+                                void *data)
+{
+    const problem *p = data;
+
+    return p->residual_prec_setup
+               ? p->residual_prec_setup(problem_time(p, t), y, yp, r, cj, p->user_data)
+               : 0;
+}
+
+int problem_residual_prec_solve(double t, N_Vector y, N_Vector yp, N_Vector r, N_Vector b,
+                                N_Vector z, double cj, double delta, void *data)
+{
+    const problem *p = data;
+
+    return p->residual_prec_solve(problem_time(p, t), y, yp, r, b, z, cj, delta, p->user_data);
 }
 
 bool open_jacobian_vectors(jacobian_vectors *v, N_Vector y)

@@ -13,6 +13,15 @@ SUNContext problem_context(void);
 /* Holds the initial state. */
 N_Vector problem_vector(const problem *p, SUNContext context);
 
+/* Holds a residual's y' there. */
+N_Vector problem_slope(const problem *p, SUNContext context);
+
+/* Gives the solver the index, of a problem that has one. */
+firk_status problem_give_index(const problem *p, firk_solver *solver, SUNContext context);
+
+/* Completes a residual's description with y'. False if there is no memory. */
+bool find_slope(problem *p);
+
 /* A zero matrix with room for the Jacobian. A sparse one needs a pattern, and has it by rows. */
 SUNMatrix problem_matrix(const problem *p, storage format, SUNContext context);
 
@@ -29,6 +38,8 @@ int problem_residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data);
  */
 int problem_jacobian(double t, N_Vector y, N_Vector f, SUNMatrix J, void *data, N_Vector tmp1,
                      N_Vector tmp2, N_Vector tmp3);
+int problem_residual_jacobian(double t, double cj, N_Vector y, N_Vector yp, N_Vector r, SUNMatrix A,
+                              void *data, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3);
 
 /* For a problem that has a product or a preconditioner. It need not have their set-ups. */
 firk_jtimes_setup_fn times_setup_of(const problem *p);
@@ -38,6 +49,10 @@ int problem_prec_setup(double t, N_Vector y, N_Vector f, sunbooleantype jok, sun
                        double gamma, void *data);
 int problem_prec_solve(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, double gamma,
                        double delta, int side, void *data);
+int problem_residual_prec_setup(double t, N_Vector y, N_Vector yp, N_Vector r, double cj,
+                                void *data);
+int problem_residual_prec_solve(double t, N_Vector y, N_Vector yp, N_Vector r, N_Vector b,
+                                N_Vector z, double cj, double delta, void *data);
 
 /* Vectors for a caller of problem_jacobian that has none to spare. */
 typedef struct {

@@ -67,11 +67,11 @@ static struct groups *find_groups(const sparse_rows *A)
     return g;
 }
 
-int difference_jacobian(const problem *p, double t, N_Vector y, N_Vector f, SUNMatrix J,
-                        N_Vector moved, N_Vector changed)
+int difference_jacobian(const problem *p, const jacobian_point *at, SUNMatrix J)
 {
     const sparse_rows *A = &p->pattern;
-    const double *u = NV_DATA_S(y);
+    N_Vector moved = at->tmp[0], changed = at->tmp[1], slope = at->yp ? at->tmp[2] : NULL;
+    const double *u = NV_DATA_S(at->y);
     double *v = NV_DATA_S(moved);
 
     if (!p->state->groups)
@@ -84,7 +84,9 @@ int difference_jacobian(const problem *p, double t, N_Vector y, N_Vector f, SUNM
         for (int j = 0; j < A->n; j++)
             v[j] = g->of_column[j] == group ? u[j] + sqrt(DBL_EPSILON) * fmax(fabs(u[j]), p->scale)
                                             : u[j];
-        code = p->rhs(t, moved, changed, p->user_data);
+        for (int j = 0; slope && j < A->n; j++)
+            NV_Ith_S(slope, j) = NV_Ith_S(at->yp, j) + at->cj * (v[j] - u[j]);
+        code = evaluate_at(p, at->t, moved, slope, changed);
         p->state->difference_evals++;
         for (int i = 0; code == 0 && i < A->n; i++)
             for (int k = A->starts[i]; k < A->starts[i + 1]; k++) {
@@ -92,7 +94,7 @@ int difference_jacobian(const problem *p, double t, N_Vector y, N_Vector f, SUNM
 
                 if (g->of_column[j] == group)
                     *problem_entry(p, J, i, j) =
-                        (NV_Ith_S(changed, i) - NV_Ith_S(f, i)) / (v[j] - u[j]);
+                        (NV_Ith_S(changed, i) - NV_Ith_S(at->value, i)) / (v[j] - u[j]);
             }
     }
     return code;

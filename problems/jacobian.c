@@ -42,8 +42,18 @@ double *problem_entry(const problem *p, SUNMatrix A, sunindextype i, sunindextyp
     return &all.values[i + j * all.stride];
 }
 
+static int call(const problem *p, const jacobian_point *at, SUNMatrix J)
+{
+    const N_Vector *tmp = at->tmp;
+
+    if (at->yp)
+        return p->residual_jacobian(at->t, at->cj, at->y, at->yp, at->value, J, p->user_data,
+                                    tmp[0], tmp[1], tmp[2]);
+    return p->jacobian(at->t, at->y, at->value, J, p->user_data, tmp[0], tmp[1], tmp[2]);
+}
+
 /* Calls the problem's Jacobian on a matrix of its own shape. */
-static int fill_scratch(const problem *p, double t, N_Vector y, N_Vector f, N_Vector *tmp)
+static int fill_scratch(const problem *p, const jacobian_point *at)
 {
     problem_state *state = p->state;
 
@@ -55,7 +65,7 @@ static int fill_scratch(const problem *p, double t, N_Vector y, N_Vector f, N_Ve
     }
     clear_matrix(state->scratch);
 
-    const int code = p->jacobian(t, y, f, state->scratch, p->user_data, tmp[0], tmp[1], tmp[2]);
+    const int code = call(p, at, state->scratch);
     const sunindextype line = code ? -1 : malformed_line(state->scratch);
 
     if (line < 0)
@@ -84,16 +94,14 @@ static bool add_entry(void *data, sunindextype i, sunindextype j, double value)
                          (long)i, (long)j);
 }
 
-int problem_jacobian(double t, N_Vector y, N_Vector f, SUNMatrix J, void *data, N_Vector tmp1,
-                     N_Vector tmp2, N_Vector tmp3)
+static int fill(const problem *p, const jacobian_point *at, SUNMatrix J)
 {
-    const problem *p = data;
     const storage wanted = shape_of(J).storage;
+    const bool has_callback = at->yp ? p->residual_jacobian != NULL : p->jacobian != NULL;
 
-    t = problem_time(p, t);
-    if (p->jacobian && wanted == p->shape.storage &&
+    if (has_callback && wanted == p->shape.storage &&
         (wanted != STORAGE_SPARSE || p->state->fills_the_pattern)) {
-        const int code = p->jacobian(t, y, f, J, p->user_data, tmp1, tmp2, tmp3);
+        const int code = call(p, at, J);
 
         if (code || wanted != STORAGE_SPARSE || has_pattern(&p->pattern, J))
             return code;
@@ -102,29 +110,47 @@ int problem_jacobian(double t, N_Vector y, N_Vector f, SUNMatrix J, void *data, 
     }
     if (wanted == STORAGE_SPARSE)
         write_pattern(&p->pattern, J);
-    if (!p->jacobian)
-        return difference_jacobian(p, t, y, f, J, tmp1, tmp2);
+    if (!has_callback)
+        return difference_jacobian(p, at, J);
 
-    const int code = fill_scratch(p, t, y, f, (N_Vector[]){tmp1, tmp2, tmp3});
+    const int code = fill_scratch(p, at);
 
     return code || visit_entries(p->state->scratch, add_entry, &(destination){p, J}) ? code : -1;
+}
+
+int problem_jacobian(double t, N_Vector y, N_Vector f, SUNMatrix J, void *data, N_Vector tmp1,
+                     N_Vector tmp2, N_Vector tmp3)
+{
+    return fill(data, &(jacobian_point){problem_time(data, t), 0, y, NULL, f, {tmp1, tmp2, tmp3}},
+                J);
+}
+
+int problem_residual_jacobian(double t, double cj, N_Vector y, N_Vector yp, N_Vector r, SUNMatrix A,
+                              void *data, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3)
+{
+    return fill(data, &(jacobian_point){problem_time(data, t), cj, y, yp, r, {tmp1, tmp2, tmp3}},
+                A);
 }
 
 /* Leaves the Jacobian at the start in the scratch matrix. */
 static bool evaluate_at_start(const problem *p)
 {
-    N_Vector y = problem_vector(p, p->context);
-    N_Vector *work = y ? N_VCloneVectorArray(4, y) : NULL;
-    int code = work ? p->rhs(p->t0, y, work[3], p->user_data) : 0;
+    N_Vector y = problem_vector(p, p->context),
+             yp = p->residual_jacobian ? problem_slope(p, p->context) : NULL;
+    N_Vector *work = y && (yp || !p->residual_jacobian) ? N_VCloneVectorArray(4, y) : NULL;
+    const double cj = 1 / (p->t_end - p->t0);
+    int code = work ? evaluate_at(p, p->t0, y, yp, work[3]) : 0;
 
     if (!work)
         problem_fault(p, "out of memory for %ld unknowns", (long)p->n);
     else if (code)
-        problem_fault(p, "its f returns %d at the start", code);
-    else if ((code = fill_scratch(p, p->t0, y, work[3], work)))
+        problem_fault(p, "its %s returns %d at the start", yp ? "residual" : "f", code);
+    else if ((code = fill_scratch(
+                  p, &(jacobian_point){p->t0, cj, y, yp, work[3], {work[0], work[1], work[2]}})))
         problem_fault(p, "its Jacobian returns %d at the start", code);
     if (work)
         N_VDestroyVectorArray(work, 4);
+    N_VDestroy(yp);
     N_VDestroy(y);
     return work && code == 0;
 }
@@ -136,7 +162,7 @@ static bool gather_pattern(problem *p)
     SUNMatrix J = sparse || !p->given_pattern ? p->state->scratch : NULL;
     bool fits = rows_from_patterns(&p->pattern, (int)p->n, p->given_pattern, J, &p->mass);
 
-    if (fits && sparse && p->jacobian) {
+    if (fits && sparse && (p->jacobian || p->residual_jacobian)) {
         sparse_rows before = p->pattern;
 
         if (!evaluate_at_start(p))

@@ -14,9 +14,21 @@ void write_pattern(const sparse_rows *pattern, SUNMatrix A);
 /* Where a matrix from problem_matrix keeps entry (i, j), or NULL. A sparse one has the pattern. */
 double *problem_entry(const problem *p, SUNMatrix A, sunindextype i, sunindextype j);
 
-/* Fills a zeroed J, which has the pattern, by forward differences from f = f(t, y). */
-int difference_jacobian(const problem *p, double t, N_Vector y, N_Vector f, SUNMatrix J,
-                        N_Vector moved, N_Vector changed);
+/* Where a Jacobian is taken: that of f, or if yp is not NULL, dF/dy + cj dF/dy'. */
+typedef struct {
+    double t, cj;
+    N_Vector y, yp, value; /* the last is f or F there */
+    N_Vector tmp[3];
+} jacobian_point;
+
+/* The function of that Jacobian, at y and yp. */
+static inline int evaluate_at(const problem *p, double t, N_Vector y, N_Vector yp, N_Vector out)
+{
+    return yp ? p->residual(t, y, yp, out, p->user_data) : p->rhs(t, y, out, p->user_data);
+}
+
+/* Fills a zeroed J, which has the pattern, by forward differences. */
+int difference_jacobian(const problem *p, const jacobian_point *at, SUNMatrix J);
 
 /* Accepts NULL. */
 void free_groups(struct groups *g);

@@ -48,10 +48,20 @@ bool problem_fault(const problem *p, const char *format, ...)
 
 static bool is_complete(const problem *p)
 {
-    const char *lacking = !p->y0 ? "start" : isnan(p->t_end) ? "end" : !p->rhs ? "rhs" : NULL;
+    const char *lacking = !p->y0 ? "start" : isnan(p->t_end) ? "end" : NULL;
 
     if (lacking)
         return problem_fault(p, "it does not call firk_problem_set_%s", lacking);
+    if (!p->rhs && !p->residual)
+        return problem_fault(p,
+                             "it calls neither firk_problem_set_rhs nor firk_problem_set_residual");
+    if (!p->rhs && (p->jacobian || p->times || p->prec_solve || problem_has_mass(p)))
+        return problem_fault(p, "it has a Jacobian callback, product, preconditioner or mass "
+                                "matrix for f, and no f; a residual has setters of its own");
+    if (!p->residual && (p->residual_jacobian || p->residual_prec_solve || p->yp0))
+        return problem_fault(
+            p,
+            "it has a Jacobian callback, preconditioner or slope for a residual, and no residual");
     return p->t_end > p->t0 ||
            problem_fault(p, "its end, %g, is not after its start, %g", p->t_end, p->t0);
 }
@@ -72,7 +82,8 @@ static bool sizes_agree(const problem *p)
                              (long)p->n, points);
     return has_size(p, "Jacobian", p->shape.n) && has_size(p, "mass matrix", p->mass.n) &&
            has_size(p, "pattern", p->given_pattern ? shape_of(p->given_pattern).n : 0) &&
-           has_size(p, "index", p->index_count) && has_size(p, "reference", p->reference_count);
+           has_size(p, "slope", p->slope_count) && has_size(p, "index", p->index_count) &&
+           has_size(p, "reference", p->reference_count);
 }
 
 static int rising(const void *a, const void *b)
@@ -96,7 +107,8 @@ static void sort_jumps(problem *p)
 
 problem *problem_finish(problem *p, char *message, size_t size)
 {
-    if (!*p->state->fault && is_complete(p) && sizes_agree(p) && settle_pattern(p)) {
+    if (!*p->state->fault && is_complete(p) && sizes_agree(p) && settle_pattern(p) &&
+        (!p->residual || p->yp0 || find_slope(p))) {
         sort_jumps(p);
         return p;
     }
@@ -121,6 +133,7 @@ void problem_destroy(problem *p)
     SUNContext_Free(&p->context);
     free(p->state);
     free(p->y0);
+    free(p->yp0);
     free(p->index);
     free(p->jumps);
     free(p->reference);

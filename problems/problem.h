@@ -1,10 +1,9 @@
-/* A problem M y' = f(t, y), built in or a user's, in one shape that serves every solver. */
+/* A problem, built in or a user's, in one shape that serves every solver. */
 #ifndef FIRK_PROBLEMS_PROBLEM_H
 #define FIRK_PROBLEMS_PROBLEM_H
 
 #include "rows.h"
 
-#include <firk/implicit.h>
 #include <firk/problem.h>
 
 #include <stdbool.h>
@@ -32,7 +31,8 @@ typedef struct firk_problem {
     sunindextype n;
     double t0, t_end;
     double *y0;
-    firk_rhs_fn rhs;
+    firk_rhs_fn rhs;           /* at least one of these two */
+    firk_residual_fn residual; /* the same equations, for the solvers that take them so */
     void *user_data;
     void (*release)(void *);
 
@@ -47,8 +47,12 @@ typedef struct firk_problem {
     firk_jtimes_fn times;
     firk_prec_setup_fn prec_setup;
     firk_prec_solve_fn prec_solve;
+    firk_residual_jacobian_fn residual_jacobian;
+    firk_residual_setup_fn residual_prec_setup;
+    firk_residual_solve_fn residual_prec_solve;
+    double *yp0; /* which every complete problem with a residual has */
+    long slope_count;
     long grid[3];
-    firk_residual_fn residual; /* the same equations, for the solvers that take them so */
     sparse_rows mass;
     int *index;
     long index_count;
@@ -77,6 +81,12 @@ problem *problem_finish(problem *p, char *message, size_t size);
 void problem_destroy(problem *p);
 
 bool problem_has_mass(const problem *p);
+
+/* Whether SUNDIALS's solver for it is IDA. */
+static inline bool problem_is_implicit(const problem *p)
+{
+    return p->residual || problem_has_mass(p);
+}
 
 /* Whether anything is known of where the Jacobian's entries lie. */
 bool problem_has_pattern(const problem *p);

@@ -58,6 +58,22 @@ void firk_problem_set_rhs(firk_problem *p, firk_rhs_fn rhs)
         p->rhs = rhs;
 }
 
+void firk_problem_set_residual(firk_problem *p, firk_residual_fn residual)
+{
+    if (REQUIRE(p, residual, "a function"))
+        p->residual = residual;
+}
+
+void firk_problem_set_slope(firk_problem *p, long n, const double *yp0)
+{
+    if (!REQUIRE(p, yp0 && n > 0, "a value for each unknown"))
+        return;
+    for (long i = 0; i < n; i++)
+        (void)REQUIRE(p, isfinite(yp0[i]), "finite values");
+    p->yp0 = replace_array(p, p->yp0, yp0, n, sizeof *yp0);
+    p->slope_count = n;
+}
+
 void firk_problem_set_user_data(firk_problem *p, void *user_data, void (*release)(void *))
 {
     if (p->release && p->user_data != user_data)
@@ -82,12 +98,24 @@ static void replace_matrix(problem *p, SUNMatrix *place, SUNMatrix A)
         SUNMatDestroy(old);
 }
 
-void firk_problem_set_jacobian(firk_problem *p, SUNMatrix J, firk_jacobian_fn jacobian)
+static void set_matrix(problem *p, SUNMatrix J)
 {
     is_usable(p, "Jacobian", J);
     replace_matrix(p, &p->state->scratch, J);
     p->shape = shape_of(J);
+}
+
+void firk_problem_set_jacobian(firk_problem *p, SUNMatrix J, firk_jacobian_fn jacobian)
+{
+    set_matrix(p, J);
     p->jacobian = jacobian;
+}
+
+void firk_problem_set_residual_jacobian(firk_problem *p, SUNMatrix A,
+                                        firk_residual_jacobian_fn jacobian)
+{
+    set_matrix(p, A);
+    p->residual_jacobian = jacobian;
 }
 
 void firk_problem_set_pattern(firk_problem *p, SUNMatrix pattern)
@@ -113,6 +141,15 @@ void firk_problem_set_preconditioner(firk_problem *p, firk_prec_setup_fn setup,
         return;
     p->prec_setup = setup;
     p->prec_solve = solve;
+}
+
+void firk_problem_set_residual_preconditioner(firk_problem *p, firk_residual_setup_fn setup,
+                                              firk_residual_solve_fn solve)
+{
+    if (!REQUIRE(p, solve, "a solve"))
+        return;
+    p->residual_prec_setup = setup;
+    p->residual_prec_solve = solve;
 }
 
 void firk_problem_set_grid(firk_problem *p, long nx, long ny, long nz)

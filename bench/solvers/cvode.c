@@ -157,7 +157,7 @@ static bool solve_dropin(trial *t)
     if (strcmp(present ? present : "", t->spec->options) != 0)
         setenv("FIRK_OPTIONS", t->spec->options, 1);
 #ifdef FIRK_HAVE_IDA
-    if (problem_has_mass(&t->p)) {
+    if (problem_is_implicit(&t->p)) {
         static void *library;
 
         library = library ? library : open_dropin("ida");
@@ -170,7 +170,7 @@ static bool solve_dropin(trial *t)
 static const char *dropin_objection(const problem *p, algebra choice)
 {
 #ifdef FIRK_HAVE_IDA
-    if (problem_has_mass(p))
+    if (problem_is_implicit(p))
         return objection_of_ida(p, choice);
 #endif
     return objection_to_mass(p, choice);

@@ -6,6 +6,10 @@ static firk_status use_gmres(firk_solver *solver, const trial *t)
 {
     firk_status status = firk_set_options(solver, "linear=krylov");
 
+    if (status == FIRK_OK && t->p.residual)
+        return t->preconditioner ? firk_set_residual_preconditioner(solver, residual_prec_setup,
+                                                                    residual_prec_solve)
+                                 : status;
     if (status == FIRK_OK && t->preconditioner)
         status = firk_set_preconditioner(solver, preconditioner_setup, preconditioner_solve);
     if (status == FIRK_OK && t->p.times)

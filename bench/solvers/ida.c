@@ -1,5 +1,5 @@
-/* One program for IDA's interface, run on IDA or on firk's drop-in. It is for the problems with a
- * mass matrix and index at most 1, on F = f(t, y) - M y'. */
+/* One program for IDA's interface, run on IDA or on firk's drop-in. It is for the problems of
+ * index at most 1 that have a residual, or else a mass matrix, and then F = f(t, y) - M y'. */
 #include "problems/jacobian.h"
 #include "solvers/sundials.h"
 
@@ -81,10 +81,13 @@ static int iteration_matrix(double t, double c, N_Vector y, N_Vector slope, N_Ve
     const implicit_form *form = data;
     const problem *p = &form->t->p;
     const sparse_rows *M = &p->mass;
+
+    if (p->residual)
+        return problem_residual_jacobian(t, c, y, slope, F, A, &form->t->p, tmp1, tmp2, tmp3);
+
     const int code =
         problem_jacobian_at(p, t, y, F ? rhs_from(form, slope, F) : NULL, A, &form->vectors);
 
-    (void)tmp1, (void)tmp2, (void)tmp3;
     for (int i = 0; code == 0 && i < M->n; i++)
         for (int k = M->starts[i]; k < M->starts[i + 1]; k++)
             *problem_entry(p, A, i, M->columns[k]) -= c * M->values[k];
@@ -97,6 +100,8 @@ static int prec_setup(double t, N_Vector y, N_Vector slope, N_Vector F, double c
     const implicit_form *form = data;
     sunbooleantype renewed;
 
+    if (form->t->p.residual)
+        return residual_prec_setup(t, y, slope, F, c, form->t);
     return preconditioner_setup(t, y, rhs_from(form, slope, F), SUNFALSE, &renewed, 1 / c, form->t);
 }
 
@@ -104,6 +109,10 @@ static int prec_solve(double t, N_Vector y, N_Vector slope, N_Vector F, N_Vector
                       double c, double delta, void *data)
 {
     const implicit_form *form = data;
+
+    if (form->t->p.residual)
+        return residual_prec_solve(t, y, slope, F, r, z, c, delta, form->t);
+
     N_Vector f = form->t->spec->algebra == ALGEBRA_OWN ? rhs_from(form, slope, F) : NULL;
     const int code = preconditioner_solve(t, y, f, r, z, 1 / c, delta, SUN_PREC_LEFT, form->t);
 
@@ -153,11 +162,10 @@ static int set_up(void *memory, implicit_form *form, const linear_solver *linear
 {
     const interface *api = form->api;
     const trial *t = form->t;
-    const bool own_matrix = linear->A && trial_gives_jacobian(t);
-
-    N_VConst(0, slope);
-
-    int code = own_matrix ? slope_by_euler(form, linear, slope) : 0;
+    const bool has_callback =
+        t->p.residual ? t->p.residual_jacobian != NULL : t->p.jacobian != NULL;
+    const bool own_matrix = linear->A && (has_callback || trial_storage(t) == STORAGE_SPARSE);
+    int code = own_matrix && !t->p.residual ? slope_by_euler(form, linear, slope) : 0;
 
     code = code ? code : api->IDAInit(memory, residual, t->p.t0, t->y, slope);
     code = code ? code : api->IDASetUserData(memory, form);
@@ -168,9 +176,9 @@ static int set_up(void *memory, implicit_form *form, const linear_solver *linear
     code = code || linear->A ? code : api->IDASetPreconditioner(memory, prec_setup, prec_solve);
     if (code)
         return code;
-    if (t->p.residual) /* whose Jacobian both solvers take by differences */
-        return 0;
-    return own_matrix ? api->IDASetJacFn(memory, iteration_matrix) : slope_by_ida(memory, form);
+    if (own_matrix)
+        return api->IDASetJacFn(memory, iteration_matrix);
+    return t->p.residual ? 0 : slope_by_ida(memory, form);
 }
 
 static int integrate(const interface *api, trial *t, const linear_solver *linear)
@@ -186,7 +194,7 @@ static int integrate(const interface *api, trial *t, const linear_solver *linear
                                 {api->IDAGetNumLinIters, WORK_KRYLOV_ITERATIONS},
                                 {0}};
     implicit_form form = {.api = api, .t = t};
-    N_Vector slope = N_VClone(t->y);
+    N_Vector slope = problem_slope(&t->p, t->y->sunctx);
     void *memory = api->IDACreate(t->y->sunctx);
     double time;
     int code = open_jacobian_vectors(&form.vectors, t->y) && slope && memory
@@ -230,10 +238,9 @@ bool solve_as_ida(void *library, trial *t)
 
 const char *objection_of_ida(const problem *p, algebra choice)
 {
-    if (!problem_has_mass(p) || p->index || problem_legs(p) > 1)
-        return "it is given only problems with a mass matrix, of index at most 1";
-    if (p->residual && choice >= ALGEBRA_KLU)
-        return "it takes differences of a residual only with dense or band matrices";
+    if (!problem_is_implicit(p) || p->index || problem_legs(p) > 1)
+        return "it is given only problems with a mass matrix or a residual, of index at most 1 and "
+               "without jumps";
     return choice == ALGEBRA_PLAIN ? "its GMRES needs a preconditioner to scale the residual"
                                    : NULL;
 }

@@ -68,7 +68,9 @@ bool start_preconditioner(algebra choice)
 
 const char *preconditioner_objection(algebra choice, const problem *p)
 {
-    if (choice == ALGEBRA_OWN && !p->prec_solve)
+    if (p->residual && is_iterative(choice) && choice != ALGEBRA_OWN && choice != ALGEBRA_PLAIN)
+        return "a residual has no preconditioner but its own";
+    if (choice == ALGEBRA_OWN && (p->residual ? !p->residual_prec_solve : !p->prec_solve))
         return "it needs a problem with a preconditioner of its own";
     if (choice == ALGEBRA_GEOMETRIC && (!p->grid[0] || problem_species(p) > MAX_GRID_SPECIES))
         return "geometric multigrid needs a box of points, with at most 32 unknowns at each";
@@ -141,6 +143,28 @@ int preconditioner_solve(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector 
         P->kind->solve(P->self, NV_DATA_S(r), NV_DATA_S(z));
     else
         code = problem_prec_solve(t, y, f, r, z, gamma, delta, side, &run->p);
+    run->linear_seconds += read_clock(run->cpu_clock) - start;
+    return code;
+}
+
+int residual_prec_setup(double t, N_Vector y, N_Vector yp, N_Vector r, double cj, void *data)
+{
+    trial *run = data;
+    const double start = read_clock(run->cpu_clock);
+    const int code = problem_residual_prec_setup(t, y, yp, r, cj, &run->p);
+
+    run->linear_seconds += read_clock(run->cpu_clock) - start;
+    run->work[WORK_FACTORIZATIONS]++;
+    return code;
+}
+
+int residual_prec_solve(double t, N_Vector y, N_Vector yp, N_Vector r, N_Vector b, N_Vector z,
+                        double cj, double delta, void *data)
+{
+    trial *run = data;
+    const double start = read_clock(run->cpu_clock);
+    const int code = problem_residual_prec_solve(t, y, yp, r, b, z, cj, delta, &run->p);
+
     run->linear_seconds += read_clock(run->cpu_clock) - start;
     return code;
 }

@@ -26,6 +26,11 @@ int preconditioner_setup(double t, N_Vector y, N_Vector f, sunbooleantype jok, s
 int preconditioner_solve(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, double gamma,
                          double delta, int side, void *data);
 
+/* The same for a residual, whose preconditioner is always its own. */
+int residual_prec_setup(double t, N_Vector y, N_Vector yp, N_Vector r, double cj, void *data);
+int residual_prec_solve(double t, N_Vector y, N_Vector yp, N_Vector r, N_Vector b, N_Vector z,
+                        double cj, double delta, void *data);
+
 /* problem_times, with its time counted. */
 int jacobian_times(N_Vector v, N_Vector Jv, double t, N_Vector y, N_Vector f, void *data,
                    N_Vector tmp);

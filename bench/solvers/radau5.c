@@ -220,6 +220,8 @@ static const char *objection(const problem *p, algebra choice)
     const bool sparse = choice == ALGEBRA_NATURAL ? p->shape.storage == STORAGE_SPARSE
                                                   : choice == ALGEBRA_KLU || is_iterative(choice);
 
+    if (!p->rhs)
+        return "it takes no residual";
     for (sunindextype i = 1; p->index && i < p->n; i++)
         if (p->index[i] < p->index[i - 1])
             return "it needs the unknowns in the order of their index";

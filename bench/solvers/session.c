@@ -4,8 +4,11 @@ static firk_status give_jacobian(session *s, const problem *p, storage format, b
                                  SUNContext context)
 {
     s->J = problem_matrix(p, format, context);
-    return s->J ? firk_set_jacobian(s->solver, s->J, analytic ? problem_jacobian : NULL)
-                : FIRK_ERR_MEMORY;
+    if (!s->J)
+        return FIRK_ERR_MEMORY;
+    return p->residual ? firk_set_residual_jacobian(s->solver, s->J,
+                                                    analytic ? problem_residual_jacobian : NULL)
+                       : firk_set_jacobian(s->solver, s->J, analytic ? problem_jacobian : NULL);
 }
 
 static firk_status give_mass(session *s, const problem *p, storage format, SUNContext context)
@@ -14,31 +17,15 @@ static firk_status give_mass(session *s, const problem *p, storage format, SUNCo
     return s->M ? firk_set_mass(s->solver, s->M) : FIRK_ERR_MEMORY;
 }
 
-static firk_status give_index(session *s, const problem *p, SUNContext context)
-{
-    N_Vector index = problem_vector(p, context);
-
-    if (!index)
-        return FIRK_ERR_MEMORY;
-    for (sunindextype i = 0; i < p->n; i++)
-        NV_Ith_S(index, i) = p->index[i];
-
-    const firk_status status = firk_set_index(s->solver, index);
-    N_VDestroy(index);
-    return status;
-}
-
-/* f is a guess at y', as the peer gets one. */
 static firk_status create_implicit(session *s, problem *p, N_Vector y)
 {
-    N_Vector slope = problem_vector(p, y->sunctx);
+    N_Vector slope = problem_slope(p, y->sunctx);
 
     if (!slope)
         return FIRK_ERR_MEMORY;
 
-    const bool has_guess = problem_rhs(p->t0, y, slope, p) == 0;
     const firk_status status =
-        firk_create_implicit(&s->solver, problem_residual, p, p->t0, y, has_guess ? slope : NULL);
+        firk_create_implicit(&s->solver, problem_residual, p, p->t0, y, slope);
 
     N_VDestroy(slope);
     return status;
@@ -46,20 +33,22 @@ static firk_status create_implicit(session *s, problem *p, N_Vector y)
 
 firk_status open_session(session *s, problem *p, N_Vector y, storage format, jacobian_source source)
 {
+    const bool analytic = source == JACOBIAN_ANALYTIC &&
+                          (p->residual ? p->residual_jacobian != NULL : p->jacobian != NULL);
+
     *s = (session){.p = p};
-    if ((source == JACOBIAN_PATTERN || p->residual) && problem_has_pattern(p))
+    if ((source == JACOBIAN_PATTERN || (p->residual && !analytic)) && problem_has_pattern(p))
         format = STORAGE_SPARSE;
 
     firk_status status =
         p->residual ? create_implicit(s, p, y) : firk_create(&s->solver, problem_rhs, p, p->t0, y);
 
     if (status == FIRK_OK && source != JACOBIAN_NONE && problem_has_pattern(p))
-        status = give_jacobian(
-            s, p, format, source == JACOBIAN_ANALYTIC && p->jacobian && !p->residual, y->sunctx);
+        status = give_jacobian(s, p, format, analytic, y->sunctx);
     if (status == FIRK_OK && problem_has_mass(p) && !p->residual)
         status = give_mass(s, p, problem_has_pattern(p) ? format : STORAGE_SPARSE, y->sunctx);
     if (status == FIRK_OK && p->index)
-        status = give_index(s, p, y->sunctx);
+        status = problem_give_index(p, s->solver, y->sunctx);
     if (status == FIRK_OK && p->jump_count > 0)
         status = firk_set_discontinuities(s->solver, p->jump_count, p->jumps);
     return status == FIRK_OK ? firk_set_stop_time(s->solver, p->t_end) : status;
@@ -70,6 +59,11 @@ firk_status give_own_products(const session *s)
     const problem *p = s->p;
     firk_status status = FIRK_OK;
 
+    if (p->residual)
+        return p->residual_prec_solve
+                   ? firk_set_residual_preconditioner(s->solver, problem_residual_prec_setup,
+                                                      problem_residual_prec_solve)
+                   : FIRK_OK;
     if (p->prec_solve)
         status = firk_set_preconditioner(s->solver, problem_prec_setup, problem_prec_solve);
     if (status == FIRK_OK && p->times && !p->jacobian)

@@ -109,7 +109,8 @@ bool flag_is_good(trial *t, int code, char *(*name_of)(long))
 const char *objection_to_mass(const problem *p, algebra choice)
 {
     (void)choice;
-    return problem_has_mass(p) ? "it is given no problem with a mass matrix" : NULL;
+    return problem_is_implicit(p) ? "it is given no problem with a mass matrix or a residual"
+                                  : NULL;
 }
 
 /* ISO C has no cast from an object pointer to a function pointer. */

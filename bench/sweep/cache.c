@@ -3,6 +3,7 @@
 
 #include "cli/library.h"
 #include "problems/callbacks.h"
+#include "problems/jacobian.h"
 
 #include <inttypes.h>
 #include <limits.h>
@@ -46,16 +47,18 @@ static uint64_t mix_file(uint64_t hash, const char *path)
     return hash;
 }
 
-/* f near the start, at times across the interval. That sees its constants and its data files. */
+/* f or F near the start, at times across the interval. That sees its constants and its data files.
+ */
 static bool mix_rhs(uint64_t *hash, const problem *p)
 {
     N_Vector y = problem_vector(p, p->context), f = problem_vector(p, p->context);
     const bool allocated = y && f;
+    N_Vector yp = p->rhs ? NULL : y; /* any will do */
 
     for (int probe = 0; allocated && probe < PROBES; probe++) {
         const double t = p->t0 + (p->t_end - p->t0) * (probe + 0.5) / PROBES;
 
-        if (p->rhs(t, y, f, p->user_data) == 0)
+        if (evaluate_at(p, t, y, yp, f) == 0)
             *hash = mix(*hash, NV_DATA_S(f), p->n * sizeof(double));
         for (sunindextype i = 0; i < p->n; i++)
             NV_Ith_S(y, i) += 1e-3 * (p->scale + fabs(p->y0[i])) * (double)((i + probe) % 11);

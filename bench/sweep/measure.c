@@ -81,7 +81,10 @@ static void call_rhs(trial *t, void *outputs)
 {
     const callback_outputs *out = outputs;
 
-    problem_rhs(t->p.t_end, t->y, out->vectors.f, t);
+    if (t->p.rhs)
+        problem_rhs(t->p.t_end, t->y, out->vectors.f, t);
+    else
+        problem_residual(t->p.t_end, t->y, out->vectors.tmp[0], out->vectors.f, t);
 }
 
 static void call_jacobian(trial *t, void *outputs)
@@ -125,6 +128,7 @@ static double core_seconds(trial *t)
     double seconds = NAN;
 
     if (open_jacobian_vectors(&out.vectors, t->y) && (out.J || !analytic)) {
+        N_VConst(0, out.vectors.tmp[0]); /* a residual's y' */
         seconds = t->linear_seconds +
                   (double)t->work[WORK_RHS_EVALS] * seconds_per_call(call_rhs, t, &out);
         if (analytic)

@@ -25,7 +25,7 @@ bool name_contender(const problem *p, int index, char label[LABEL_SIZE])
 
     if (place >= count)
         return false;
-    snprintf(label, LABEL_SIZE, "%s%s", problem_has_mass(p) ? "ida" : "cvode",
+    snprintf(label, LABEL_SIZE, "%s%s", problem_is_implicit(p) ? "ida" : "cvode",
              place < 0 ? "" : iterative_first[place]);
     return true;
 }

@@ -47,8 +47,8 @@ void find_reference(problem *p, double digits, timing rules, char source[MESSAGE
     if (load_cached_reference(p, rtol, source))
         return;
 
-    const bool costly_factors =
-        p->shape.storage == STORAGE_SPARSE && (p->grid[2] > 1 || p->n > MANY_UNKNOWNS);
+    const bool costly_factors = p->shape.storage == STORAGE_SPARSE && !p->residual &&
+                                (p->grid[2] > 1 || p->n > MANY_UNKNOWNS);
     const char *own = costly_factors ? "firk:gmres" : "firk";
     double *ours = malloc(p->n * sizeof *ours), *theirs = malloc(p->n * sizeof *theirs);
     const char *witness = NULL;

@@ -12,8 +12,7 @@
 #ifndef FIRK_PROBLEM_H
 #define FIRK_PROBLEM_H
 
-#include <firk/callbacks.h>
-#include <firk/status.h>
+#include <firk/implicit.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -28,11 +27,15 @@ typedef struct firk_problem firk_problem;
  */
 typedef int (*firk_problem_fn)(firk_problem *problem, long size, SUNContext context);
 
-/* Needed: the start, the end and the equations M y' = f(t, y). Vectors are serial. */
+/*
+ * Needed: the start, the end, and the equations as M y' = f(t, y) or as F(t, y, y') = 0. Of a
+ * problem that has both forms, firk and IDA take the residual. Vectors are serial.
+ */
 
 void firk_problem_set_start(firk_problem *problem, double t0, long n, const double *y0);
 void firk_problem_set_end(firk_problem *problem, double t_end);
 void firk_problem_set_rhs(firk_problem *problem, firk_rhs_fn rhs);
+void firk_problem_set_residual(firk_problem *problem, firk_residual_fn residual);
 
 /* The rest is optional. */
 
@@ -60,6 +63,16 @@ void firk_problem_set_jacobian_times(firk_problem *problem, firk_jtimes_setup_fn
 void firk_problem_set_preconditioner(firk_problem *problem, firk_prec_setup_fn setup,
                                      firk_prec_solve_fn solve);
 
+/* The Jacobian and the preconditioner of a residual. With both forms, the last matrix serves both.
+ */
+void firk_problem_set_residual_jacobian(firk_problem *problem, SUNMatrix A,
+                                        firk_residual_jacobian_fn jacobian);
+void firk_problem_set_residual_preconditioner(firk_problem *problem, firk_residual_setup_fn setup,
+                                              firk_residual_solve_fn solve);
+
+/* A residual's y' at the start. Without it, the command finds one before any run is timed. */
+void firk_problem_set_slope(firk_problem *problem, long n, const double *yp0);
+
 /*
  * Says that the unknowns lie on a box of nx x ny x nz points, which geometric multigrid can then
  * coarsen. With m unknowns at a point, those of (i, j, k) start at m ((k ny + j) nx + i).
@@ -72,7 +85,7 @@ void firk_problem_set_mass(firk_problem *problem, SUNMatrix M);
 /* The differentiation index of each of the n unknowns: 1, 2 or 3. */
 void firk_problem_set_index(firk_problem *problem, long n, const int *index);
 
-/* Times at which f jumps, in any order. */
+/* Times at which f or F jumps, in any order. */
 void firk_problem_set_discontinuities(firk_problem *problem, int count, const double *times);
 
 /*

@@ -12,6 +12,7 @@
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
 enum {
@@ -112,13 +113,49 @@ static int jacobi(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, doub
     return 0;
 }
 
+/* f - m y', whose Jacobian is J - cj m. */
+static int residual(double t, N_Vector y, N_Vector yp, N_Vector r, void *data)
+{
+    const int code = rhs(t, y, r, data);
+
+    N_VLinearSum(1, r, -((const chain *)data)->m, yp, r);
+    return code;
+}
+
+static int residual_jacobian(double t, double cj, N_Vector y, N_Vector yp, N_Vector r, SUNMatrix A,
+                             void *data, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3)
+{
+    const chain *c = data;
+
+    N_VLinearSum(1, r, c->m, yp, tmp3);
+
+    const int code = jacobian(t, y, tmp3, A, data, tmp1, tmp2, tmp3);
+
+    for (int i = 0; c->form < BY_ROWS && i < N; i++)
+        *(c->form == DENSE ? &SM_ELEMENT_D(A, i, i) : &SM_ELEMENT_B(A, i, i)) -= cj * c->m;
+    for (int i = 0; c->form >= BY_ROWS && i < N; i++)
+        for (sunindextype k = SM_INDEXPTRS_S(A)[i]; k < SM_INDEXPTRS_S(A)[i + 1]; k++)
+            SM_DATA_S(A)[k] -= SM_INDEXVALS_S(A)[k] == i ? cj * c->m : 0;
+    return code;
+}
+
+static int residual_jacobi(double t, N_Vector y, N_Vector yp, N_Vector r, N_Vector b, N_Vector z,
+                           double cj, double delta, void *data)
+{
+    (void)t, (void)y, (void)yp, (void)r, (void)delta;
+    N_VScale(1 / (((const chain *)data)->m * (diagonal - cj)), b, z);
+    return 0;
+}
+
 static SUNMatrix new_sparse(int type, SUNContext context)
 {
     return SUNSparseMatrix(N, N, 3 * N, type, context);
 }
 
-static void give_jacobian(firk_problem *p, long form, SUNContext context)
+static void give_jacobian(firk_problem *p, long form, bool as_residual, SUNContext context)
 {
+    SUNMatrix J = NULL;
+
     if (form == PATTERN_ALONE || form == GROWING_WITH_PATTERN) {
         SUNMatrix pattern = new_sparse(CSC_MAT, context);
 
@@ -126,13 +163,15 @@ static void give_jacobian(firk_problem *p, long form, SUNContext context)
         firk_problem_set_pattern(p, pattern);
     }
     if (form == DENSE)
-        firk_problem_set_jacobian(p, SUNDenseMatrix(N, N, context), jacobian);
+        J = SUNDenseMatrix(N, N, context);
     else if (form == BAND || form == BAND_ALONE)
-        firk_problem_set_jacobian(p, SUNBandMatrix(N, 1, 2, context),
-                                  form == BAND ? jacobian : NULL);
+        J = SUNBandMatrix(N, 1, 2, context);
     else if (form != NO_JACOBIAN && form != PATTERN_ALONE)
-        firk_problem_set_jacobian(p, new_sparse(form == BY_COLUMNS ? CSC_MAT : CSR_MAT, context),
-                                  jacobian);
+        J = new_sparse(form == BY_COLUMNS ? CSC_MAT : CSR_MAT, context);
+    if (J && as_residual)
+        firk_problem_set_residual_jacobian(p, J, form == BAND_ALONE ? NULL : residual_jacobian);
+    else if (J)
+        firk_problem_set_jacobian(p, J, form == BAND_ALONE ? NULL : jacobian);
 }
 
 static void give_mass(firk_problem *p, int n, double m, SUNContext context)
@@ -156,7 +195,7 @@ static void give_bad_indices(firk_problem *p, SUNContext context)
 static int define(firk_problem *p, long size, SUNContext context)
 {
     const long fault = size / 100 * 100;
-    const int with_mass = size % 100 >= WITH_MASS;
+    const int with_mass = size % 100 >= WITH_MASS, as_residual = size % 100 >= AS_RESIDUAL;
     chain *c = malloc(sizeof *c);
     double y0[N], y_end[N];
 
@@ -171,16 +210,21 @@ static int define(firk_problem *p, long size, SUNContext context)
     firk_problem_set_start(p, start, N, y0);
     if (fault != NO_END)
         firk_problem_set_end(p, end);
-    firk_problem_set_rhs(p, rhs);
-    give_jacobian(p, size % 10, context);
-    firk_problem_set_jacobian_times(p, NULL, times);
-    firk_problem_set_preconditioner(p, NULL, jacobi);
+    give_jacobian(p, size % 10, as_residual && fault != MIXED_FORMS, context);
+    if (as_residual) {
+        firk_problem_set_residual(p, residual);
+        firk_problem_set_residual_preconditioner(p, NULL, residual_jacobi);
+    } else {
+        firk_problem_set_rhs(p, rhs);
+        firk_problem_set_jacobian_times(p, NULL, times);
+        firk_problem_set_preconditioner(p, NULL, jacobi);
+    }
     firk_problem_set_grid(p, fault == ODD_GRID ? 5 : N, 1, 1);
     firk_problem_set_scale(p, fault == BAD_SCALE ? -1 : 1);
     firk_problem_set_reference(p, N, y_end, 14);
-    if (with_mass)
+    if (with_mass && !as_residual)
         give_mass(p, fault == SMALL_MASS ? N - 1 : N, 0.01, context);
-    else
+    if (!with_mass)
         firk_problem_set_discontinuities(p, 4, (const double[]){9, jump, 1, jump});
     if (fault == BAD_INDICES)
         give_bad_indices(p, context);

@@ -14,6 +14,7 @@ enum {
     GROWING, /* it stores only the diagonal at the start */
 
     WITH_MASS = 10,
+    AS_RESIDUAL = 20, /* of the equations with a mass */
 
     NO_END = 100,
     NAN_START = 200,
@@ -21,7 +22,8 @@ enum {
     BAD_INDICES = 400,
     BAD_SCALE = 500,
     DECLINES = 600,
-    ODD_GRID = 700
+    ODD_GRID = 700,
+    MIXED_FORMS = 800
 };
 
 #endif

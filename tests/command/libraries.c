@@ -26,6 +26,7 @@ START_TEST(firk_runs_a_library_with_any_jacobian)
     for (int i = 0; i < 3; i++) {
         assert_digits(6, CHAIN " --rtol 1e-7 %s", _i, flags[i]);
         assert_digits(6, CHAIN " --rtol 1e-7 %s", _i + WITH_MASS, flags[i]);
+        assert_digits(6, CHAIN " --rtol 1e-7 %s", _i + AS_RESIDUAL, flags[i]);
     }
 }
 END_TEST
@@ -37,7 +38,7 @@ START_TEST(every_peer_solves_a_library_in_long_steps)
         "firk:klu,firk:own,dropin,cvode,cvode:dense,cvode:band,cvode:klu,"
         "cvode:gmres,cvode:plain,cvode:own,cvode:geometric,arkode:klu,radau5:dense,"
         "radau5:band,ida:dense,ida:band,ida:klu,ida:gmres,ida:own";
-    const int size = NO_JACOBIAN + _i / 2 + _i % 2 * WITH_MASS;
+    const int size = NO_JACOBIAN + _i / 3 + _i % 3 * WITH_MASS;
     json_t *results = firk_json("bench " CHAIN " --rtol 1e-6 --repeats 1 --peers %s", size, peers);
     const json_t *solver;
     size_t index;
@@ -110,6 +111,7 @@ START_TEST(a_wrong_description_is_named)
                  {BAD_SCALE + DENSE, 2, "firk_problem_set_scale needs a positive number"},
                  {DECLINES + DENSE, 2, "returns 7"},
                  {ODD_GRID + DENSE, 2, "no multiple of the 5 points"},
+                 {MIXED_FORMS + AS_RESIDUAL + DENSE, 2, "a residual has setters of its own"},
                  {GROWING, 1, "give the whole pattern"}};
     char words[1000];
 
@@ -117,6 +119,8 @@ START_TEST(a_wrong_description_is_named)
         snprintf(words, sizeof words, "run " CHAIN, cases[i].size);
         assert_refused(words, cases[i].code, cases[i].text);
     }
+    snprintf(words, sizeof words, "steady " CHAIN, AS_RESIDUAL + DENSE);
+    assert_refused(words, 2, "only a residual");
 }
 END_TEST
 
@@ -124,7 +128,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, firk_runs_a_library_with_any_jacobian, NO_JACOBIAN, GROWING);
     tcase_add_loop_test(tests, every_peer_solves_a_library_in_long_steps, 0,
-                        2 * (GROWING - NO_JACOBIAN));
+                        3 * (GROWING - NO_JACOBIAN));
     tcase_add_test(tests, a_library_without_a_reference_is_given_one);
     tcase_add_test(tests, a_path_keeps_its_case_blanks_and_commas);
     tcase_add_test(tests, a_library_that_cannot_be_loaded_says_why);
