@@ -6,9 +6,10 @@ target_sources(firk_objects PRIVATE
   direct/right_hand_sides.c direct/separator.c direct/simd_dense.c direct/static_pivot.c
   iterative/gmres.c iterative/ilu.c iterative/iterative.c iterative/krylov.c
   iterative/linearization.c iterative/preconditioner.c iterative/principal.c iterative/user_solver.c
-  multigrid/aggregation.c multigrid/balance.c multigrid/cycle.c multigrid/finest.c multigrid/galerkin.c
-  multigrid/gauge.c multigrid/hierarchy.c multigrid/level.c multigrid/multigrid.c
-  multigrid/numbering.c multigrid/pivots.c multigrid/smoother.c multigrid/species.c)
+  multigrid/aggregation.c multigrid/balance.c multigrid/conversion.c multigrid/cycle.c
+  multigrid/finest.c multigrid/galerkin.c multigrid/gauge.c multigrid/hierarchy.c
+  multigrid/level.c multigrid/multigrid.c multigrid/numbering.c multigrid/pivots.c
+  multigrid/smoother.c multigrid/species.c)
 
 # SuiteSparse's ordering libraries, which come with KLU.
 find_library(AMD_LIBRARY amd REQUIRED)

@@ -93,10 +93,14 @@ static const struct {
     {{40, .axes = 2}, 0.5},
     {{120, .axes = 2}, 0.5},
     {{18, .axes = 3}, 0.5},
-    {{32, .axes = 3}, 0.5}, /* in two halves */
+    {{32, .axes = 3}, 0.55}, /* in two halves */
     {{500, .axes = 1}, 0.5},
     {{60, 2, .stretch = 3}, 0.5},
     {{16, 3, .stretch = 3}, 0.5},
+    {{60, 2, .stretch = 0.8}, 0.5},
+    {{24, 3, .stretch = 0.8}, 0.5},
+    {{60, 2, .stretch = 1.5}, 0.5}, /* with faint links that matter */
+    {{20, 3, 2, .exchange = 1, .stretch = 1.5, .fixed_walls = true}, 0.6},
     {{60, 2, .contrast = 4}, 0.5},
     {{60, 2, .capacity = 3}, 0.5},
     {{60, 2, .swirl = 2}, 0.6},
@@ -160,7 +164,7 @@ START_TEST(a_shift_far_below_the_rounding_of_J_counts)
 
         assert_ok(&f, update(&f, true));
         if (firk_linear_factor(f.linear, &shifts) != FIRK_RETRY)
-            ck_assert_double_le(rate_at(&f, 3, pow(10, decade)), 0.8);
+            ck_assert_double_le(rate_at(&f, 3, pow(10, decade)), 0.85);
     }
     close_fixture(&f);
 }

@@ -5,13 +5,15 @@
  *     P = (I + omega inv(D) F) P0,    R = P0' W (I + omega F inv(D)).
  *
  * For diffusion, the weights W make W F symmetric, and R is P' W. For advection W is I, and R keeps
- * the coarse operator upwind (Sala and Tuminaro 2008).
+ * the coarse operator upwind (Sala and Tuminaro 2008). A row of P keeps its largest four entries.
  */
 #include "linear/multigrid/aggregation.h"
 
+#include "linear/guards.h"
 #include "linear/multigrid/accumulator.h"
 #include "linear/multigrid/balance.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -157,17 +159,49 @@ FIRK_INLINE float own_share(const graph *g, int i)
     return g->diagonal[i] > 0 ? 1 - omega : 1;
 }
 
-static void make_prolongation(firk_rows *P, const graph *g, firk_accumulator row)
+/* Keeps the first sum and the largest of the others, which take on the rest. Uses up the row. */
+static firk_parents choose_parents(firk_accumulator *row)
+{
+    const int own = row->touched[0];
+    firk_parents P = {{own, own, own, own}, {firk_take_sum(row, own)}};
+    float total = 0;
+
+    for (int k = 1; k < row->count; k++) {
+        const float weight = firk_take_sum(row, row->touched[k]);
+        int least = k;
+
+        total += weight;
+        if (k >= FIRK_GROUP) {
+            least = P.weight[1] < P.weight[2] ? 1 : 2;
+            least = P.weight[least] < P.weight[3] ? least : 3;
+        }
+        if (weight > P.weight[least]) {
+            P.node[least] = row->touched[k];
+            P.weight[least] = weight;
+        }
+    }
+    const float kept = P.weight[1] + P.weight[2] + P.weight[3];
+
+    for (int k = 1; k < FIRK_GROUP && kept < total; k++)
+        P.weight[k] *= total / kept;
+    row->count = 0;
+    return P;
+}
+
+static void make_prolongation(firk_parents *P, const graph *g, firk_accumulator row)
 {
     for (int i = 0; i < g->nodes; i++) {
         const float share = g->diagonal[i] > 0 ? omega / g->diagonal[i] : 0;
 
-        if (g->owner[i] != FIXED)
-            firk_accumulate(&row, g->owner[i], own_share(g, i));
+        if (g->owner[i] == FIXED) {
+            P[i] = (firk_parents){0};
+            continue;
+        }
+        firk_accumulate(&row, g->owner[i], own_share(g, i));
         for (int p = g->links.start[i]; p < g->links.start[i + 1]; p++)
             if (is_strong(g, i, p))
                 firk_accumulate(&row, g->owner[g->links.column[p]], share * g->links.value[p]);
-        firk_append_row(P, i, &row);
+        P[i] = choose_parents(&row);
     }
 }
 
@@ -185,18 +219,27 @@ static void make_restriction(firk_rows *R, const graph *g, firk_accumulator row)
             }
         }
         firk_append_row(R, k, &row);
+        for (int *end = &R->start[k + 1]; *end % FIRK_GROUP != 0; ++*end) {
+            R->column[*end] = R->column[*end - 1];
+            R->value[*end] = 0;
+        }
     }
 }
 
 static bool make_transfers(firk_level *level, graph *g)
 {
-    const size_t most = (size_t)g->links.start[g->nodes] + (size_t)g->nodes;
+    const size_t nodes = (size_t)g->nodes;
+    const size_t most = (size_t)g->links.start[nodes] + nodes + FIRK_GROUP * (size_t)g->count;
     const firk_accumulator row = firk_accumulator_in(level->b, g->nodes);
 
-    if (!firk_rows_init(&level->P, g->nodes, most) || !firk_rows_init(&level->R, g->count, most))
+    level->P = firk_allocate_large(nodes * sizeof *level->P);
+    level->weights = firk_allocate_large(nodes * sizeof *level->weights);
+    if (!level->P || !level->weights || most > INT_MAX ||
+        !firk_rows_init(&level->R, g->count, most))
         return false;
+    memcpy(level->weights, g->weight, nodes * sizeof *level->weights);
     list_members(g);
-    make_prolongation(&level->P, g, row);
+    make_prolongation(level->P, g, row);
     make_restriction(&level->R, g, row);
     return true;
 }

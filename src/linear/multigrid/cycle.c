@@ -4,50 +4,83 @@
  */
 #include "linear/multigrid/cycle.h"
 
+#include "linear/multigrid/prefetch.h"
 #include "linear/multigrid/smoother.h"
+#include "linear/multigrid/species.h"
 
 /* Nanoseconds, fitted to the least times on one Zen 5 core, for 100,000 unknowns. */
-static const double row_cost = 3, entry_cost = 1.2, mass_entry_cost = 0.6, transfer_cost = 0.9;
+static const double row_cost = 2.5, entry_cost = 1, mass_entry_cost = 0.8, transfer_cost = 0.6;
 
 /* A sweep that starts from zero needs no residual. */
 static const double last_level_share = 0.7;
 
-/* out = T in, or out += T in, for all species. */
 typedef struct {
-    firk_rows T;
-    int species;
-    firk_quad *out;
-    const firk_quad *in;
+    const firk_level *fine;
+    const firk_quad *residual; /* to restrict; NULL to prolong */
     bool add;
 } transfer;
 
-FIRK_INLINE void transfer_with(int species, transfer t, int begin, int end)
+/* The coarse b = R residual. */
+FIRK_INLINE void restrict_with(int species, const transfer *t, int begin, int end)
 {
     const size_t width = (size_t)species;
-    firk_quad *out = t.out + begin;
+    const firk_rows R = t->fine->R;
+    const firk_quad *in = t->residual;
+    firk_quad *out = t->fine[1].b;
+    const size_t last = (size_t)R.start[end / species], lead = FIRK_ENTRIES_AHEAD / 2;
 
-    for (int node = begin / species; node < end / species; node++)
-        for (size_t a = 0; a < width; a++, out++) {
-            const size_t last = (size_t)t.T.start[node + 1];
-            size_t q = (size_t)t.T.start[node];
-            firk_quad even = {0}, odd = {0};
+    for (int node = begin / species; node < end / species; node++) {
+        firk_quad sums[FIRK_MAX_SPECIES];
 
-            for (; q + 1 < last; q += 2) {
-                even += t.T.value[q] * t.in[(unsigned)t.T.column[q] * width + a];
-                odd += t.T.value[q + 1] * t.in[(unsigned)t.T.column[q + 1] * width + a];
-            }
-            if (q < last)
-                even += t.T.value[q] * t.in[(unsigned)t.T.column[q] * width + a];
-            if (t.add)
-                odd += *out;
-            *out = even + odd;
+        for (size_t a = 0; a < width; a++)
+            sums[a] = (firk_quad){0};
+        for (size_t q = R.start[node], stop = R.start[node + 1]; q < stop; q += FIRK_GROUP) {
+            const int *j = R.column + q;
+            const float *w = R.value + q;
+
+            firk_fetch(j, FIRK_ENTRIES_AHEAD * sizeof *j * 2);
+            firk_fetch(w, FIRK_ENTRIES_AHEAD * sizeof *w * 2);
+            if (q + lead < last)
+                for (int k = 0; k < FIRK_GROUP; k++)
+                    firk_fetch_quads(in + j[lead + k] * width, species, 0);
+            for (size_t a = 0; a < width; a++)
+                sums[a] += (w[0] * in[j[0] * width + a] + w[1] * in[j[1] * width + a]) +
+                           (w[2] * in[j[2] * width + a] + w[3] * in[j[3] * width + a]);
         }
+        for (size_t a = 0; a < width; a++)
+            out[node * width + a] = sums[a];
+    }
+}
+
+/* x = P times the coarse x, or x += that. */
+FIRK_INLINE void prolong_with(int species, const transfer *t, int begin, int end)
+{
+    const size_t width = (size_t)species;
+    const firk_parents *P = t->fine->P + begin / species;
+    const firk_quad *in = t->fine[1].x;
+    const bool add = t->add;
+
+    for (firk_quad *x = t->fine->x + begin, *stop = x + (end - begin); x < stop; x += width, P++) {
+        firk_fetch(P, FIRK_ROWS_AHEAD * sizeof *P * 2);
+        firk_fetch_quads(x, species, 2 * FIRK_ROWS_AHEAD);
+        for (size_t a = 0; a < width; a++) {
+            firk_quad sum = add ? x[a] : (firk_quad){0};
+
+#pragma GCC unroll 4
+            for (int k = 0; k < FIRK_GROUP; k++)
+                sum += P->weight[k] * in[P->node[k] * width + a];
+            x[a] = sum;
+        }
+    }
 }
 
 FIRK_QUAD_KERNEL
 static void transfer_between_levels(const transfer *t, int begin, int end)
 {
-    FIRK_WITH_SPECIES(t->species, transfer_with, *t, begin, end);
+    if (t->residual)
+        FIRK_WITH_SPECIES(t->fine->species, restrict_with, t, begin, end);
+    else
+        FIRK_WITH_SPECIES(t->fine->species, prolong_with, t, begin, end);
 }
 
 static void transfer_rows(const void *t, int begin, int end)
@@ -57,18 +90,12 @@ static void transfer_rows(const void *t, int begin, int end)
 
 static void restrict_from(const firk_level *fine, const firk_quad *residual)
 {
-    const firk_level *coarse = fine + 1;
-
-    firk_share_rows(fine, coarse->n, transfer_rows,
-                    &(transfer){fine->R, fine->species, coarse->b, residual, false});
+    firk_share_rows(fine, fine[1].n, transfer_rows, &(transfer){fine, residual, false});
 }
 
 static void prolong_to(const firk_level *fine, bool add)
 {
-    const firk_level *coarse = fine + 1;
-
-    firk_share_rows(fine, fine->n, transfer_rows,
-                    &(transfer){fine->P, fine->species, fine->x, coarse->x, add});
+    firk_share_rows(fine, fine->n, transfer_rows, &(transfer){fine, NULL, add});
 }
 
 static void cycle_once(const firk_level *levels, int depth, const firk_quad *sigma, bool first,
@@ -103,7 +130,8 @@ double firk_cycle_cost(const firk_level *levels, int depth)
             (entry_cost + (level->M.between ? mass_entry_cost : 0)) * level->start[level->n];
 
         if (level + 1 < levels + depth)
-            cost += sweeps + 2 * transfer_cost * level->species * level->P.start[level->nodes];
+            cost += sweeps + transfer_cost * level->species *
+                                 (level->R.start[level[1].nodes] + FIRK_GROUP * level->nodes);
         else
             cost += last_level_share * sweeps;
     }

@@ -2,216 +2,199 @@
 #include "linear/multigrid/finest.h"
 
 #include "linear/guards.h"
+#include "linear/multigrid/prefetch.h"
+#include "linear/multigrid/species.h"
 
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-typedef float half_quad __attribute__((vector_size(16)));
+/* Rows are padded if this share of them differs in shape from the row of the node before. */
+static const double most_irregular = 0.25;
 
 FIRK_INLINE bool is_at_node(int species, int i, int own)
 {
     return (unsigned)(i - own) < (unsigned)species;
 }
 
-/* Counts each row's entries in cursor[], or lists them from there on. */
-static void visit_pattern(firk_level *level, const firk_numbering *numbering,
-                          const firk_pattern *pattern, int *cursor)
+/* Leaves in upper[i] the entries left of row i's node, and in start[i + 1] those right of it. */
+static void count_entries(firk_level *level, const firk_numbering *numbering,
+                          const firk_pattern *pattern)
 {
-    for (int own = 0; own < level->n; own += numbering->species)
-        for (int c = 0; c < numbering->species; c++) {
-            const int j = numbering->unknown[own + c];
+    const int species = level->species;
+    int *count = level->start + 1;
 
-            level->upper[own + c] = cursor[own + c];
+    for (int own = 0; own < level->n; own += species)
+        for (int c = own; c < own + species; c++) {
+            const int j = numbering->unknown[c];
+
+            level->upper[c] = count[c];
+            count[c] = 0;
             for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
                 const int i = numbering->place[pattern->row[p]];
 
-                if (is_at_node(numbering->species, i, own))
-                    continue;
-                if (level->column)
-                    level->column[cursor[i]] = own + c;
-                cursor[i]++;
+                count[i] += !is_at_node(species, i, own);
             }
         }
 }
 
-static int *start_cursors(const firk_level *level)
+/* From those counts. */
+static bool needs_padding(const firk_level *level)
 {
-    return memcpy(level->b, level->start, (size_t)level->n * sizeof(int));
+    const int *left = level->upper, *right = level->start + 1;
+    double entries = 0;
+    int changes = 0;
+
+    for (int i = 0; i < level->n; i++)
+        entries += (double)left[i] + right[i] + 2 * FIRK_GROUP;
+    for (int i = level->species, k = 0; i < level->n; i++, k++)
+        changes += left[i] != left[k] || right[i] != right[k];
+    return changes > most_irregular * level->n && entries < INT_MAX;
 }
 
-bool firk_finest_init(firk_level *level, const firk_space *space, const firk_numbering *numbering,
+static void place_rows(firk_level *level, bool padded)
+{
+    for (int i = 0; i < level->n; i++) {
+        const int left = level->upper[i], right = level->start[i + 1];
+
+        level->upper[i] = level->start[i] + (padded ? firk_whole_groups(left) : left);
+        level->start[i + 1] = level->upper[i] + (padded ? firk_whole_groups(right) : right);
+    }
+}
+
+/* Fills the places from p up to `end` with zeros, in the column of entry `like`. */
+static void pad(firk_level *level, int *source, int zero, int p, int end, int like)
+{
+    for (; p < end; p++) {
+        level->column[p] = level->column[like];
+        source[p] = zero;
+    }
+}
+
+static void list_entries(firk_level *level, const firk_numbering *numbering,
+                         const firk_pattern *pattern, int *source)
+{
+    const int species = level->species, zero = firk_pattern_size(pattern);
+    int *cursor = memcpy(level->b, level->start, (size_t)level->n * sizeof *cursor);
+    int *within = source + level->start[level->n];
+
+    for (size_t k = 0; k < (size_t)level->n * (size_t)species; k++)
+        within[k] = zero;
+    for (int own = 0; own < level->n; own += species)
+        for (int c = own; c < own + species; c++) {
+            const int j = numbering->unknown[c];
+
+            pad(level, source, zero, cursor[c], level->upper[c], level->start[c]);
+            cursor[c] = level->upper[c];
+            for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
+                const int i = numbering->place[pattern->row[p]];
+
+                if (is_at_node(species, i, own)) {
+                    within[(size_t)i * (size_t)species + (c - own)] = p;
+                } else {
+                    level->column[cursor[i]] = c;
+                    source[cursor[i]++] = p;
+                }
+            }
+        }
+    for (int i = 0; i < level->n; i++)
+        pad(level, source, zero, cursor[i], level->start[i + 1], cursor[i] - 1);
+}
+
+int *firk_finest_init(firk_level *level, const firk_space *space, const firk_numbering *numbering,
                       const firk_pattern *pattern)
 {
     if (!firk_level_init(level, space, numbering->nodes, numbering->species))
-        return false;
-    visit_pattern(level, numbering, pattern, level->start + 1);
-    for (int i = 0; i < level->n; i++)
-        level->start[i + 1] += level->start[i];
+        return NULL;
+    count_entries(level, numbering, pattern);
+    place_rows(level, needs_padding(level));
 
     const size_t entries = (size_t)level->start[level->n] + 1;
+    const size_t blocks = (size_t)level->n * (size_t)level->species;
+    int *source = firk_allocate_large((entries + blocks) * sizeof *source);
 
     level->column = firk_allocate_large(entries * sizeof *level->column);
     level->J.between = firk_allocate_large(entries * sizeof *level->J.between);
-    if (!level->column || !level->J.between)
-        return false;
-    visit_pattern(level, numbering, pattern, start_cursors(level));
+    if (!source || !level->column || !level->J.between) {
+        free(source);
+        return NULL;
+    }
+    list_entries(level, numbering, pattern, source);
     firk_level_halve(level, numbering->first_half);
-    return true;
-}
-
-FIRK_INLINE void read_columns(int count, const firk_level *level, firk_coupling part,
-                              const firk_numbering *numbering, const firk_pattern *pattern,
-                              const double *values, double scale)
-{
-    int *cursor = start_cursors(level);
-
-    for (int own = 0; own < level->n; own += count)
-        for (int c = 0; c < count; c++) {
-            const int j = numbering->unknown[own + c];
-
-            for (int p = pattern->start[j], end = pattern->start[j + 1]; p < end; p++) {
-                const int i = numbering->place[pattern->row[p]];
-                const double value = scale * values[p];
-                int q = cursor[i];
-
-                part.sums[(size_t)i * (size_t)count + c] += value;
-                if (is_at_node(count, i, own) || !part.between)
-                    continue;
-                while (level->column[q] != own + c)
-                    q++;
-                part.between[q] = (float)value;
-                cursor[i] = q + 1;
-            }
-        }
-}
-
-void firk_finest_read(const firk_level *level, const firk_coupling *part,
-                      const firk_numbering *numbering, const firk_pattern *pattern,
-                      const double *values, double scale)
-{
-    memset(part->sums, 0, (size_t)level->n * (size_t)numbering->species * sizeof *part->sums);
-    FIRK_WITH_SPECIES(numbering->species, read_columns, level, *part, numbering, pattern, values,
-                      scale);
-    firk_level_complete(level, part);
-}
-
-bool firk_joins_nodes(const firk_numbering *numbering, const firk_pattern *pattern,
-                      const double *values)
-{
-    for (int j = 0; j < pattern->n; j++)
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
-            if (values[p] != 0 && numbering->place[j] / numbering->species !=
-                                      numbering->place[pattern->row[p]] / numbering->species)
-                return true;
-    return false;
-}
-
-/* Transposes the 4 x 4 matrix in each half of four quads. */
-FIRK_INLINE void transpose_halves(firk_quad *v)
-{
-    const firk_quad a = FIRK_QUAD_SHUFFLE(v[0], v[1], 0, 8, 1, 9, 4, 12, 5, 13);
-    const firk_quad b = FIRK_QUAD_SHUFFLE(v[0], v[1], 2, 10, 3, 11, 6, 14, 7, 15);
-    const firk_quad c = FIRK_QUAD_SHUFFLE(v[2], v[3], 0, 8, 1, 9, 4, 12, 5, 13);
-    const firk_quad d = FIRK_QUAD_SHUFFLE(v[2], v[3], 2, 10, 3, 11, 6, 14, 7, 15);
-
-    v[0] = FIRK_QUAD_SHUFFLE(a, c, 0, 1, 8, 9, 4, 5, 12, 13);
-    v[1] = FIRK_QUAD_SHUFFLE(a, c, 2, 3, 10, 11, 6, 7, 14, 15);
-    v[2] = FIRK_QUAD_SHUFFLE(b, d, 0, 1, 8, 9, 4, 5, 12, 13);
-    v[3] = FIRK_QUAD_SHUFFLE(b, d, 2, 3, 10, 11, 6, 7, 14, 15);
-}
-
-/* Four doubles from entry i of a column on, in single precision. */
-FIRK_INLINE half_quad narrow(const double *column, int i, double scale)
-{
-    return column ? __builtin_convertvector(scale * *(const firk_lanes *)(column + i), half_quad)
-                  : (half_quad){0};
-}
-
-FIRK_INLINE void widen(double *column, int i, double scale, half_quad values)
-{
-    if (column)
-        *(firk_lanes *)(column + i) = scale * __builtin_convertvector(values, firk_lanes);
+    return source;
 }
 
 typedef struct {
-    bool loads;
-    firk_quad *quads;
-    const int *place;
-    firk_quad_columns columns;
+    const firk_level *level;
+    firk_coupling part;
+    const int *source;
+    const double *values;
     double scale;
-} conversion;
+    float *transport;
+} reading;
 
-FIRK_INLINE void load_four(const conversion *c, int i)
+/* The block on the diagonal takes up the rounding of the others, so that the sums hold. */
+FIRK_INLINE void read_row(int species, const reading *r, const firk_level *level, int i)
 {
-    firk_quad v[FIRK_LANES];
+    const size_t row = (size_t)i * (size_t)species;
+    const int *within = r->source + level->start[level->n] + row;
+    double sums[FIRK_MAX_SPECIES], rounded[FIRK_MAX_SPECIES];
+    float size = 0;
 
-#pragma GCC unroll 4
-    for (int k = 0; k < FIRK_LANES; k++) {
-        const half_quad low = narrow(c->columns.part[k], i, c->scale);
-        const half_quad high = narrow(c->columns.part[FIRK_LANES + k], i, c->scale);
-
-        v[k] = FIRK_QUAD_JOIN(low, high);
+    for (int c = 0; c < species; c++) {
+        sums[c] = r->scale * r->values[within[c]];
+        rounded[c] = 0;
     }
-    transpose_halves(v);
-#pragma GCC unroll 4
-    for (int k = 0; k < FIRK_LANES; k++)
-        c->quads[c->place[i + k]] = v[k];
+    for (int p = level->start[i]; r->part.between && p < level->start[i + 1]; p++) {
+        const unsigned c = (unsigned)level->column[p] % (unsigned)species;
+        const double value = r->scale * r->values[r->source[p]];
+
+        r->part.between[p] = (float)value;
+        sums[c] += value;
+        rounded[c] += (float)value;
+        size += fabsf((float)value);
+    }
+    for (int c = 0; c < species; c++) {
+        r->part.sums[row + c] = sums[c];
+        r->part.within[row + c] = (float)(sums[c] - rounded[c]);
+    }
+    r->transport[i] = size;
 }
 
-FIRK_INLINE void store_four(const conversion *c, int i)
+FIRK_INLINE void read_with(int species, reading r, int begin, int end)
 {
-    firk_quad v[FIRK_LANES];
+    const firk_level level = *r.level;
 
-#pragma GCC unroll 4
-    for (int k = 0; k < FIRK_LANES; k++)
-        v[k] = c->quads[c->place[i + k]];
-    transpose_halves(v);
-#pragma GCC unroll 4
-    for (int k = 0; k < FIRK_LANES; k++) {
-        widen(c->columns.part[k], i, c->scale, (half_quad){v[k][0], v[k][1], v[k][2], v[k][3]});
-        widen(c->columns.part[FIRK_LANES + k], i, c->scale,
-              (half_quad){v[k][4], v[k][5], v[k][6], v[k][7]});
+    for (int i = begin; i < end; i++) {
+        const int ahead = i + FIRK_ROWS_AHEAD < end ? level.start[i + FIRK_ROWS_AHEAD + 1] : 0;
+
+        /* The last entry of a row is in the column that is read first. */
+        if (ahead > 0)
+            firk_fetch(r.values + r.source[ahead - 1], 0);
+        firk_fetch(r.source + ahead, FIRK_ENTRIES_AHEAD * sizeof(int));
+        read_row(species, &r, &level, i);
     }
 }
 
-FIRK_INLINE void convert_one(const conversion *c, int i)
+static void read_rows(const void *context, int begin, int end)
 {
-    float *numbers = (float *)&c->quads[c->place[i]];
+    const reading *r = context;
 
-    for (int k = 0; k < 2 * FIRK_QUAD_SHIFTS; k++)
-        if (c->loads)
-            numbers[k] = c->columns.part[k] ? (float)(c->scale * c->columns.part[k][i]) : 0;
-        else if (c->columns.part[k])
-            c->columns.part[k][i] = c->scale * numbers[k];
+    FIRK_WITH_SPECIES(r->level->species, read_with, *r, begin, end);
 }
 
-FIRK_QUAD_KERNEL
-static void convert_quads(const conversion *shared, int i, int end)
+void firk_finest_read(const firk_level *level, const firk_coupling *part, const int *source,
+                      const double *values, double scale, float *transport)
 {
-    const conversion c = *shared;
-
-    for (; c.loads && i + FIRK_LANES <= end; i += FIRK_LANES)
-        load_four(&c, i);
-    for (; i + FIRK_LANES <= end; i += FIRK_LANES)
-        store_four(&c, i);
-    for (; i < end; i++)
-        convert_one(&c, i);
+    firk_share_rows(level, level->n, read_rows,
+                    &(reading){level, *part, source, values, scale, transport});
 }
 
-static void convert(const void *c, int begin, int end)
+bool firk_joins_nodes(const firk_level *level, const int *source, const double *values)
 {
-    convert_quads(c, begin, end);
-}
-
-void firk_finest_load(const firk_level *level, const firk_numbering *numbering,
-                      firk_quad_columns columns, double scale)
-{
-    firk_share_rows(level, level->n, convert,
-                    &(conversion){true, level->b, numbering->place, columns, scale});
-}
-
-void firk_finest_store(const firk_level *level, const firk_numbering *numbering,
-                       firk_quad_columns columns, double scale)
-{
-    firk_share_rows(level, level->n, convert,
-                    &(conversion){false, level->x, numbering->place, columns, scale});
+    for (int p = 0; p < level->start[level->n]; p++)
+        if (values[source[p]] != 0)
+            return true;
+    return false;
 }

@@ -1,7 +1,9 @@
 #include "linear/multigrid/hierarchy.h"
 
+#include "linear/guards.h"
 #include "linear/multigrid/aggregation.h"
 #include "linear/multigrid/cycle.h"
+#include "linear/multigrid/finest.h"
 #include "linear/multigrid/galerkin.h"
 #include "linear/multigrid/smoother.h"
 #include "model/mass.h"
@@ -28,7 +30,7 @@ static const double most_drift = 0.2;
 static const double most_straying = 1e6;
 
 /* In nanoseconds for each entry of the finer level. */
-static const double reading_cost = 3, aggregation_cost = 12, galerkin_cost = 25;
+static const double reading_cost = 1.5, aggregation_cost = 12, galerkin_cost = 15;
 
 /* Finite numbers of one sign are in the order of their bits. This form vectorizes. */
 FIRK_VECTORIZED
@@ -50,6 +52,12 @@ static double unit_near(double x)
     return isnormal(x) ? ldexp(1, ilogb(x)) : 1;
 }
 
+/* Room for a number in each row. */
+static float *scratch_of(const firk_level *level)
+{
+    return (float *)level->x;
+}
+
 /* The identity, a constant matrix, or the latest dF/dy' of a residual. */
 static bool read_mass(firk_hierarchy *self)
 {
@@ -61,19 +69,19 @@ static bool read_mass(firk_hierarchy *self)
         self->M_unit = 1;
         for (size_t k = 0; k < (size_t)finest->n * species; k++)
             finest->M.sums[k] = species == 1 || k / species % species == k % species;
-        firk_level_complete(finest, &finest->M);
+        firk_level_complete(finest, &finest->M, scratch_of(finest));
         return true;
     }
     self->M_pattern = model->implicit ? &self->pencil->pattern : &model->mass->pattern;
     self->M = model->implicit ? self->pencil->M : model->mass->values;
-    if (!finest->M.between && firk_joins_nodes(&self->numbering, self->M_pattern, self->M)) {
-        finest->M.between = calloc((size_t)finest->start[finest->n], sizeof(float));
+    if (!finest->M.between && firk_joins_nodes(finest, self->source, self->pencil->M)) {
+        finest->M.between = firk_allocate_large((size_t)finest->start[finest->n] * sizeof(float));
         if (!finest->M.between)
             return false;
     }
     self->M_unit = unit_near(largest_entry(firk_pattern_size(self->M_pattern), self->M));
-    firk_finest_read(finest, &finest->M, &self->numbering, self->M_pattern, self->M,
-                     1 / self->M_unit);
+    firk_finest_read(finest, &finest->M, self->source, self->pencil->M, 1 / self->M_unit,
+                     scratch_of(finest));
     return true;
 }
 
@@ -84,18 +92,18 @@ bool firk_hierarchy_init(firk_hierarchy *hierarchy, const firk_model *model,
     hierarchy->pencil = pencil;
     hierarchy->built = 1;
     hierarchy->transport = calloc((size_t)pencil->pattern.n, sizeof *hierarchy->transport);
-    return hierarchy->transport && firk_numbering_init(&hierarchy->numbering, &pencil->pattern) &&
-           firk_finest_init(hierarchy->levels, &model->space, &hierarchy->numbering,
-                            &pencil->pattern) &&
-           read_mass(hierarchy);
+    if (!hierarchy->transport || !firk_numbering_init(&hierarchy->numbering, &pencil->pattern))
+        return false;
+    hierarchy->source =
+        firk_finest_init(hierarchy->levels, &model->space, &hierarchy->numbering, &pencil->pattern);
+    return hierarchy->source && read_mass(hierarchy);
 }
 
 void firk_hierarchy_prune(firk_hierarchy *hierarchy)
 {
     for (int k = 1; k < FIRK_MAX_LEVELS; k++)
         firk_level_free(&hierarchy->levels[k]);
-    firk_rows_free(&hierarchy->levels->P);
-    firk_rows_free(&hierarchy->levels->R);
+    firk_level_drop_transfers(hierarchy->levels);
     hierarchy->built = hierarchy->transported = hierarchy->summed = hierarchy->depth = 1;
     hierarchy->is_complete = hierarchy->is_aged = false;
 }
@@ -105,6 +113,7 @@ void firk_hierarchy_free(firk_hierarchy *hierarchy)
     for (int k = 0; k < FIRK_MAX_LEVELS; k++)
         firk_level_free(&hierarchy->levels[k]);
     firk_numbering_free(&hierarchy->numbering);
+    free(hierarchy->source);
     free(hierarchy->transport);
     *hierarchy = (firk_hierarchy){0};
 }
@@ -137,7 +146,7 @@ bool firk_hierarchy_update(firk_hierarchy *hierarchy, double h, double tolerance
 
     const firk_pencil *pencil = hierarchy->pencil;
     firk_level *finest = hierarchy->levels;
-    float *transport = (float *)finest->x;
+    float *transport = scratch_of(finest);
     const double shift = h != 0 ? hierarchy->M_unit / fabs(h) : 0;
     const double largest = largest_entry(firk_pattern_size(&pencil->pattern), pencil->J);
     const double size = unit_near(firk_max(largest, shift));
@@ -148,8 +157,8 @@ bool firk_hierarchy_update(firk_hierarchy *hierarchy, double h, double tolerance
         hierarchy->J_unit = size;
     hierarchy->size = hierarchy->model->mass ? INFINITY : largest;
     hierarchy->x_unit = unit_near(tolerance);
-    firk_finest_read(finest, &finest->J, &hierarchy->numbering, &pencil->pattern, pencil->J,
-                     1 / hierarchy->J_unit);
+    firk_finest_read(finest, &finest->J, hierarchy->source, pencil->J, 1 / hierarchy->J_unit,
+                     transport);
     firk_level_measure(finest, transport);
     hierarchy->summed = 1;
     hierarchy->work += reading_cost * entries_of(finest);
@@ -177,6 +186,7 @@ static bool add_level(firk_hierarchy *self)
     if (!firk_level_init(coarse, fine->space, nodes, fine->species))
         return false;
     firk_coarsen_sums(coarse, &coarse->M, fine, &fine->M);
+    firk_level_complete(coarse, &coarse->M, scratch_of(coarse));
     self->built++;
     return true;
 }
@@ -184,7 +194,7 @@ static bool add_level(firk_hierarchy *self)
 static bool refresh(firk_hierarchy *self, int k)
 {
     firk_level *level = &self->levels[k];
-    const firk_level *fine = level - 1;
+    firk_level *fine = level - 1;
 
     if (k >= self->transported) {
         if (!firk_coarsen_transport(level, fine))
@@ -194,10 +204,13 @@ static bool refresh(firk_hierarchy *self, int k)
         self->work += galerkin_cost * entries_of(fine);
     }
     if (k >= self->summed) {
-        if (self->model->implicit)
+        if (self->model->implicit) {
             firk_coarsen_sums(level, &level->M, fine, &fine->M);
+            firk_level_complete(level, &level->M, scratch_of(level));
+        }
         firk_coarsen_sums(level, &level->J, fine, &fine->J);
-        firk_level_measure(level, NULL);
+        firk_level_complete(level, &level->J, scratch_of(level));
+        firk_level_measure(level, scratch_of(level));
         self->summed = k + 1;
     }
     return true;

@@ -3,7 +3,7 @@
 #define FIRK_LINEAR_MULTIGRID_HIERARCHY_H
 
 #include "linear/linear.h"
-#include "linear/multigrid/finest.h"
+#include "linear/multigrid/conversion.h"
 #include "model/pencil.h"
 
 enum {
@@ -20,6 +20,7 @@ typedef struct {
     const firk_pattern *M_pattern; /* with its values; NULL for the identity */
     const double *M;
     firk_numbering numbering;
+    int *source; /* of the finest level's entries in the pencil */
     double J_unit, M_unit, x_unit;
     double size; /* of J over M; infinite with a mass matrix, which may be small anywhere */
 

@@ -43,6 +43,17 @@ static void free_coupling(firk_coupling *part)
     free(part->sums);
 }
 
+void firk_level_drop_transfers(firk_level *level)
+{
+    free(level->P);
+    firk_rows_free(&level->R);
+    free(level->weights);
+    free(level->is_faint);
+    level->P = NULL;
+    level->weights = NULL;
+    level->is_faint = NULL;
+}
+
 void firk_level_free(firk_level *level)
 {
     free(level->start);
@@ -50,8 +61,7 @@ void firk_level_free(firk_level *level)
     free(level->vectors);
     free_coupling(&level->J);
     free_coupling(&level->M);
-    firk_rows_free(&level->P);
-    firk_rows_free(&level->R);
+    firk_level_drop_transfers(level);
     *level = (firk_level){0};
 }
 
@@ -107,43 +117,43 @@ void firk_sweep_rows(const firk_level *level, bool forward, firk_rows_fn work, c
         work(context, level->seam, level->n);
 }
 
-FIRK_INLINE void complete(int species, const firk_level *level, const firk_coupling *part)
+FIRK_INLINE void complete(int species, const firk_level *level, const firk_coupling *part,
+                          float *transport)
 {
     for (int i = 0; i < level->n; i++) {
         const size_t row = (size_t)i * (size_t)species;
         double rest[FIRK_MAX_SPECIES];
+        float size = 0;
 
         for (int c = 0; c < species; c++)
             rest[c] = part->sums[row + c];
-        for (int p = level->start[i]; part->between && p < level->start[i + 1]; p++)
+        for (int p = level->start[i]; part->between && p < level->start[i + 1]; p++) {
             rest[level->column[p] % species] -= part->between[p];
+            size += fabsf(part->between[p]);
+        }
         for (int c = 0; c < species; c++)
             part->within[row + c] = (float)rest[c];
+        transport[i] = size;
     }
 }
 
-void firk_level_complete(const firk_level *level, const firk_coupling *part)
+void firk_level_complete(const firk_level *level, const firk_coupling *part, float *transport)
 {
-    FIRK_WITH_SPECIES(level->species, complete, level, part);
+    FIRK_WITH_SPECIES(level->species, complete, level, part, transport);
 }
 
-void firk_level_measure(firk_level *level, float *transport)
+void firk_level_measure(firk_level *level, const float *transport)
 {
     const size_t species = (size_t)level->species;
     double stiffness = 0;
 
-    for (size_t i = 0, which = 0; i < (size_t)level->n; i++) {
-        const double mass = fabs(level->M.sums[i * species + which]) + FLT_MIN;
-        float sum = 0;
+    for (size_t own = 0; own < (size_t)level->n; own += species)
+        for (size_t a = 0, i = own; a < species; a++, i++) {
+            const double mass = fabs(level->M.sums[i * species + a]) + FLT_MIN;
 
-        for (int p = level->start[i]; p < level->start[i + 1]; p++)
-            sum += fabsf(level->J.between[p]);
-        if (sum > stiffness * mass)
-            stiffness = sum / mass;
-        if (transport)
-            transport[i] = sum;
-        which = which + 1 < species ? which + 1 : 0;
-    }
+            if (transport[i] > stiffness * mass)
+                stiffness = transport[i] / mass;
+        }
     level->stiffness = stiffness;
 }
 

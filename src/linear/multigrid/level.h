@@ -14,7 +14,12 @@
 
 enum {
     /* A pass over so many entries takes ten times as long as waking a thread. */
-    FIRK_THREADED_ENTRIES = 150000
+    FIRK_THREADED_ENTRIES = 150000,
+    /*
+     * The processor mispredicts the end of a row of irregular length, which costs as much as a
+     * dozen entries. So such rows are filled up with zeros, to whole groups of this size.
+     */
+    FIRK_GROUP = 4
 };
 
 /* A sparse matrix by rows. */
@@ -22,6 +27,12 @@ typedef struct {
     int *start, *column;
     float *value;
 } firk_rows;
+
+/* A node's row of P. Its own aggregate comes first. A fixed node has only zeros. */
+typedef struct {
+    int node[FIRK_GROUP];
+    float weight[FIRK_GROUP];
+} firk_parents;
 
 /* J or M. A block is species x species, by rows, and each node has one. */
 typedef struct {
@@ -34,7 +45,7 @@ typedef struct {
     const firk_space *space; /* for its threads */
     int nodes, species, n;
     int half, seam; /* no entry joins the rows before `half` to those from there up to `seam` */
-    int *start, *column; /* by rows, of the entries between nodes; the columns increase */
+    int *start, *column; /* by rows, of the entries between nodes; columns rise, but in padding */
     int *upper;          /* each row's first entry above the diagonal */
     firk_coupling J, M;
     double stiffness; /* the shift at which M matches the transport out of every row */
@@ -44,14 +55,25 @@ typedef struct {
     void *vectors;        /* the allocation of those four */
 
     /* From and to the nodes of the next level, alike for all species. Zeroed if there is none. */
-    firk_rows P, R;
+    firk_parents *P;
+    firk_rows R;          /* in whole groups */
+    float *weights;       /* of the nodes in R, before smoothing */
+    bool *is_faint;       /* the entries that Galerkin's product takes unsmoothed; NULL for none */
     int coarse_half;      /* the next level's nodes that come from the first half */
-    bool has_fixed_nodes; /* which depend on no other, and have an empty row in P */
+    bool has_fixed_nodes; /* which depend on no other, and have no parents */
 } firk_level;
 
 /* Allocates all but the entries between nodes. The level may be freed even if this fails. */
 bool firk_level_init(firk_level *level, const firk_space *space, int nodes, int species);
 void firk_level_free(firk_level *level);
+
+/* Frees what leads to the next level. */
+void firk_level_drop_transfers(firk_level *level);
+
+static inline int firk_whole_groups(int count)
+{
+    return (count + FIRK_GROUP - 1) / FIRK_GROUP * FIRK_GROUP;
+}
 
 /* Sets the halves, once the pattern is there, for a first half of so many nodes. */
 void firk_level_halve(firk_level *level, int nodes);
@@ -65,11 +87,11 @@ void firk_share_rows(const firk_level *level, int count, firk_rows_fn work, cons
 /* For the level's rows, where each depends on its earlier neighbours, or on its later ones. */
 void firk_sweep_rows(const firk_level *level, bool forward, firk_rows_fn work, const void *context);
 
-/* Derives the blocks on the diagonal from the rest of J or M. */
-void firk_level_complete(const firk_level *level, const firk_coupling *part);
+/* Derives the blocks on the diagonal from the rest of J or M. Sets each row's sum of |between|. */
+void firk_level_complete(const firk_level *level, const firk_coupling *part, float *transport);
 
-/* Sets its stiffness. `transport`, unless NULL, gets each row's sum of |J| between nodes. */
-void firk_level_measure(firk_level *level, float *transport);
+/* Sets its stiffness, from those sums for J. */
+void firk_level_measure(firk_level *level, const float *transport);
 
 /* Room for the entries may be generous, as pages that are never touched take no memory. */
 bool firk_rows_init(firk_rows *rows, int count, size_t entries);
@@ -77,7 +99,7 @@ void firk_rows_free(firk_rows *rows);
 
 static inline bool firk_node_is_fixed(const firk_level *level, int node)
 {
-    return level->P.start[node] == level->P.start[node + 1];
+    return level->P[node].weight[0] == 0;
 }
 
 /* Calls kernel(species, ...), with the commonest counts as constants. */

@@ -2,13 +2,16 @@
  * E_i = D_i - sum_k L_ik inv(E_k) U_ki, which on five- and seven-point stencils gives ILU(0). The
  * products L_ik inv(E_k) U_kj for other j are dropped, or in part charged to E_i (Gustafsson 1978).
  */
+#include "linear/multigrid/prefetch.h"
 #include "linear/multigrid/smoother.h"
 #include "linear/multigrid/species.h"
 
 /* What later rows need of a row of U. It lies in the level's vector x. */
 typedef struct {
-    int next;         /* its first entry that no later row has met */
-    float J[2], M[2]; /* the sums of its entries for its own species, by the sign of J */
+    int next;           /* its first entry that no later row has met */
+    float J[2], M[2];   /* the sums of its entries for its own species, by the sign of J */
+    int met_by;         /* the last node that found no other species here, and the sign of its l, */
+    float J_met, M_met; /* and what its pivots were charged with */
 } upper_row;
 
 typedef struct {
@@ -49,20 +52,32 @@ FIRK_INLINE void sum_upper(const elimination *e, int i)
         negative_J += 0.5F * (entry - __builtin_fabsf(entry));
         negative_M += (float)(entry < 0) * mass_at(e, q);
     }
-    e->rows[i] =
-        (upper_row){e->at.upper[i], {J - negative_J, negative_J}, {M - negative_M, negative_M}};
+    e->rows[i] = (upper_row){
+        e->at.upper[i], {J - negative_J, negative_J}, {M - negative_M, negative_M}, -1, 0, 0};
 }
 
-/* Takes l times row k of U off a row of the E at `own`. l comes from an entry of J of this sign. */
+/*
+ * Takes l times row k of U off a row of the E at `own`. l comes from an entry of J of this sign.
+ * As a rule the row has entries for its own species alone, and then the rows of E all get the same.
+ */
 FIRK_INLINE void eliminate(const elimination *e, firk_quad *row, int own, const firk_quad *l,
-                           bool negative, int k)
+                           bool negative, int k, int which)
 {
     const float share[2] = {e->rule.alike, e->rule.opposed};
-    const int end = e->at.start[k + 1], which = k % e->species;
+    const int visitor = own + negative; /* nodes are at least two rows apart */
     upper_row *u = &e->rows[k];
+    firk_quad product = *l;
+
+    if (e->species > 1 && u->met_by == visitor) {
+        times_entry(e, &product, u->J_met, u->M_met);
+        row[which] -= product;
+        return;
+    }
+
+    const int end = e->at.start[k + 1];
     float J = share[0] * u->J[negative] + share[1] * u->J[!negative];
     float M = share[0] * u->M[negative] + share[1] * u->M[!negative];
-    firk_quad product;
+    bool crosses = false;
 
     while (u->next < end && e->at.column[u->next] < own)
         u->next++;
@@ -76,9 +91,15 @@ FIRK_INLINE void eliminate(const elimination *e, firk_quad *row, int own, const 
             M += rest * mass_at(e, q);
             continue;
         }
+        crosses = true;
         product = *l;
         times_entry(e, &product, entry, mass_at(e, q));
         row[e->at.column[q] - own] -= e->rule.diagonal * product;
+    }
+    if (e->species > 1 && !crosses) {
+        u->met_by = visitor;
+        u->J_met = J;
+        u->M_met = M;
     }
     product = *l;
     times_entry(e, &product, J, M);
@@ -123,7 +144,7 @@ FIRK_INLINE void find_pivot_row(const elimination *e, int own, int i)
             firk_quad l = e->at.pivots[(size_t)k * species + c];
 
             times_entry(e, &l, e->at.J.between[p], mass_at(e, p));
-            eliminate(e, row, own, &l, e->at.J.between[p] < 0, k - k % e->species + c);
+            eliminate(e, row, own, &l, e->at.J.between[p] < 0, k - k % e->species + c, c);
         }
     }
     for (size_t c = 0; c < species; c++)
@@ -143,6 +164,7 @@ FIRK_INLINE void factor_with(int species, bool lumped, const firk_level *level, 
     const elimination e = {species, lumped, *level, *r->sigma, r->rule, (upper_row *)level->x};
 
     for (int own = begin; own < end; own += species) {
+        firk_fetch_node(&e.at, species, lumped, own, 1);
         for (int i = own; i < own + species; i++)
             find_pivot_row(&e, own, i);
         invert_block(species, e.at.pivots + (size_t)own * (size_t)species);
