@@ -13,6 +13,9 @@ enum {
     DIFFERENCE_TRIES = 3
 };
 
+/* What lies off the diagonal of M is taken for noise if it is below this share in every row. */
+static const double off_diagonal = 1e-5;
+
 firk_status firk_model_set_residual(firk_model *model, firk_residual_fn residual)
 {
     firk_implicit *self = model->implicit = calloc(1, sizeof *self);
@@ -23,8 +26,8 @@ firk_status firk_model_set_residual(firk_model *model, firk_residual_fn residual
     self->residual = residual;
     model->mass->singular = model->mass->probed = true;
 
-    firk_block *const columns[] = {&self->point.y, &self->point.yp, &self->point.f,
-                                   &self->point.weights, &self->r};
+    firk_block *const columns[] = {&self->point.y,       &self->point.yp, &self->point.f,
+                                   &self->point.weights, &self->r,        &self->diagonal};
     const int count = sizeof columns / sizeof(firk_block *);
     FIRK_TRY(firk_block_alloc(&model->space, WORK_COLUMNS + count, &self->work, &model->error));
     for (int j = 0; j < count; j++)
@@ -91,6 +94,7 @@ void firk_implicit_move(firk_model *model, const firk_point *point)
     self->point.t = firk_model_time(model, point->t);
     self->point.h = point->h;
     self->announced = 0;
+    self->mass = FIRK_MASS_UNSEEN;
     firk_copy(space, 1, self->point.y, point->y);
     firk_copy(space, 1, self->point.yp, point->yp);
     firk_copy(space, 1, self->point.f, point->f);
@@ -119,9 +123,53 @@ static firk_status difference(firk_model *model, double a, double b, firk_block 
         model->counts[FIRK_DIFFERENCE_EVALS]++;
         status = call_residual(model, self->point.t, a != 0 ? y : self->point.y, yp, out);
     }
-    if (status == FIRK_OK)
-        firk_sum(space, 1, out, size / b, out, -size / b, self->r);
-    return status;
+    FIRK_TRY(status);
+    /* In two passes, since a fused multiply-add would not leave 0 in a row that has not moved. */
+    firk_sum(space, 1, out, 1, out, -1, self->r);
+    firk_scale(space, 1, out, size / b, out);
+    return FIRK_OK;
+}
+
+/*
+ * Most residuals have a diagonal M, whose products then need no call of F. One difference gives its
+ * row sums, and one in an irregular direction shows whether they are all there is.
+ */
+static firk_status look_for_diagonal(firk_model *model, firk_block scratch)
+{
+    const firk_space *space = &model->space;
+    firk_implicit *self = model->implicit;
+    const firk_block v = self->work, share = firk_column(space, self->work, 1);
+    const double cj = 1 / self->point.h;
+
+    self->mass = FIRK_MASS_GENERAL;
+    firk_reciprocal(space, v, self->point.weights);
+    FIRK_TRY(difference(model, 0, cj, self->diagonal, v));
+    firk_multiply(space, 1, self->diagonal, self->point.weights, self->diagonal);
+    firk_roughen(space, v);
+    if (fabs(firk_norm(space, 1, v, self->point.weights) - 1) < off_diagonal)
+        return FIRK_OK; /* these vectors hide their entries */
+    FIRK_TRY(difference(model, 0, cj, scratch, v));
+    firk_multiply(space, 1, v, self->diagonal, v);
+    firk_sum(space, 1, scratch, 1, scratch, -1, v);
+    firk_quotient(space, share, scratch, 1, v, 1, scratch);
+    if (isfinite(firk_dot(space, 1, share, share)) &&
+        N_VMaxNorm(firk_view(space, share, FIRK_SHELL_F)) <= off_diagonal)
+        self->mass = FIRK_MASS_DIAGONAL;
+    return FIRK_OK;
+}
+
+static firk_status mass_times_without_pencil(firk_model *model, firk_block out, firk_block in)
+{
+    const firk_implicit *self = model->implicit;
+    const firk_status status =
+        self->mass == FIRK_MASS_UNSEEN ? look_for_diagonal(model, out) : FIRK_OK;
+
+    if (status != FIRK_OK && status != FIRK_RETRY)
+        return status;
+    if (self->mass == FIRK_MASS_GENERAL)
+        return difference(model, 0, 1 / self->point.h, out, in);
+    firk_multiply(&model->space, 1, out, self->diagonal, in);
+    return FIRK_OK;
 }
 
 firk_status firk_implicit_mass_times(firk_model *model, firk_block out, firk_block in)
@@ -129,7 +177,7 @@ firk_status firk_implicit_mass_times(firk_model *model, firk_block out, firk_blo
     const firk_pencil *pencil = model->latest.pencil;
 
     if (!pencil)
-        return difference(model, 0, 1 / model->implicit->point.h, out, in);
+        return mass_times_without_pencil(model, out, in);
     firk_pattern_multiply(&pencil->pattern, pencil->M, firk_array(&model->space, out, 0),
                           firk_array(&model->space, in, 0));
     return FIRK_OK;

@@ -9,8 +9,14 @@
 
 struct firk_implicit {
     firk_residual_fn residual;
-    firk_point point; /* a copy of the one at which products are taken */
-    firk_block r;     /* F there */
+    firk_point point;    /* a copy of the one at which products are taken */
+    firk_block r;        /* F there */
+    firk_block diagonal; /* of M there, if that is all of M */
+    enum {
+        FIRK_MASS_UNSEEN,
+        FIRK_MASS_DIAGONAL,
+        FIRK_MASS_GENERAL
+    } mass;
     firk_block work;  /* two columns, and the owner of all the above */
     double announced; /* the cj that the user's products know at this point, or 0 */
 };
@@ -26,7 +32,7 @@ firk_status firk_implicit_jacobian(firk_model *model, const firk_point *point, d
 /* Copies the point for the four functions below. */
 void firk_implicit_move(firk_model *model, const firk_point *point);
 
-/* out = M in, from the latest pencil or else from a difference of F. */
+/* out = M in, from the latest pencil or else from differences of F. */
 firk_status firk_implicit_mass_times(firk_model *model, firk_block out, firk_block in);
 
 /* out = (M - gamma J) in, without a matrix. */

@@ -75,6 +75,24 @@ START_TEST(differences_follow_the_entries_that_the_mass_has)
 }
 END_TEST
 
+START_TEST(products_without_a_matrix_notice_a_mass_that_is_not_diagonal)
+{
+    small s = {5, coupling, 100, .y = {0, sin(1), sin(2), sin(3), sin(4)}};
+
+    start(&s, 1e-8);
+    OK(s.solver, firk_set_options(s.solver, "linear=krylov"));
+    OK(s.solver, firk_advance(s.solver, 1, s.state, NULL));
+    /* Beside the products with the whole matrix, two calls an attempt serve all those with M. */
+    ck_assert_int_le(firk_get_count(s.solver, FIRK_DIFFERENCE_EVALS),
+                     firk_get_count(s.solver, FIRK_JTIMES_EVALS) +
+                         4 * firk_get_count(s.solver, FIRK_STEPS) + 10);
+    OK(s.solver, firk_advance(s.solver, 3, s.state, NULL));
+    ck_assert_double_eq_tol(s.y[0], sin(3), 1e-5);
+    ck_assert_int_le(firk_get_count(s.solver, FIRK_STEPS), 80);
+    finish(&s);
+}
+END_TEST
+
 /* A capacitance that falls by the factor 1 / parameter at y = 0, charged by cos(t). */
 static double charge(double y, double least)
 {
@@ -300,6 +318,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_guess_chooses_the_branch_in_either_direction, 0, 8);
     tcase_add_loop_test(tests, short_steps_follow_a_residual_that_bends_in_the_derivative, 0, 9);
     tcase_add_loop_test(tests, differences_follow_the_entries_that_the_mass_has, 0, 2);
+    tcase_add_test(tests, products_without_a_matrix_notice_a_mass_that_is_not_diagonal);
     tcase_add_loop_test(tests, a_stale_mass_is_no_evidence, 0, 20);
     tcase_add_loop_test(tests, a_wild_mass_gives_the_solution_or_an_error, 0, 4);
     tcase_add_loop_test(tests, a_mechanism_with_a_varying_mass_has_index_2_or_3, 2, 4);
