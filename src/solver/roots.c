@@ -112,13 +112,26 @@ firk_status firk_roots_sample(firk_solver *solver, double t, firk_row row, firk_
     return call(solver, t, g);
 }
 
-/* How far one tolerance in y moves each function from its value at the scratch column's state. */
+/*
+ * How far one tolerance in y moves each function from its value at the scratch column's state. With
+ * a residual it may read y' too, which is known to a tolerance over the last step.
+ */
 static firk_status measure_bands(firk_solver *solver, const double *g, double *band)
 {
+    const firk_space *space = &solver->model.space;
+    firk_trajectory *now = &solver->trajectory;
+    const firk_block derivative = now->derivative;
+
     firk_nudge(solver, solver->output);
-    firk_sum(&solver->model.space, 1, solver->scratch, 1, solver->scratch, 1, solver->output);
+    firk_sum(space, 1, solver->scratch, 1, solver->scratch, 1, solver->output);
     firk_clip(solver, solver->scratch);
-    FIRK_TRY(call(solver, solver->roots->t, band));
+    if (solver->model.implicit && now->h_trying != 0) {
+        firk_sum(space, 1, solver->output, 1 / now->h_trying, solver->output, 1, derivative);
+        now->derivative = solver->output;
+    }
+    const firk_status status = call(solver, solver->roots->t, band);
+    now->derivative = derivative;
+    FIRK_TRY(status);
     for (int i = 0; i < solver->roots->count; i++)
         band[i] = fabs(band[i] - g[i]);
     return FIRK_OK;

@@ -61,8 +61,8 @@ static void (*find(const side *s, const char *name))(void)
         for (side *s = (m)->sides; s < (m)->sides + 2; s++)                                        \
             s->flag = CALL(s, name, s->mem, __VA_ARGS__);                                          \
         ck_assert_msg((m)->sides[0].flag == (m)->sides[1].flag,                                    \
-                      #name ": %d from IDA, %d from firk", (m)->sides[0].flag,                     \
-                      (m)->sides[1].flag);                                                         \
+                      #name ": %d from IDA at %.9g, %d from firk at %.9g", (m)->sides[0].flag,     \
+                      (m)->sides[0].t, (m)->sides[1].flag, (m)->sides[1].t);                       \
     } while (0)
 
 /* A rotation with a varying mass, and an algebraic copy of its first component. */
