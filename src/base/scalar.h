@@ -21,6 +21,7 @@ typedef union {
 } firk_number;
 
 #define FIRK_LOG_2 0.6931471805599453
+#define FIRK_LOG_10 2.302585092994046
 #define FIRK_EXPONENT_UNIT (INT64_C(1) << 52)
 
 /* log x to four decimals, for x >= 0. It is about -709 at 0, and 710 at infinity. */

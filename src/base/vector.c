@@ -148,6 +148,22 @@ void firk_magnitude(const firk_space *space, firk_block out, firk_block x)
         N_VAbs(x.vectors[0], out.vectors[0]);
 }
 
+void firk_extreme(const firk_space *space, firk_block out, firk_which which, firk_block x)
+{
+    if (space->contiguous) {
+        for (sunindextype i = 0; i < space->n; i++)
+            out.data[i] =
+                (out.data[i] < x.data[i]) == (which == FIRK_LARGER) ? x.data[i] : out.data[i];
+        return;
+    }
+    /* (a + b +- |a - b|) / 2, which rounding cannot make negative */
+    N_Vector result = out.vectors[0];
+    N_VLinearSum(1, result, -1, x.vectors[0], space->like);
+    N_VAbs(space->like, space->like);
+    N_VLinearSum(1, result, 1, x.vectors[0], result);
+    N_VLinearSum(0.5, result, 0.5 * which, space->like, result);
+}
+
 void firk_quotient(const firk_space *space, firk_block out, firk_block x, double a, firk_block y,
                    double b, firk_block z)
 {

@@ -29,6 +29,13 @@ void firk_reciprocal(const firk_space *space, firk_block out, firk_block x);
 void firk_roughen(const firk_space *space, firk_block x);
 /* out = |x| entry by entry, for one column */
 void firk_magnitude(const firk_space *space, firk_block out, firk_block x);
+typedef enum {
+    FIRK_LESSER = -1,
+    FIRK_LARGER = 1
+} firk_which;
+
+/* Keeps the lesser or the larger of out and x, entry by entry, for one column without signs. */
+void firk_extreme(const firk_space *space, firk_block out, firk_which which, firk_block x);
 /* out = x / (a |y| + b |z|) entry by entry, and 0 where all three are. out must not be x or z. */
 void firk_quotient(const firk_space *space, firk_block out, firk_block x, double a, firk_block y,
                    double b, firk_block z);

@@ -120,19 +120,24 @@ static firk_status take_step(firk_solver *solver, objective goal)
     FIRK_TRY(prepare_step(solver, window.segment));
 
     const bool reviewed = solver->project || firk_block_exists(solver->constraints.signs);
-    const firk_step_request request = {.direction = solver->direction,
-                                       .t_limit = window.t_limit,
-                                       .t_out = aim(solver, goal),
-                                       .spacing = fabs(goal.t_out - solver->t_returned),
-                                       .dense = dense,
-                                       .limits = &solver->settings.limits,
-                                       .review = reviewed ? firk_review_result : NULL,
-                                       .follow = companion ? companion->follow : NULL,
-                                       .observe = solver->log.is_open ? firk_log_attempt : NULL,
-                                       .context = solver};
+    const firk_step_request request = {
+        .direction = solver->direction,
+        .t_limit = window.t_limit,
+        .t_out = aim(solver, goal),
+        .spacing = fabs(goal.t_out - solver->t_returned),
+        .dense = dense,
+        .limits = &solver->settings.limits,
+        .review = reviewed ? firk_review_result : NULL,
+        .follow = companion ? companion->follow : NULL,
+        .observe = solver->log.is_open ? firk_log_attempt : NULL,
+        .weigh = firk_weights_cannot_fail(solver) ? firk_plain_weights : NULL,
+        .context = solver};
     const long steps = solver->model.counts[FIRK_STEPS];
-    const firk_status status = firk_stepper_step(solver->stepper, &request);
+    firk_status status = firk_stepper_step(solver->stepper, &request);
 
+    if ((status == FIRK_ERR_CONVERGENCE || status == FIRK_ERR_NOT_FINITE) &&
+        firk_mend_state(solver))
+        status = firk_stepper_step(solver->stepper, &request);
     if (solver->model.counts[FIRK_STEPS] == steps)
         return firk_explain_failure(solver, status);
     if (reviewed)

@@ -13,7 +13,7 @@ static firk_status check_state(firk_initialisation *p)
 
     FIRK_TRY(firk_initialisation_measure(p, &size, &response));
     if (size <= acceptable * fmax(response, 1))
-        return firk_initialisation_move(p);
+        return firk_initialisation_move(p, INFINITY);
     return firk_fail(&p->model->error, FIRK_ERR_INCONSISTENT,
                      "the state at t = %.17g misses the algebraic equations by %.3g tolerances, "
                      "most of all in %s; %s",
@@ -29,7 +29,19 @@ static firk_status correct_state(firk_initialisation *p)
 
     p->searches = true;
     FIRK_TRY(firk_initialisation_measure(p, &size, &response));
-    return firk_initialisation_move(p);
+    return firk_initialisation_move(p, INFINITY);
+}
+
+/* The search may end on another branch of the equations, so only a state nearby will do. */
+static firk_status mend_state(firk_initialisation *p)
+{
+    double size = 0, response = 0;
+
+    p->searches = true;
+    FIRK_TRY(firk_initialisation_measure(p, &size, &response));
+    if (size <= p->negligible)
+        return FIRK_RETRY;
+    return firk_initialisation_move(p, acceptable * fmax(response, 1));
 }
 
 /* Runs a job on the stepper's linear solver, which is then as good as new, or else on its own. */
@@ -66,6 +78,20 @@ firk_status firk_settle_state(firk_solver *solver, bool after_jump)
         FIRK_TRY(status);
     solver->consistent = true;
     return firk_update_weights(solver);
+}
+
+bool firk_mend_state(firk_solver *solver)
+{
+    const firk_error failure = solver->model.error;
+
+    if (!firk_stepper_choices(solver->stepper).singular_mass || solver->model.implicit ||
+        solver->first_step == 0 || solver->settings.limits.fixed > 0 ||
+        firk_block_exists(solver->settings.method.index))
+        return false;
+    if (run(solver, mend_state) == FIRK_OK)
+        return true;
+    solver->model.error = failure;
+    return false;
 }
 
 firk_status firk_open_start(firk_solver *solver)

@@ -64,6 +64,21 @@ const char *firk_suspect(const firk_solver *solver)
                : "f may be too rough for a Jacobian by differences";
 }
 
+/* No shorter step helps a variable of higher index, in the error test or in the iteration. */
+static bool may_hide_index(const firk_solver *solver)
+{
+    return firk_stepper_choices(solver->stepper).singular_mass &&
+           !firk_block_exists(solver->settings.method.index);
+}
+
+static firk_status suggest_index(firk_solver *solver, firk_status status)
+{
+    firk_error *error = &solver->model.error;
+
+    return firk_fail(error, status, "%s; if the index is above 1, declare it with firk_set_index",
+                     error->message);
+}
+
 static firk_status report_max_steps(firk_solver *solver, firk_tally call, double t_out)
 {
     const firk_trajectory *now = &solver->trajectory;
@@ -87,11 +102,12 @@ static firk_status report_stall(firk_solver *solver, firk_tally stall, double st
 {
     char place[FIRK_PLACE_SIZE];
 
-    return firk_fail(&solver->model.error, FIRK_ERR_MAX_STEPS,
-                     "%ld steps with %ld failures have hardly moved the state at t = %.17g, and "
-                     "%.2g more would exceed max_steps; %s may chatter across a jump in f, or %s",
-                     stall.steps, failures(stall), solver->trajectory.t, steps_to_go,
-                     firk_place(place, solver->trajectory.culprit), firk_suspect(solver));
+    firk_fail(&solver->model.error, FIRK_ERR_MAX_STEPS,
+              "%ld steps with %ld failures have hardly moved the state at t = %.17g, and "
+              "%.2g more would exceed max_steps; %s may chatter across a jump in f, or %s",
+              stall.steps, failures(stall), solver->trajectory.t, steps_to_go,
+              firk_place(place, solver->trajectory.culprit), firk_suspect(solver));
+    return may_hide_index(solver) ? suggest_index(solver, FIRK_ERR_MAX_STEPS) : FIRK_ERR_MAX_STEPS;
 }
 
 firk_status firk_check_progress(firk_solver *solver, firk_watch *watch, double t_out)
@@ -146,12 +162,8 @@ firk_status firk_explain_failure(firk_solver *solver, firk_status status)
     if (solver->trajectory.culprit >= 0)
         firk_fail(error, status, "%s; the last failure was in %s", error->message,
                   firk_place(place, solver->trajectory.culprit));
-    /* No shorter step helps a variable of higher index, in the error test or in the iteration. */
-    if (firk_stepper_choices(solver->stepper).singular_mass &&
-        !firk_block_exists(solver->settings.method.index))
-        return firk_fail(error, status,
-                         "%s; if the index is above 1, declare it with firk_set_index",
-                         error->message);
+    if (may_hide_index(solver))
+        return suggest_index(solver, status);
     if (solver->settings.limits.fixed > 0)
         return status;
     return firk_fail(error, status, "%s; %s", error->message,

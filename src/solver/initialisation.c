@@ -267,13 +267,16 @@ static firk_status converge(firk_initialisation *p)
                       size);
 }
 
-firk_status firk_initialisation_move(firk_initialisation *p)
+firk_status firk_initialisation_move(firk_initialisation *p, double farthest)
 {
     firk_trajectory *trajectory = &p->solver->trajectory;
 
     if (size_of(p, CORRECTION) <= p->negligible)
         return FIRK_OK;
     FIRK_TRY(converge(p));
+    firk_sum(p->space, 1, p->at[TRIAL], 1, p->at[ITERATE], -1, trajectory->u);
+    if (size_of(p, TRIAL) > farthest)
+        return FIRK_RETRY;
     firk_clip(p->solver, p->at[ITERATE]);
     firk_copy(p->space, 1, trajectory->u, p->at[ITERATE]);
     trajectory->last.h = 0;

@@ -34,8 +34,11 @@ firk_status firk_initialisation_measure(firk_initialisation *p, double *size, do
 /* After that: the component with the largest correction, or -1 if that is unknown. */
 sunindextype firk_initialisation_worst(const firk_initialisation *p);
 
-/* After firk_initialisation_measure: iterates, and makes the solution the solver's state. */
-firk_status firk_initialisation_move(firk_initialisation *p);
+/*
+ * After firk_initialisation_measure: iterates, and makes the solution the solver's state if it is
+ * within `farthest` of that.
+ */
+firk_status firk_initialisation_move(firk_initialisation *p, double farthest);
 
 /*
  * After firk_initialisation_measure, for a linear system with the same Jacobian: overwrites its

@@ -135,6 +135,10 @@ firk_status firk_keep_scratch(firk_solver *solver, firk_block *kept);
 /* The error weights at y, into another column. */
 firk_status firk_weights_at(firk_solver *solver, firk_block y, firk_block weights);
 
+/* The usual case. Then the weights at any y need neither a check nor a global reduction. */
+bool firk_weights_cannot_fail(const firk_solver *solver);
+void firk_plain_weights(void *solver, firk_block y, firk_block weights);
+
 /* Makes the trajectory's weights current. They stay as they were after a failure; after
  * FIRK_ERR_TOLERANCE the scratch column holds the ones that were refused. */
 firk_status firk_update_weights(firk_solver *solver);
@@ -229,5 +233,12 @@ firk_status firk_open_start(firk_solver *solver);
  * onto them. After a jump in f, any state is moved. Needs the stepper and current weights.
  */
 firk_status firk_settle_state(firk_solver *solver, bool after_jump);
+
+/*
+ * After the stage iteration has failed at every step size. Where f bends within a tolerance, the
+ * last step may have left the algebraic equations of index 1 too far off for it, which no shorter
+ * step cures. Returns whether the state was moved onto them; if not, the error is as it was.
+ */
+bool firk_mend_state(firk_solver *solver);
 
 #endif

@@ -151,6 +151,16 @@ firk_status firk_weights_at(firk_solver *solver, firk_block y, firk_block weight
     return solver->tolerances.rtol >= DBL_EPSILON ? FIRK_OK : check_attainable(solver, y, weights);
 }
 
+bool firk_weights_cannot_fail(const firk_solver *solver)
+{
+    return solver->tolerances.rtol >= DBL_EPSILON && solver->tolerances.atol >= DBL_MIN;
+}
+
+void firk_plain_weights(void *solver, firk_block y, firk_block weights)
+{
+    allowances(solver, y, weights, true);
+}
+
 firk_status firk_update_weights(firk_solver *solver)
 {
     firk_tolerances *tolerances = &solver->tolerances;
@@ -158,9 +168,8 @@ firk_status firk_update_weights(firk_solver *solver)
 
     if (tolerances->current)
         return FIRK_OK;
-    if (tolerances->rtol >= DBL_EPSILON && tolerances->atol >= DBL_MIN) {
-        /* The usual case cannot fail, so it needs neither a check nor a global reduction. */
-        allowances(solver, trajectory->u, trajectory->weights, true);
+    if (firk_weights_cannot_fail(solver)) {
+        firk_plain_weights(solver, trajectory->u, trajectory->weights);
     } else {
         FIRK_TRY(firk_weights_at(solver, trajectory->u, solver->scratch));
         firk_copy(&solver->model.space, 1, trajectory->weights, solver->scratch);

@@ -1,17 +1,12 @@
 #include "stage/corrections.h"
 
 #include "base/scalar.h"
+#include "stage/thresholds.h"
 
 #include <math.h>
 
 /* The Newton matrix is far from normal, so one correction may exceed the last by this much. */
 static const double max_ratio = 2;
-
-/* Corrections up to this many roundings of the state are noise, if they have stalled. */
-static const double noise_margin = 100;
-
-/* An iteration that ends with corrections this small has solved what the error test can see. */
-static const double harmless = 0.1;
 
 /*
  * The geometric mean of the last two ratios evens out oscillation, but never flatters the last.
@@ -31,7 +26,7 @@ static void measure_rate(firk_progress *p, double size)
 bool firk_is_at_rounding(const firk_progress *p)
 {
     return p->size <= p->rounding ||
-           (p->ratio > FIRK_STALLED_RATIO && p->size <= noise_margin * p->rounding);
+           (p->ratio > firk_stalled_rate && p->size <= firk_noise * p->rounding);
 }
 
 /* Whether the correction after the last that is allowed would still be too large. */
@@ -46,18 +41,18 @@ static bool is_hopeless(const firk_progress *p, double aim)
 
 /*
  * Below the user's tolerance nothing is divergence. Corrections that stall there hop across a kink
- * or a root of infinite slope, which no shorter step would cure, and halving them does.
+ * or a root of infinite slope, which no shorter step would cure, and halving them does. Or they
+ * creep, all alike, and may have any way to go; so may those of a solve that came from afar.
  */
 static firk_verdict judge_small(firk_progress *p)
 {
-    const double undamped = p->size / p->damping;
-
-    if (p->ratio > FIRK_STALLED_RATIO && p->count > p->min_iterations)
+    if (p->ratio > firk_stalled_rate && p->count > p->min_iterations)
         p->damping *= 0.5;
     if (p->count < p->max_iterations)
         return FIRK_ITERATE;
-    /* A solve that came from afar and is still moving creeps, and may have any way to go. */
-    return undamped <= harmless && p->first <= 1 ? FIRK_CONVERGED : FIRK_TOO_SLOW;
+    return (p->hops || p->contracts) && p->first <= 1 && p->undamped <= firk_harmless
+               ? FIRK_CONVERGED
+               : FIRK_TOO_SLOW;
 }
 
 static firk_verdict judge_large(const firk_progress *p, double aim)
@@ -79,11 +74,13 @@ firk_verdict firk_judge(firk_progress *p, double size)
         return FIRK_DIVERGED;
     }
     measure_rate(p, size);
+    p->hops = p->damping < 1 && (p->hops || size / p->damping > firk_slack * p->undamped);
+    p->contracts = size / p->damping <= firk_stalled_rate * p->undamped;
+    p->undamped = size / p->damping;
 
-    /* The corrections still to come add up to size rate / (1 - rate). Halving one proves nothing.
-     */
+    /* The corrections to come add up to size rate / (1 - rate). Halving one proves nothing. */
     const double aim = p->tolerance * (1 - p->rate);
-    if (size / p->damping * p->rate <= aim || firk_is_at_rounding(p))
+    if (p->undamped * p->rate <= aim || firk_is_at_rounding(p))
         return FIRK_CONVERGED;
     return size <= 1 ? judge_small(p) : judge_large(p, firk_max(aim, p->rounding));
 }

@@ -4,9 +4,6 @@
 
 #include <stdbool.h>
 
-/* Corrections have stalled if one is more than this share of the last: they no longer halve. */
-#define FIRK_STALLED_RATIO 0.7
-
 /* Norms are weighted, so that 1 is the user's tolerance. */
 typedef struct {
     double tolerance;
@@ -14,12 +11,15 @@ typedef struct {
     int min_iterations; /* before corrections that grow mean divergence */
     int max_iterations; /* with one Newton matrix */
 
-    double damping; /* the share of the next correction to make */
-    int count;      /* the iterations so far with this matrix */
-    double first;   /* the size of the first correction */
-    double size;    /* of the last correction */
-    double ratio;   /* of the last two */
-    double rate;    /* the contraction expected from here on; measured once count is 2 */
+    double damping;  /* the share of the next correction to make */
+    int count;       /* the iterations so far with this matrix */
+    double first;    /* the size of the first correction */
+    double size;     /* of the last correction */
+    double undamped; /* of what that was a share */
+    bool hops;       /* that has grown since the damping began */
+    bool contracts;  /* or has just fallen without stalling */
+    double ratio;    /* of the last two */
+    double rate;     /* the contraction expected from here on; measured once count is 2 */
 } firk_progress;
 
 typedef enum {

@@ -66,7 +66,6 @@ const firk_system_ops firk_coupled_system = {
     .name = "coupled",
     .drift = 1.02,
     .needs_exact_h = true,
-    .max_iterations = 6,
     .best_rate = 0.2,
     .most_stages = FIRK_MAX_BUILTIN_STAGES,
     .factor = factor,

@@ -5,30 +5,26 @@
 #include <math.h>
 
 /* A change of f over more tolerances than this may come from far up a nonlinearity. */
-static const double max_move = 100;
-
-/* A residual of up to this many times the change of f is falling at a rate of 0.8 or better. */
-static const double changes_to_go = 4;
+static const double max_move = 10;
 
 /* A probe moves by this many tolerances. Corrections that are shorter still tell nothing of f. */
 static const double probe_distance = 0.01;
 
-/* No distance is shorter than this many roundings, so that f shows a digit of its change. */
-static const double roundings = 30;
-
-enum {
-    FLOOR_LIFE = 10 /* the solves through which a measured rounding floor counts, halved in each */
-};
+void firk_tighten(firk_system *system)
+{
+    /* One digit at a time, until the trusted move is as short as a probe. */
+    system->tightening = firk_min(10 * system->tightening, max_move / probe_distance);
+}
 
 /* From the solution, in tolerances. The corrections ask for less. */
 static double allowed_distance(const firk_claim *claim)
 {
-    return firk_max(1, roundings * claim->rounding);
+    return firk_max(1, firk_noise * claim->rounding);
 }
 
 static double probe_length(const firk_claim *claim)
 {
-    return firk_max(probe_distance, roundings * claim->rounding);
+    return firk_max(probe_distance, firk_noise * claim->rounding);
 }
 
 /*
@@ -80,15 +76,11 @@ static firk_status measure_mass(firk_system *system, const firk_claim *claim, in
 static firk_status measure_masses(firk_system *system, const firk_claim *claim, firk_block rows)
 {
     const firk_space *space = &system->model->space;
-    const firk_block last = firk_column(space, system->work, 2), gap = system->work;
+    const firk_block last = firk_column(space, system->work, 2);
 
     FIRK_TRY(measure_mass(system, claim, 0, rows));
     FIRK_TRY(measure_mass(system, claim, system->tableau->s - 1, last));
-    firk_sum(space, 1, gap, 1, rows, -1, last);
-    firk_magnitude(space, gap, gap);
-    firk_sum(space, 1, rows, 0.5, rows, 0.5, last);
-    firk_sum(space, 1, rows, 1, rows, -0.5, gap);
-    firk_magnitude(space, rows, rows);
+    firk_extreme(space, rows, FIRK_LESSER, last);
     return FIRK_OK;
 }
 
@@ -117,7 +109,7 @@ static firk_status find_allowance(firk_evidence *evidence, firk_system *system,
     firk_sum(space, 1, rows, distance / fabs(system->h), rows, evidence->floor_share,
              evidence->floor_share > 0 ? evidence->floor : rows);
     evidence->floor_share =
-        evidence->floor_share > 1.0 / (1 << FLOOR_LIFE) ? evidence->floor_share / 2 : 0;
+        evidence->floor_share > firk_harmless ? firk_fading * evidence->floor_share : 0;
     return FIRK_OK;
 }
 
@@ -181,7 +173,7 @@ static firk_status probe(firk_evidence *evidence, firk_system *system, const fir
     const firk_secant residual = {f, .b = -1 / system->h, .z = Mx, .floor = spare, .last = f};
     firk_secant_squares(space, 1, &residual, system->work, excess);
     /* Rounding in Y changes f in proportion. */
-    firk_scale(space, 1, evidence->floor, roundings * claim->rounding / allowed_distance(claim),
+    firk_scale(space, 1, evidence->floor, firk_noise * claim->rounding / allowed_distance(claim),
                evidence->floor);
     return FIRK_OK;
 }
@@ -211,12 +203,13 @@ firk_status firk_weigh_evidence(firk_evidence *evidence, firk_system *system,
                                 const firk_claim *claim, firk_finding *finding)
 {
     const int s = system->tableau->s;
-    const bool moves_tell = claim->moved <= max_move && claim->first > probe_distance;
+    const bool moves_tell =
+        claim->moved * system->tightening <= max_move && claim->first > probe_distance;
     const firk_secant residual = {.x = claim->pair.f,
                                   .b = -1 / system->h,
                                   .z = claim->pair.Mx,
                                   .floor = evidence->allowance,
-                                  .a = changes_to_go,
+                                  .a = firk_changes_to_go(),
                                   .last = moves_tell ? claim->last_f : claim->pair.f};
     double excess[FIRK_MAX_STAGES];
 

@@ -50,6 +50,15 @@ typedef enum {
     FIRK_REFUTED
 } firk_finding;
 
+/* A residual of up to this many times the change of f has not stalled. */
+static inline double firk_changes_to_go(void)
+{
+    return firk_stalled_rate / (1 - firk_stalled_rate);
+}
+
+/* For an f that has been seen to bend within a tolerance: raises system->tightening. */
+void firk_tighten(firk_system *system);
+
 /* Whether rows with mass may add up to an algebraic equation, whose residual has no gain. */
 bool firk_may_hide_equations(const firk_model *model);
 

@@ -6,24 +6,6 @@
 #include <float.h>
 #include <math.h>
 
-/* The solve error allowed, in tolerances, as for the state. */
-static const double tolerance = 0.003;
-
-/* Corrections that stall below this many tolerances are noise, if f moves as much as they say. */
-static const double harmless = 0.1;
-
-/* A residual of up to this many times the change of f is falling at a rate of 0.8 or better. */
-static const double changes_to_go = 4;
-
-/* The rounding of a stage value, relative to its size, with a margin for that of f. */
-static const double relative_rounding = 100 * DBL_EPSILON;
-
-/* Starting again costs all followers, so they get this many times the state's iterations. */
-enum {
-    PATIENCE = 2,
-    FIXED_PATIENCE = 6
-};
-
 firk_status firk_follower_init(firk_follower *follower, firk_model *model)
 {
     const firk_space *space = &model->space;
@@ -58,7 +40,8 @@ void firk_follower_begin(firk_follower *follower, const firk_stage *stage, firk_
     follower->weights = weights;
     follower->count = follower->anderson.count = 0;
     follower->converged = false;
-    follower->rounding = relative_rounding * firk_norm(&stage->system.model->space, 1, u, weights);
+    follower->rounding =
+        firk_noise * firk_rounding * firk_norm(&stage->system.model->space, 1, u, weights);
     lift(follower, &stage->system);
 }
 
@@ -78,7 +61,8 @@ static firk_status correct(firk_follower *follower, firk_system *system,
         own = system->anderson;
         system->anderson = follower->anderson;
     }
-    system->accuracy = (firk_accuracy){.weights = follower->weights, .absolute = tolerance / 3};
+    system->accuracy =
+        (firk_accuracy){.weights = follower->weights, .absolute = firk_solve_tolerance / 3};
     const firk_status status = system->ops->correct(system, pair, size);
     system->accuracy = accuracy;
     if (accelerates) {
@@ -129,7 +113,8 @@ static firk_status weigh(const firk_follower *follower, firk_stage *stage, firk_
 
     FIRK_TRY(find_floor(follower, stage, floor));
     firk_secant_squares(
-        space, s, &(firk_secant){follower->f, Mx, last_f, floor, changes_to_go, -1 / system->h},
+        space, s,
+        &(firk_secant){follower->f, Mx, last_f, floor, firk_changes_to_go(), -1 / system->h},
         system->work, excess);
     found->in_each_entry = found->in_norm = true;
     for (int i = 0; i < s; i++)
@@ -140,7 +125,8 @@ static firk_status weigh(const firk_follower *follower, firk_stage *stage, firk_
     firk_sum(space, s, system->work, 1, follower->f, -1, last_f);
     const double change = firk_norm(space, s, system->work, follower->weights);
     firk_sum(space, s, system->work, 1, follower->f, -1 / system->h, Mx);
-    found->in_norm = firk_norm(space, s, system->work, follower->weights) <= changes_to_go * change;
+    found->in_norm =
+        firk_norm(space, s, system->work, follower->weights) <= firk_changes_to_go() * change;
     return FIRK_OK;
 }
 
@@ -162,8 +148,8 @@ static firk_status mass_times_slopes(const firk_follower *follower, firk_system 
 static firk_status judge(firk_follower *follower, firk_stage *stage, firk_block Mx, double size,
                          double rate)
 {
-    const bool arrives = size * rate <= tolerance * (1 - rate);
-    const bool stalls = follower->count >= 2 && rate > FIRK_STALLED_RATIO && size <= harmless;
+    const bool arrives = size * rate <= firk_solve_tolerance * (1 - rate);
+    const bool stalls = follower->count >= 2 && rate > firk_stalled_rate && size <= firk_harmless;
     evidence found;
 
     follower->converged = size <= follower->rounding;
@@ -171,8 +157,9 @@ static firk_status judge(firk_follower *follower, firk_stage *stage, firk_block 
         return FIRK_OK;
     FIRK_TRY(weigh(follower, stage, Mx, &found));
     /* In a large system some entry of df is small by chance, so one more digit also counts. */
-    follower->converged = (arrives && found.in_each_entry) ||
-                          (found.in_norm && (stalls || size <= harmless * tolerance));
+    follower->converged =
+        (arrives && found.in_each_entry) ||
+        (found.in_norm && (stalls || size <= firk_harmless * firk_solve_tolerance));
     return FIRK_OK;
 }
 
@@ -180,7 +167,7 @@ firk_status firk_follower_correct(firk_follower *follower, firk_stage *stage, bo
 {
     firk_system *system = &stage->system;
     const int s = system->tableau->s;
-    const int most = (fixed ? FIXED_PATIENCE : PATIENCE) * (system->ops->max_iterations + s);
+    const int most = (fixed ? 2 : 1) * firk_extension * firk_system_max_iterations(system);
     firk_newton_iterate pair = {.x = follower->x, .Y = follower->Y, .f = follower->f, .damping = 1};
     const firk_block before = stage->last_f; /* which the state needs no more */
     double size = 0;
@@ -196,7 +183,7 @@ firk_status firk_follower_correct(firk_follower *follower, firk_stage *stage, bo
     const double ratio = follower->count == 0 ? 0.5 : size / follower->size;
     const double mean = follower->count > 1 ? sqrt(ratio * follower->ratio) : ratio;
     if (follower->count == 0)
-        follower->rounding += relative_rounding * size;
+        follower->rounding += firk_noise * firk_rounding * size;
     FIRK_TRY(judge(follower, stage, before, size, firk_max(ratio, mean)));
 
     follower->count++;

@@ -13,34 +13,6 @@
 #include <float.h>
 #include <math.h>
 
-/* The rounding of a stage value, relative to the state. */
-static const double relative_rounding = 4 * DBL_EPSILON;
-
-/* stop=residual bounds the solve error by this fraction of the tolerance. */
-static const double certified_fraction = 0.1;
-
-/*
- * A failure that neither a fresh Jacobian nor a shorter step cures comes from what earlier solves
- * left behind, where f bends within a tolerance. Each one tightens the tolerance by this factor, up
- * to a limit. It is back in some fifteen steps for each.
- */
-static const double tightening_rise = 10;
-static const double max_tightening = 1e4;
-static const double tightening_fading = 0.85;
-
-/*
- * Corrections that fail within this many tolerances show the scale on which f bends. Differences
- * for the Jacobian then keep to a share of it, until that has grown back like the tolerance.
- */
-static const double max_reach = 1e3;
-static const double reach_share = 0.1;
-
-enum {
-    /* A fixed step, and the form's own test, get this many times the usual iterations. */
-    EXTENSION = 3,
-    MAX_RENEWALS = 60 /* in a fixed step: enough for Newton's method to halve down from 1 / eps */
-};
-
 typedef struct {
     firk_stage *stage;
     const firk_stage_task *task;
@@ -136,7 +108,7 @@ static double rounding(const newton *it)
     const firk_stage_task *task = it->task;
     const bool with_slopes = task->fixed || !it->stage->system.scheme;
 
-    return relative_rounding *
+    return firk_rounding *
            (task->size +
             (with_slopes ? firk_norm(&it->model->space, it->s, it->stage->x, task->weights) : 0));
 }
@@ -192,7 +164,8 @@ static firk_status confirm(newton *it, firk_verdict *verdict)
  * A 'v' stage multiplies the iteration error by h J on its way into the result, so the result must
  * also agree with that of the next iterate. It multiplies the rounding of Y likewise. Where that
  * alone exceeds the tolerance, the result is taken from the pair, which is the same without
- * rounding. A bound that rounding keeps out of reach leaves the step uncertified.
+ * rounding, and so it is at a root of infinite slope. A bound that rounding keeps out of reach
+ * leaves the step uncertified.
  */
 static firk_verdict settle_form(newton *it)
 {
@@ -206,20 +179,22 @@ static firk_verdict settle_form(newton *it)
     const double gap = firk_norm(space, 1, next, it->task->weights);
     const bool agrees = gap <= allowed;
     const bool is_bounded = !it->certifies || it->report->bound <= it->allowed_bound;
-    const bool is_noise = firk_is_at_rounding(p) && !(gap < FIRK_STALLED_RATIO * it->gap);
+    const bool is_noise = firk_is_at_rounding(p) && !(gap < firk_stalled_rate * it->gap);
     /* The gap is to the correction as the result's rounding is to that of Y. */
     const bool will_be_noise = p->tolerance > 0 && gap * p->rounding > allowed * p->size;
+    const bool is_singular = p->hops && p->count >= p->max_iterations;
 
     it->gap = gap;
     if (agrees && (is_bounded || is_noise))
         return FIRK_CONVERGED;
-    if (!agrees && it->stage->system.scheme && (is_noise || will_be_noise)) {
+    if (!agrees && it->stage->system.scheme && (is_noise || will_be_noise || is_singular)) {
         it->report->source = FIRK_RESULT_OF_PAIR;
         return FIRK_CONVERGED;
     }
     if (is_noise && (it->task->fixed || gap <= 1))
         return FIRK_CONVERGED;
-    return p->count < EXTENSION * p->max_iterations && !is_noise ? FIRK_ITERATE : FIRK_TOO_SLOW;
+    return p->count < firk_extension * p->max_iterations && !is_noise ? FIRK_ITERATE
+                                                                      : FIRK_TOO_SLOW;
 }
 
 static firk_status iterate(newton *it, firk_verdict *verdict)
@@ -250,7 +225,7 @@ static firk_status run(newton *it, firk_verdict *verdict)
                                       stage->f,    it->task->weights, stage->Yp};
     FIRK_TRY(firk_reuse_prepare(&stage->reuse, &stage->system, &points));
     it->progress.max_iterations =
-        (stage->system.ops->max_iterations + it->s) * (it->task->fixed ? EXTENSION : 1);
+        firk_system_max_iterations(&stage->system) * (it->task->fixed ? firk_extension : 1);
     /* On an index 2 that nobody declared, one real shift shows no progress until it is done. */
     if (firk_block_exists(stage->system.anderson.history) && it->model->mass &&
         it->model->mass->singular && it->progress.min_iterations < FIRK_ANDERSON_DEPTH)
@@ -303,9 +278,8 @@ static firk_status run_with_renewals(newton *it, firk_verdict *verdict)
         reuse->renew = true;
         if (was_fresh)
             firk_reuse_failed(reuse, &it->stage->system);
-        if (was_fresh && it->progress.size < max_reach)
-            it->stage->system.reach = reach_share * it->progress.size;
-        if (it->task->fixed ? renewals == MAX_RENEWALS : was_fresh)
+        /* A fixed step gets enough for Newton's method to halve its way down from 1 / eps. */
+        if (it->task->fixed ? renewals == DBL_MANT_DIG : was_fresh)
             return FIRK_OK;
         if (*verdict == FIRK_DIVERGED && (!was_fresh || !isfinite(it->progress.size))) {
             it->report->stale = !was_fresh;
@@ -358,10 +332,12 @@ static firk_status find_culprit(newton *it)
 static firk_status give_up(newton *it, firk_verdict verdict)
 {
     firk_system *system = &it->stage->system;
+    const int failures = it->report->stale ? 0 : it->stage->reuse.failures;
 
     it->stage->reuse.renew = true;
-    if (it->stage->reuse.failures > 1)
-        system->tightening = firk_min(tightening_rise * system->tightening, max_tightening);
+    /* A fresh Jacobian has failed within a tolerance of the start, or again on a shorter step. */
+    if (failures > 1 || (failures == 1 && it->progress.first <= 1))
+        firk_tighten(system);
     FIRK_TRY(isfinite(it->progress.size) ? find_culprit(it) : blame_rhs(it));
     return firk_retry(&it->model->error, FIRK_ERR_CONVERGENCE,
                       verdict == FIRK_TOO_SLOW ? "the stage iteration converged too slowly"
@@ -373,7 +349,7 @@ static firk_status find_allowed_bound(newton *it)
 {
     firk_reciprocal(&it->model->space, it->stage->scratch, it->task->weights);
     FIRK_TRY(firk_certified_norm(it->stage, 1, it->stage->scratch, &it->allowed_bound));
-    it->allowed_bound *= certified_fraction;
+    it->allowed_bound *= firk_harmless;
     it->certifies = it->allowed_bound > 0 && isfinite(it->allowed_bound);
     return FIRK_OK;
 }
@@ -414,9 +390,7 @@ static void finish(newton *it)
     }
     report->certified = it->certifies && report->bound <= it->allowed_bound;
     report->error = firk_max(has_rate ? p->size * p->rate / (1 - p->rate) : p->size, p->rounding);
-    stage->system.reach =
-        stage->system.reach < max_reach ? stage->system.reach / tightening_fading : 0;
-    stage->system.tightening = firk_max(tightening_fading * stage->system.tightening, 1);
+    stage->system.tightening = firk_max(firk_fading * stage->system.tightening, 1);
     firk_reuse_succeeded(&stage->reuse, &stage->system, p->count, has_rate ? p->rate : 0);
 }
 
@@ -450,7 +424,7 @@ firk_status firk_stage_solve(firk_stage *stage, const firk_stage_task *task, fir
 firk_status firk_stage_trial(firk_stage *stage, const firk_stage_task *task, firk_block result)
 {
     const firk_reuse reuse = stage->reuse;
-    const double tightening = stage->system.tightening, reach = stage->system.reach;
+    const double tightening = stage->system.tightening;
     firk_stage_report report;
 
     firk_zero(&stage->system.model->space, stage->system.tableau->s, stage->x);
@@ -460,7 +434,6 @@ firk_status firk_stage_trial(firk_stage *stage, const firk_stage_task *task, fir
     stage->reuse = reuse;
     stage->reuse.renew = true;
     stage->system.tightening = tightening;
-    stage->system.reach = reach;
     stage->evidence.floor_share = 0;
     return status;
 }

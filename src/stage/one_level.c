@@ -66,14 +66,13 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
                                           &system->accuracy));
     }
     firk_combine(space, g, (firk_coefficients){s, s, scheme->S}, system->work);
-    *size = firk_single_move(system, pair);
+    *size = firk_accelerated_move(system, pair);
     return FIRK_OK;
 }
 
 const firk_system_ops firk_one_level_system = {
     .name = "single",
     .drift = 1.3, /* which adds 0.13 to the rate */
-    .max_iterations = 15,
     .best_rate = 0.5,
     .most_stages = FIRK_MAX_ONE_LEVEL_STAGES,
     .factor = factor,

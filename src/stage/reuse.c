@@ -1,5 +1,6 @@
 #include "stage/reuse.h"
 
+#include "stage/evidence.h"
 #include "stage/single.h"
 
 #include <math.h>
@@ -9,15 +10,6 @@
  * shorter steps and fewer digits, and that of a preconditioner in Krylov iterations.
  */
 static const double ageing = 0.15;
-
-/* Rates below this count as equal: one iteration gains as many digits as anyone needs. */
-static const double min_rate = 1e-4;
-
-/* The step at which a preconditioner was too weak grows by this with each solve. */
-static const double forgiveness = 1.03;
-
-/* A step this much shorter than the factors' still passes, thanks to the controller's margin. */
-static const double min_held_ratio = 0.93;
 
 static const firk_work *present_work(firk_reuse *reuse, const firk_system *system)
 {
@@ -34,7 +26,7 @@ static firk_point stage_point(const firk_system *system, const firk_stage_points
         firk_column(space, points->Y, i),
         firk_column(space, points->f, i),
         points->weights,
-        system->reach,
+        system->tightening > 1 ? 1 / system->tightening : 0,
         system->model->implicit ? firk_column(space, points->Yp, i) : points->Yp};
 }
 
@@ -80,8 +72,8 @@ static double step_to_fit(const firk_reuse *reuse, const firk_system *system, do
 
     if (system->ops->needs_exact_h || firk_system_follows(system))
         return system->h;
-    return reuse->iterations == 0 || ratio > min_held_ratio * drift ? system->h * sqrt(drift)
-                                                                    : system->h;
+    return reuse->iterations == 0 || firk_slack * ratio > drift ? system->h * sqrt(drift)
+                                                                : system->h;
 }
 
 static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_stage_points *points,
@@ -144,7 +136,7 @@ static firk_status prepare_iterative(firk_reuse *reuse, firk_system *system,
     const firk_point *moved = &point;
     bool is_weak = false;
 
-    system->weak_step = firk_min(forgiveness * system->weak_step, DBL_MAX / 2);
+    system->weak_step = firk_min(system->weak_step / firk_fading, DBL_MAX / 2);
     if (system->one_level || !reuse->renew) /* a failure is no time for more trust */
         set_one_level(reuse, system, firk_one_level_suits(system));
     FIRK_TRY(keep_or_renew(reuse, system, points));
@@ -190,26 +182,43 @@ static double observed_slope(const firk_system *system, int iterations, double r
     return iterations > 2 ? sqrt(rising / system->ops->best_rate) / fabs(system->h) : 0;
 }
 
-void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iterations, double rate)
+/* A fresh Jacobian that is as slow as the last on a shorter step is off: f bends within its reach.
+ */
+static bool defies_shorter_step(const firk_reuse *reuse, const firk_system *system, double slope,
+                                double rate)
+{
+    const double h = fabs(system->h);
+
+    return h * slope > 1 && h < firk_stalled_rate * reuse->fresh_step &&
+           rate > firk_stalled_rate * reuse->fresh_rate &&
+           reuse->fresh_rate > system->ops->best_rate;
+}
+
+void firk_reuse_succeeded(firk_reuse *reuse, firk_system *system, int iterations, double rate)
 {
     const double seen = observed_slope(system, iterations, rate);
     /* With an old Jacobian the rate holds theta_0 as well, and only bounds the slope. */
     const double slope = reuse->jacobian_is_fresh ? seen : firk_min(seen, reuse->slope);
 
+    if (reuse->jacobian_is_fresh) {
+        if (defies_shorter_step(reuse, system, seen, rate))
+            firk_tighten(system);
+        reuse->fresh_step = fabs(system->h);
+    }
     reuse->failed_slope = iterations > 2 ? reuse->failed_slope / 2 : 0;
     reuse->slope = firk_max(slope, reuse->failed_slope);
     reuse->failures = 0;
     reuse->iterations = iterations;
     firk_work_observe(&reuse->work, system, iterations);
 
-    rate = firk_max(rate, min_rate);
+    rate = firk_max(rate, DBL_EPSILON);
     if (reuse->jacobian_is_fresh || rate < reuse->fresh_rate)
         reuse->fresh_rate = firk_min(rate, 0.5);
     const double cost = present_work(reuse, system)->iteration;
     const double wasted = wasted_iterations(iterations, rate, reuse->fresh_rate) * cost;
     const double unseen = ageing * iterations * cost;
     /* A limit on the step that rests on an old measurement must not last for ever. */
-    const bool is_held = fabs(system->h) * reuse->slope > min_held_ratio;
+    const bool is_held = firk_slack * fabs(system->h) * reuse->slope > 1;
     reuse->factor_regret += is_held || firk_system_follows(system) ? wasted + unseen : wasted;
     reuse->jacobian_regret += wasted + unseen;
 }
@@ -231,7 +240,7 @@ double firk_reuse_step(firk_reuse *reuse, const firk_system *system, double h)
 
     const double longest = work->ops->needs_exact_h ? fitted : fitted * work->ops->drift;
     const double ratio = h / longest;
-    if (ratio < (work->ops->needs_exact_h ? min_held_ratio : 1))
+    if (ratio < (work->ops->needs_exact_h ? 1 / firk_slack : 1))
         return h;
     const double loss = firk_max(ratio - 1, 0) * (reuse->iterations + 1) * work->iteration;
     if (reuse->factor_regret + loss >= work->factor + work->jacobian)

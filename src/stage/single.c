@@ -13,12 +13,11 @@ enum {
 };
 
 /*
- * The relative error left by an iterative solver. The outer solve need not be much more exact than
- * the blended iteration itself; it smooths the inner one's error; and an estimate needs one digit.
+ * The relative error left by an iterative solver: an estimate needs one digit, and so does the
+ * inner solve, which the outer one smooths. That one gets the square, to match the blended
+ * iteration.
  */
-static const double outer_relative = 0.03;
-static const double inner_relative = 0.15;
-static const double filter_relative = 0.2;
+static const double rough_solve = 0.17;
 
 /* The eigenvalue of inv(A) farthest from the real axis converges slowest: sigma is its modulus. */
 double firk_single_shift(const firk_scheme *scheme, double h)
@@ -26,14 +25,6 @@ double firk_single_shift(const firk_scheme *scheme, double h)
     const int last = scheme->shifts - 1;
 
     return sqrt(scheme->re[last] * scheme->re[last] + scheme->im[last] * scheme->im[last]) / h;
-}
-
-firk_status firk_reserve_history(firk_system *system)
-{
-    if (firk_block_exists(system->anderson.history))
-        return FIRK_OK;
-    return firk_block_alloc(&system->model->space, FIRK_ANDERSON_DEPTH * system->capacity,
-                            &system->anderson.history, &system->model->error);
 }
 
 firk_status firk_single_factor(firk_system *system, double sigma)
@@ -91,18 +82,6 @@ static firk_status add_shifted(firk_system *system, int count, firk_block out, d
     return FIRK_OK;
 }
 
-double firk_single_move(firk_system *system, const firk_newton_iterate *pair)
-{
-    const firk_space *space = &system->model->space;
-    const firk_block dY = system->defect;
-    const int s = system->tableau->s;
-
-    firk_accelerate(&system->anderson, space, s, dY, system->accuracy.weights, system->work);
-    firk_combine_add(space, pair->x, (firk_coefficients){s, s, system->scheme->A_inverse}, dY);
-    firk_sum(space, s, pair->Y, 1, pair->Y, 1, dY);
-    return firk_norm(space, s, dY, system->accuracy.weights);
-}
-
 /* dY = inv(W) (g + sigma M inv(W) (sigma h A - I) g) */
 static firk_status correct(firk_system *system, const firk_newton_iterate *pair, double *size)
 {
@@ -118,10 +97,10 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
             blend[i * s + j] = sigma_h * scheme->tableau.A[i * s + j] - (i == j);
     firk_sum(space, s, g, pair->damping, pair->f, -pair->damping / system->h, pair->Mx);
     firk_combine(space, system->work, (firk_coefficients){s, s, blend}, g);
-    FIRK_TRY(solve(system, s, system->work, inner_relative));
+    FIRK_TRY(solve(system, s, system->work, rough_solve));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
-    FIRK_TRY(solve(system, s, g, outer_relative));
-    *size = firk_single_move(system, pair);
+    FIRK_TRY(solve(system, s, g, rough_solve * rough_solve));
+    *size = firk_accelerated_move(system, pair);
     return FIRK_OK;
 }
 
@@ -130,7 +109,7 @@ static firk_status smooth(firk_system *system, firk_block out, firk_block v)
 {
     firk_zero(&system->model->space, 1, out);
     FIRK_TRY(add_shifted(system, 1, out, 0, v));
-    return solve(system, 1, out, filter_relative);
+    return solve(system, 1, out, rough_solve);
 }
 
 /* With e = inv(W) d: high = (I - R)^k e, and low is e blended into the shift that is wanted. */
@@ -142,7 +121,7 @@ firk_status firk_single_filter(firk_system *system, firk_block d, firk_block out
 
     *shift = system->scheme->re[0] / system->h;
     firk_copy(space, 1, high, d);
-    FIRK_TRY(solve(system, 1, high, filter_relative));
+    FIRK_TRY(solve(system, 1, high, rough_solve));
     FIRK_TRY(smooth(system, passed, high));
     firk_sum(space, 1, out, 1, high, present_shift(system) / *shift - 1, passed);
     for (int k = 1; k <= HIGH_PASS_ORDER && k < system->tableau->s; k++) {
@@ -156,7 +135,6 @@ firk_status firk_single_filter(firk_system *system, firk_block d, firk_block out
 const firk_system_ops firk_single_system = {
     .name = "single",
     .drift = 1.8, /* a wider one saves fewer factors than it loses in failed solves */
-    .max_iterations = 20,
     .best_rate = 0.6,
     .most_stages = 7, /* more save little time, and this system is chosen for its memory */
     .factor = factor,
@@ -169,7 +147,6 @@ const firk_system_ops firk_single_system = {
 const firk_system_ops firk_iterative_system = {
     .name = "single",
     .drift = 2,
-    .max_iterations = 20,
     .best_rate = 0.25,
     .most_stages = FIRK_MAX_ONE_LEVEL_STAGES, /* more magnify the noise of inexact solves */
     .factor = factor,

@@ -4,14 +4,8 @@
 
 #include "stage/system.h"
 
-/* Allocates what firk_single_move needs, once. */
-firk_status firk_reserve_history(firk_system *system);
-
 /* Factors sigma M - J, or sets up its preconditioner. */
 firk_status firk_single_factor(firk_system *system, double sigma);
-
-/* Accelerates the correction dY in the defect block, moves the pair by it, and returns its size. */
-double firk_single_move(firk_system *system, const firk_newton_iterate *pair);
 
 /* As firk_stage_filter. */
 firk_status firk_single_filter(firk_system *system, firk_block d, firk_block out, double *shift);

@@ -1,5 +1,5 @@
 /* In the eigenvectors of A the Newton matrix falls apart into (lambda_k / h) M - J. */
-#include "stage/single.h"
+#include "stage/system.h"
 
 static firk_status factor(firk_system *system, double h)
 {
@@ -33,7 +33,7 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
         firk_scale(space, s, system->work, pair->damping, system->work);
     if (system->accelerates) {
         firk_combine(space, system->defect, (firk_coefficients){s, s, scheme->T}, system->work);
-        *size = firk_single_move(system, pair);
+        *size = firk_accelerated_move(system, pair);
         return FIRK_OK;
     }
     *size = firk_correct(space, pair->Y, (firk_coefficients){s, s, scheme->T}, pair->x,
@@ -58,7 +58,6 @@ const firk_system_ops firk_split_system = {
     .name = "split",
     .drift = 1.02, /* a mismatch adds itself to the rate of convergence */
     .needs_exact_h = true,
-    .max_iterations = 6,
     .best_rate = 0.2,
     .most_stages = FIRK_MAX_BUILTIN_STAGES,
     .factor = factor,
@@ -72,7 +71,6 @@ const firk_system_ops firk_approximate_system = {
     .name = "split",
     .drift = 1.02,
     .needs_exact_h = true,
-    .max_iterations = 12,
     .best_rate = 0.2,
     .least_rate = 0.35,
     .most_stages = 8, /* which fill the lanes */

@@ -79,7 +79,7 @@ firk_status firk_stage_create(firk_stage **stage, firk_model *model,
                                      .settings = settings,
                                      .capacity = capacity,
                                      .tightening = 1,
-                                     .weak_step = DBL_MAX};
+                                     .weak_step = DBL_MAX / 2};
 
     const firk_status status = build(*stage, builtin);
     if (status != FIRK_OK) {
@@ -126,9 +126,8 @@ void firk_stage_reset(firk_stage *stage)
     stage->system.ops = NULL;
     stage->reuse = (firk_reuse){0};
     stage->system.tightening = 1;
-    stage->system.reach = 0;
     stage->system.one_level = false;
-    stage->system.weak_step = DBL_MAX;
+    stage->system.weak_step = DBL_MAX / 2;
     firk_stage_break(stage);
 }
 

@@ -6,6 +6,7 @@
 #include "linear/linear.h"
 #include "linear/mass_solver.h"
 #include "method/scheme.h"
+#include "stage/thresholds.h"
 
 typedef enum {
     FIRK_SYSTEM_AUTO,

@@ -31,8 +31,6 @@ typedef struct {
     double drift;
     /* The drift is a trifle, and another stage count needs new factors too. */
     bool needs_exact_h;
-    /* The iterations after which a solve counts as too slow, plus one for each stage. */
-    int max_iterations;
     /* The rate of convergence beyond which a longer step costs more iterations than it is worth. */
     double best_rate;
     /* The part of the rate that the linear solver leaves at any step. It does not count in that. */
@@ -65,8 +63,9 @@ struct firk_system {
     const firk_scheme *scheme; /* NULL for a user's tableau */
     double h;                  /* of the step in hand */
     firk_accuracy accuracy;
-    double reach;      /* as in firk_point */
-    double tightening; /* divides the solve tolerance, and that of an iterative solver */
+    /* Divides the solve tolerance, that of an iterative solver, and the distance over which f is
+     * trusted to be linear, in the evidence and in differences. */
+    double tightening;
 
     /* Split and single. */
     firk_linear *linear;
@@ -100,11 +99,25 @@ static inline bool firk_system_follows(const firk_system *system)
     return firk_system_is_iterative(system) && !system->one_level;
 }
 
+/* The iterations after which a solve is too slow: four digits at the best rate, and one a stage. */
+static inline int firk_system_max_iterations(const firk_system *system)
+{
+    const double rate = system->ops->least_rate + system->ops->best_rate;
+
+    return (int)(-4 * FIRK_LOG_10 / firk_rough_log(rate)) + 1 + system->tableau->s;
+}
+
 /* fitted_step for factors that serve one tableau only. */
 static inline double firk_system_factored_step(const firk_system *system)
 {
     return system->factored_tableau == system->tableau ? system->factored_step : 0;
 }
+
+/* Allocates what firk_accelerated_move needs, once. */
+firk_status firk_reserve_history(firk_system *system);
+
+/* Accelerates the correction dY in the defect block, moves the pair by it, and returns its size. */
+double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pair);
 
 /* Points system->kronecker at a matrix for the present tableau. */
 firk_status firk_coupled_select(firk_system *system);

@@ -5,11 +5,7 @@
 
 #include <math.h>
 
-/* Beyond this many of its own lengths, the last step says nothing about the next. */
-static const double max_extrapolation = 20;
-
-/* Terms below this many times the last solve's error are that error, which must not be magnified.
- */
+/* Terms below this many times the last solve's error are that error, and must not be magnified. */
 static const double noise_cut = 3;
 
 /* P_(k+1) = x P_k + k / (k + 1) (x P_k - P_(k-1)), for the Legendre polynomials. */
@@ -83,7 +79,9 @@ static void predict(firk_stepper *stepper, double h)
     const int s = tableau->s;
     double slopes[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
 
-    if (stepper->history.steps == 0 || fabs(h) > max_extrapolation * fabs(p->h)) {
+    /* A step that was cut far short says nothing about the next. */
+    if (stepper->history.steps == 0 ||
+        fabs(h) > firk_max_step_ratio * firk_max_step_ratio * fabs(p->h)) {
         predict_without_history(stepper, h);
         return;
     }
@@ -136,6 +134,7 @@ firk_status firk_attempt_builtin(firk_stepper *stepper, firk_attempt *attempt)
         predict(stepper, attempt->h);
     FIRK_TRY(firk_stage_solve(stepper->stage, &task, stepper->result, &attempt->report));
 
+    firk_weigh_result(stepper, attempt);
     if (firk_block_exists(stepper->settings->index))
         FIRK_TRY(firk_index_measure(stepper, attempt->h));
     interpolate(stepper, attempt);

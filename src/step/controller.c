@@ -4,19 +4,6 @@
 /* Steps aim at this error, in tolerances: a rejection costs more than a slightly shorter step. */
 static const double target_error = 0.15;
 
-/* Bounds on the step ratio. A first step is a guess, and its bounds are the squares of these. */
-static const double max_ratio = 8; /* as in Hairer and Wanner, section IV.8 */
-static const double min_ratio = 0.1;
-
-/* The most that a trend may take off, since one rough step is no trend. */
-static const double min_trend = 0.4;
-
-/* What dense output allowed grows back by this factor, in each step that does not measure it. */
-static const double dense_fading = 1.2;
-
-/* Gauss slows down while it carries more tolerances than this, and may not damp them yet. */
-static const double max_undamped = 3;
-
 /* The step ratio at which the error would be `aim`. */
 static double ratio_for(firk_step_error error, double aim)
 {
@@ -29,20 +16,24 @@ static double ratio_for(firk_step_error error, double aim)
  */
 static double predict_step(double ideal, double last_ideal)
 {
-    return ideal < last_ideal ? ideal * firk_max(ideal / last_ideal, min_trend) : ideal;
+    return ideal < last_ideal ? ideal * firk_max(ideal / last_ideal, 1 / firk_max_step_ratio)
+                              : ideal;
+}
+
+static double widest_ratio(const firk_history *history)
+{
+    return history->steps == 0 ? firk_max_step_ratio * firk_max_step_ratio : firk_max_step_ratio;
 }
 
 static double after_acceptance(firk_history *history, const firk_attempt *attempt, double converges)
 {
     const double h = fabs(attempt->h);
     const bool had_failures = attempt->error_failures || attempt->solve_failures;
-    const double growth = had_failures          ? 1
-                          : history->steps == 0 ? max_ratio * max_ratio
-                                                : max_ratio;
+    const double growth = had_failures ? 1 : widest_ratio(history);
     const double ideal = firk_min(h * ratio_for(attempt->error, target_error), converges);
     /* The estimate of a step that was cut short, or is far too short, is mostly noise. */
     const bool was_cut_short = 2 * h < attempt->planned;
-    const bool is_noise = was_cut_short || ideal > max_ratio * h;
+    const bool is_noise = was_cut_short || ideal > firk_max_step_ratio * h;
 
     double next = predict_step(ideal, was_cut_short ? 0 : history->ideal);
     history->ideal = is_noise ? 0 : ideal;
@@ -54,13 +45,13 @@ static double after_acceptance(firk_history *history, const firk_attempt *attemp
     const double share = firk_min(h * ratio_for(attempt->dense_error, target_error) / next, 1);
     history->dense_share = attempt->dense || history->dense_share == 0
                                ? share
-                               : firk_min(share, dense_fading * history->dense_share);
+                               : firk_min(share, history->dense_share / firk_fading);
     return next;
 }
 
 static double ratio_after_failure(const firk_history *history, const firk_attempt *attempt)
 {
-    const double least = history->steps == 0 ? min_ratio * min_ratio : min_ratio;
+    const double least = 1 / widest_ratio(history);
 
     if (attempt->outcome == FIRK_REFUSED)
         return attempt->cut;
@@ -102,7 +93,7 @@ firk_status firk_next_step(firk_stepper *stepper, const firk_step_request *reque
         history->ideal *= ratio;
     }
     /* Until a damping step is due, little time must pass in which the error could do more harm. */
-    if (attempt->estimate.undamped > max_undamped && stepper->damper.tableau &&
+    if (attempt->estimate.undamped > firk_max_undamped && stepper->damper.tableau &&
         !firk_damping_is_due(stepper))
         *h = firk_min(*h, taken / 2);
     *h = fabs(firk_stage_hold_step(stepper->stage, request->direction * *h));

@@ -5,10 +5,6 @@
  */
 #include "step/state.h"
 
-enum {
-    HALVINGS = 40 /* of the step, which leave a component at 1e-12 of its change */
-};
-
 /* p_j at x = 2 tau - 1, by the recurrence of the Legendre polynomials. */
 static double component_at(const firk_stepper *stepper, sunindextype j, double x)
 {
@@ -52,7 +48,7 @@ sunindextype firk_find_crossing(const firk_stepper *stepper, double *tau)
     double width = 1;
 
     *tau = 0;
-    for (int k = 0; j >= 0 && k < HALVINGS; k++) {
+    for (int k = 0; j >= 0 && k < DBL_MANT_DIG; k++) {
         width /= 2;
         if ((component_at(stepper, j, 2 * (*tau + width) - 1) < 0) != (stepper->result.data[j] < 0))
             *tau += width;

@@ -1,13 +1,7 @@
 #include "step/defect.h"
 
-/* The error of the result over the filtered defect, in stiff components. */
-static const double stiff_constant = 1.5;
-
 /* Gauss's defect is that of an undamped stiff error if the filter takes off this factor. */
 static const double min_stiffness = 10;
-
-/* Without damping, that error may grow to this many tolerances. */
-static const double max_undamped_error = 10;
 
 enum { /* columns of the work block */
     LOW,
@@ -117,7 +111,7 @@ static firk_status from_start(firk_stepper *stepper, const firk_attempt *attempt
     for (int k = extra_filters(stepper, attempt); k > 0; k--)
         FIRK_TRY(filter_state(stepper, LOW, stepper->work, *shift, shift));
     firk_norms(space, 2, stepper->work, stepper->weights, norms);
-    *defect = (firk_defect){.errors = {norms[LOW], stiff_constant * norms[HIGH], 0},
+    *defect = (firk_defect){.errors = {norms[LOW], norms[HIGH], 0},
                             firk_work_column(stepper, LOW),
                             firk_work_column(stepper, HIGH),
                             norms[LOW],
@@ -175,7 +169,7 @@ static firk_status from_both_ends(firk_stepper *stepper, const firk_attempt *att
     const int smooth = both && norms[START_LOW] > norms[LOW] ? START_LOW : LOW;
     /* A mildly stiff transient has the same defect at both ends too, but a shorter step cures it.
      */
-    const double share = !all_stiff ? 1 : stepper->damper.tableau ? 0 : 1 / max_undamped_error;
+    const double share = !all_stiff ? 1 : stepper->damper.tableau ? 0 : 1 / firk_max_undamped;
 
     *defect =
         (firk_defect){.errors = {norms[smooth], firk_max(share * norms[HIGH], norms[START_HIGH]),

@@ -10,9 +10,6 @@ static const double steps_per_scale = 0.2;
 /* A step is held to no less than this share of the tolerance, or low orders would never arrive. */
 static const double least_share = 0.01;
 
-/* Nor to less than this many roundings of the state. */
-static const double least_roundings = 100;
-
 enum {     /* columns of the work block */
     OTHER, /* the result that is not kept */
     MIDDLE,
@@ -56,7 +53,8 @@ static bool keeps_whole(const firk_stepper *stepper)
 /*
  * The share of the tolerance that the difference may take, so that the errors of all steps add up
  * to about the tolerance. The halves are 2^p - 1 times better than it, but only unless stiffness
- * reduces the order, so the share is at most 1. The size of the state is about 1 / rtol.
+ * reduces the order, so the share is at most 1. It stays above the noise. The size of the state is
+ * about 1 / rtol.
  */
 static double error_share(const firk_stepper *stepper)
 {
@@ -64,7 +62,7 @@ static double error_share(const firk_stepper *stepper)
     const double steps = 1 + steps_per_scale * pow(stepper->size, 1.0 / p);
     const double share = (keeps_whole(stepper) ? 1 : ldexp(1, p) - 1) / steps;
 
-    return fmin(fmax(share, fmax(least_share, least_roundings * DBL_EPSILON * stepper->size)), 1);
+    return fmin(fmax(share, fmax(least_share, firk_noise * firk_rounding * stepper->size)), 1);
 }
 
 static firk_status take_fixed(firk_stepper *stepper, firk_attempt *attempt)
@@ -168,6 +166,7 @@ firk_status firk_attempt_doubled(firk_stepper *stepper, firk_attempt *attempt)
     if (attempt->fixed)
         return FIRK_OK;
 
+    firk_weigh_result(stepper, attempt);
     firk_sum(space, 1, difference, 1, difference, -1, stepper->result);
     firk_scale(space, 1, stepper->local_error, 1 / share, difference);
     attempt->error = (firk_step_error){firk_norm(space, 1, stepper->local_error, stepper->weights),

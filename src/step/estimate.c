@@ -6,18 +6,14 @@
  */
 #include "step/defect.h"
 
-/* A step across a layer of one tolerance may show as little as a third of that in its defect. */
-static const double smooth_margin = 4;
-
 /* Coefficients that fall by less than this factor from one degree to the next have not settled. */
 static const double rough_decay = 0.3;
 
 /* Errors below this are as good as zero, and keep the logarithms finite. */
-static const double negligible = 1e-30;
+static const double negligible = DBL_EPSILON * DBL_EPSILON;
 
 enum {
-    MAX_OUTPUTS = 64, /* that are checked in one step; more are thinned out */
-    DECAY_SPAN = 3    /* the degrees over which the decay of the coefficients is measured */
+    DECAY_SPAN = 3 /* the degrees over which the decay of the coefficients is measured */
 };
 
 static double log_of(double error)
@@ -48,7 +44,7 @@ double firk_log_ideal_ratio(const firk_attempt *attempt, const firk_scheme *take
 {
     const firk_estimate *estimate = &attempt->estimate;
     const double change = (method->error_order - taken->error_order) * estimate->decay;
-    const double smooth = estimate->smooth + log(smooth_margin);
+    const double smooth = estimate->smooth + log(firk_smooth_margin);
     const double dense = attempt->dense ? estimate->dense : smooth;
 
     /* The error of the result gains two orders with each stage. */
@@ -67,7 +63,8 @@ static firk_status look_at_tail(firk_stepper *stepper, firk_attempt *attempt, do
         return FIRK_OK;
     const double decay = firk_rough_exp(estimate->decay);
     const double share = decay + decay * decay; /* for the next two terms */
-    if (share * estimate->terms[p->degree - 1] < firk_max(*smooth, 0.1 / smooth_margin))
+    if (share * estimate->terms[p->degree - 1] <
+        firk_max(*smooth, firk_harmless / firk_smooth_margin))
         return FIRK_OK;
     FIRK_TRY(
         firk_smooth_part(stepper, firk_column(&stepper->model->space, p->a, p->degree - 1), &tail));
@@ -100,6 +97,19 @@ static firk_status look_at(firk_stepper *stepper, const firk_attempt *attempt, d
     return FIRK_OK;
 }
 
+/* Only a sample that fails the test counts, as the others say little of the step size. */
+static firk_status look_for_pulses(firk_stepper *stepper, const firk_attempt *attempt,
+                                   double *error)
+{
+    const int count = firk_pulse_samples(stepper, attempt);
+    double inside = 0;
+
+    for (int k = 0; k < count && inside <= 1; k++)
+        FIRK_TRY(look_at(stepper, attempt, (k + 0.5) / count, &inside));
+    *error = inside > 1 ? inside : *error;
+    return FIRK_OK;
+}
+
 /*
  * In stiff components the interpolant may stray where the ends of the step do not show it. And
  * where f has been sharp, a step may hold a pulse that no stage meets: it is also checked at the
@@ -109,10 +119,10 @@ static firk_status look_inside(firk_stepper *stepper, const firk_attempt *attemp
 {
     const bool is_wary = stepper->history.is_sharp && attempt->output > 0;
     const double spacing =
-        attempt->spacing * ceil(1 / (MAX_OUTPUTS * attempt->spacing + negligible));
+        attempt->spacing * ceil(1 / (FIRK_MAX_SAMPLES * attempt->spacing + negligible));
 
     FIRK_TRY(look_at(stepper, attempt, stepper->in_use->scheme->worst_point, dense));
-    for (int k = 0; is_wary && k < MAX_OUTPUTS && *dense <= 1; k++) {
+    for (int k = 0; is_wary && k < FIRK_MAX_SAMPLES && *dense <= 1; k++) {
         const double tau = attempt->output + k * spacing;
         if (tau >= 1 || (k > 0 && spacing == 0))
             break;
@@ -135,10 +145,12 @@ firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
     estimate->decay = measure_decay(estimate, scheme);
     FIRK_TRY(look_at_tail(stepper, attempt, &smooth));
 
-    const bool is_stiff = defect.errors.stiff > smooth_margin * smooth;
-    double error = is_stiff ? defect.errors.stiff : smooth_margin * smooth;
+    const bool is_stiff = defect.errors.stiff > firk_smooth_margin * smooth;
+    double error = is_stiff ? defect.errors.stiff : firk_smooth_margin * smooth;
     if (error <= 1)
         FIRK_TRY(look_at_crossing(stepper, attempt, &error));
+    if (error <= 1)
+        FIRK_TRY(look_for_pulses(stepper, attempt, &error));
     attempt->error = (firk_step_error){error, scheme->error_order};
     firk_scale(&stepper->model->space, 1, stepper->local_error,
                error / ((is_stiff ? defect.stiff_length : defect.smooth_length) + negligible),

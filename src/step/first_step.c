@@ -1,15 +1,11 @@
 /* The first step, from the problem's time scale (Hairer, Norsett and Wanner, section II.4). */
 #include "step/state.h"
 
-/* Shares of the way to the first output: the most for the Euler step, and for the first step. */
-static const double probe_share = 1e-3;
+/* The most of the way to the first output that the first step takes. */
 static const double max_first_share = 0.1;
 
-/* The Euler step changes y by at most this share, and the first step by at most all of it. */
-static const double probe_change = 0.01;
-
-/* An output more than this many of the first time scales away says only "never stop". */
-static const double longest_span = 1e20;
+/* That step may change y by all of its size. The Euler step takes this share of both bounds. */
+static const double probe_share = 0.01;
 
 /* Without inv(M), the rate |y'| is taken from f over |M tol| in the rows where that is not 0. */
 static firk_status find_pace_of_dae(firk_stepper *stepper, double *pace)
@@ -66,11 +62,12 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     double pace = 0;
 
     FIRK_TRY(find_pace(stepper, derivative, &pace));
+    /* An output so far off that the first time scale is lost in its rounding says "never stop". */
     if (pace > 0 && isfinite(pace))
-        span = fmin(span, longest_span * size / pace);
+        span = fmin(span, size / pace / DBL_EPSILON);
 
     const double speed = isfinite(pace) ? pace * span : 0; /* per span, like all below */
-    const double probe = fmin(probe_share, probe_change * size / fmax(speed, 1));
+    const double probe = probe_share * fmin(max_first_share, size / fmax(speed, 1));
     *h = probe * span;
     if (stepper->singular_mass)
         return FIRK_OK;
@@ -87,7 +84,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     const double scale = speed / bend;
     const double q = 0.5 * stepper->method.order + 2;
     const double smooth = speed * scale > 1 ? scale * pow(speed * scale, -1 / q) : 1 / sqrt(bend);
-    const double share = fmin(fmin(smooth, probe / probe_change), max_first_share);
+    const double share = fmin(smooth, probe / probe_share);
     if (share > 0)
         *h = share * span;
     return FIRK_OK;

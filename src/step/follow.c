@@ -1,9 +1,6 @@
 /* Lets quadratures and sensitivities steer the step as the state does. */
 #include "step/state.h"
 
-/* The estimate holds the interpolant's own error, which the error test multiplies by this. */
-static const double smooth_margin = 4;
-
 firk_status firk_follow_attempt(firk_stepper *stepper, const firk_step_request *request,
                                 firk_attempt *attempt)
 {
@@ -29,7 +26,7 @@ firk_status firk_follow_attempt(firk_stepper *stepper, const firk_step_request *
     }
     if (report.error > attempt->error.size) {
         attempt->error.size = report.error;
-        estimate->smooth = firk_max(estimate->smooth, log(report.error / smooth_margin));
+        estimate->smooth = firk_max(estimate->smooth, log(report.error / firk_smooth_margin));
     }
     if (report.dense_error > attempt->dense_error.size) {
         attempt->dense_error.size = report.dense_error;

@@ -6,9 +6,6 @@
  */
 #include "step/state.h"
 
-/* That error may happen to lie along the constraints, so T falls by at most this in a try. */
-static const double time_fading = 0.8;
-
 enum { /* the columns: a mask of zeros and ones for each index, and the weights */
     INDICES = 3,
     WEIGHTS = INDICES
@@ -41,7 +38,7 @@ void firk_index_weigh(firk_stepper *stepper, double h)
     stepper->weights = firk_column(space, stepper->index_columns, WEIGHTS);
     firk_combine(space, stepper->weights, (firk_coefficients){1, INDICES, factors},
                  stepper->index_columns);
-    firk_multiply(space, 1, stepper->weights, stepper->trajectory->weights, stepper->weights);
+    firk_multiply(space, 1, stepper->weights, stepper->plain_weights, stepper->weights);
 }
 
 /* The response to an error e is inv(shift M - J) shift M e, which the low-pass filter gives. */
@@ -65,9 +62,10 @@ firk_status firk_index_measure(firk_stepper *stepper, double h)
     firk_norms(space, 2, stepper->work, stepper->trajectory->weights, growth);
 
     const double ratio = firk_max(fabs(shift) * growth[0], sqrt(fabs(shift) * growth[1]));
+    /* That error may happen to lie along the constraints, so T falls only slowly. */
     if (isfinite(ratio))
         stepper->history.index_time =
-            firk_max(fabs(h) * firk_max(ratio, 1), time_fading * stepper->history.index_time);
+            firk_max(fabs(h) * firk_max(ratio, 1), firk_fading * stepper->history.index_time);
     firk_index_weigh(stepper, h);
     return FIRK_OK;
 }

@@ -3,17 +3,14 @@
 
 #include <math.h>
 
-/* The solve error allowed in a step, in tolerances. It adds up over the steps, unlike noise. */
-static const double solve_tolerance = 0.003;
-
 /* An integrand may magnify the solve error in stiff components, which the state itself damps. */
 static const double followed_tolerance = 1e-3;
 
-/* Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved. */
-static const double conserving_tolerance = 1e-5;
-
-/* Each level of a higher index differentiates the solve error once more. */
-static const double index_tolerance = 1e-4;
+/*
+ * Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved.
+ * And each level of a higher index differentiates the solve error once more.
+ */
+static const double strict_tolerance = 3e-5;
 
 enum {
     /* Where memory counts: from so many unknowns on, each stage takes 30 MB. */
@@ -229,11 +226,10 @@ static double choose_solve_tolerance(const firk_stepper *stepper)
 
     if (stepper->settings->stage.stage_tolerance > 0)
         return stepper->settings->stage.stage_tolerance;
-    if (scheme && scheme->at_infinity != 0 && !stepper->damper.tableau)
-        return conserving_tolerance;
-    if (firk_block_exists(stepper->settings->index))
-        return index_tolerance;
-    return stepper->is_followed ? followed_tolerance : solve_tolerance;
+    if ((scheme && scheme->at_infinity != 0 && !stepper->damper.tableau) ||
+        firk_block_exists(stepper->settings->index))
+        return strict_tolerance;
+    return stepper->is_followed ? followed_tolerance : firk_solve_tolerance;
 }
 
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,

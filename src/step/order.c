@@ -4,32 +4,16 @@
  */
 #include "step/state.h"
 
-/* The first count is this, plus so many for each digit asked: a fit to the best fixed counts. */
-static const double first_stages = 2;
-static const double first_stages_per_digit = 0.8;
-
-/* It is this much lower with an iterative solver, which has no factors for long steps to spare. */
-static const double iterative_discount = 1;
-
-/* The iterations of a step go as this power of its length, as measured. */
-static const double iteration_growth = 0.3;
-
 /* The estimates are rough, so a neighbour must have saved this share of a step in all. */
 static const double min_savings = 0.3;
 
-/* A stage more buys digits even where it buys no longer step. They are worth this share of one. */
-static const double accuracy_bonus = 0.03;
-
-/* Beyond this step ratio the step is still growing, and its estimate is mostly noise. */
-static const double max_telling_ratio = 2.5;
-
+/* The best fixed counts are near one for each digit asked, and one more if that spares factors. */
 int firk_first_stage_count(const firk_stepper *stepper)
 {
     const firk_stage_traits traits = firk_stage_get_traits(stepper->stage);
     /* The size of the state is about 1 / rtol. A state of zeros says nothing. */
     const double digits = stepper->size > 1 ? log10(stepper->size) : 5;
-    const double s = first_stages + first_stages_per_digit * digits -
-                     (traits.iterative ? iterative_discount : 0);
+    const double s = digits + 0.5 + !traits.iterative;
 
     return (int)firk_max(firk_min(s, traits.most_stages), FIRK_DEFAULT_STAGES);
 }
@@ -46,7 +30,7 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt,
     const double iterations = attempt->report.iterations;
     const int s = taken->tableau.s;
 
-    if (reach > log(max_telling_ratio))
+    if (reach > log(firk_max_step_ratio))
         return FIRK_OK;
     const double work = firk_stage_estimate_costs(stepper->stage, s, iterations).step;
     /* With fewer than three stages the estimate has too few terms to judge a higher order by. */
@@ -54,11 +38,10 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt,
         const int change = more ? 1 : -1;
         const double eta = firk_rough_exp(
             firk_min(firk_log_ideal_ratio(attempt, taken, taken + change), limit) - reach);
-        const firk_stage_costs other = firk_stage_estimate_costs(
-            stepper->stage, s + change, iterations * (1 + iteration_growth * (eta - 1)));
+        const firk_stage_costs other =
+            firk_stage_estimate_costs(stepper->stage, s + change, iterations);
 
-        savings[more] = firk_max(
-            savings[more] + tries * ((1 + change * accuracy_bonus) * work - other.step / eta), 0);
+        savings[more] = firk_max(savings[more] + tries * (work - other.step / eta), 0);
         if (savings[more] > min_savings * work + other.change) {
             savings[0] = savings[1] = 0;
             *ratio = eta;

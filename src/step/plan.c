@@ -1,18 +1,18 @@
 /* Fits a step to the user's limits, to the times ahead, and to the resolution of t. */
 #include "step/state.h"
 
-/* A step may be this much longer than planned, to leave no sliver before a time it must meet. */
-static const double max_stretch = 1.05;
-
 enum {
     /* With outputs this many steps apart it costs little to end a step on each. */
     STEPS_BEFORE_LANDING = 2
 };
 
-/* Shortens h so that at most two steps, the last no longer than `last`, end exactly `way` on. */
+/*
+ * Shortens h so that at most two steps, the last no longer than `last`, end exactly `way` on. One
+ * may stretch a little, to leave no sliver.
+ */
 static double approach(double h, double last, double way)
 {
-    if (way <= max_stretch * last)
+    if (way <= firk_slack * last)
         return way;
     return way < h + last ? way * (h / (h + last)) : h;
 }
@@ -33,7 +33,7 @@ static double fit(const firk_stepper *stepper, const firk_step_request *request,
         h = dense;
     h = firk_min(firk_max(h, limits->min), longest);
     const double last = to_out <= way ? firk_min(h, firk_max(dense, limits->min)) : h;
-    const double fitted = approach(h, retries ? last / max_stretch : last, way);
+    const double fitted = approach(h, retries ? last / firk_slack : last, way);
     return firk_min(firk_max(fitted, limits->min), longest);
 }
 

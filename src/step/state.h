@@ -50,7 +50,8 @@ typedef struct {
     double spacing;                     /* and from there to the next that is expected, or 0 */
     bool fixed;                         /* no error control */
     int error_failures, solve_failures; /* in this step so far */
-    long iterations_before;             /* the count when it began */
+    const firk_step_request *request;
+    long iterations_before; /* the count when it began */
 
     firk_outcome outcome;
     firk_stage_report report;
@@ -59,6 +60,13 @@ typedef struct {
     sunindextype crossing;              /* the component whose change of sign was examined, or -1 */
     double cut;                         /* the step ratio that a review asks for */
 } firk_attempt;
+
+/* A quiet time lasts from one collapse of the step size to the next. */
+typedef struct {
+    double quiet_time, longest_step; /* in the present one, as planned */
+    double longest_quiet_time;
+    bool are_expected;
+} firk_pulses;
 
 /* The past steps, as far as they steer the next. Zeroed at a start and after a jump in f. */
 typedef struct {
@@ -69,9 +77,10 @@ typedef struct {
     double dense_share;     /* the part of the next step that dense output would allow */
     double t_out;           /* the last output time, and the steps taken toward it */
     int steps_toward_out;
-    int unresolved_steps; /* below the resolution of t, since the last far above it */
-    double savings[2];    /* that fewer and more stages would have brought lately */
-    double index_time;    /* the time scale that variables of higher index are weighed by */
+    double unresolved; /* what counts against steps below the resolution of t, in this place */
+    double savings[2]; /* that fewer and more stages would have brought lately */
+    double index_time; /* the time scale that variables of higher index are weighed by */
+    firk_pulses pulses;
 
     bool last_was_unsolved; /* of the tries that failed; the model's error then has the cause */
     bool is_held;           /* the iteration, and not the error, chose the size of the next step */
@@ -94,22 +103,38 @@ struct firk_stepper {
     firk_history history;
 
     firk_interpolant draft; /* the interpolant of the attempt in hand */
-    firk_block result;      /* its result; the next five blocks are further columns of this one */
+    firk_block result;      /* its result; the next six blocks are further columns of this one */
     firk_block local_error; /* a vector whose weighted norm is the attempt's error */
     firk_block start_derivative,
-        end_derivative; /* M y'; y' for a user's tableau; unused for a residual */
-    firk_block crossed; /* 1 for each component that has been seen to change sign, else 0 */
+        end_derivative;     /* M y'; y' for a user's tableau; unused for a residual */
+    firk_block crossed;     /* 1 for each component that has been seen to change sign, else 0 */
+    firk_block end_weights; /* the larger of those at the start and at the result */
     firk_block work;
     firk_block index_columns; /* see index.c; if there is a higher index */
-    firk_block weights;       /* the trajectory's, or scaled ones for higher indices */
+    firk_block weights; /* of the attempt in hand: the plain ones, scaled for higher indices */
+    firk_block plain_weights; /* the trajectory's until there is a result, and then end_weights */
     double size;              /* the weighted norm of the state */
 };
 
 enum {
     FIRK_DEFAULT_STAGES = 3, /* the most for which every family has a form with a finite gain */
     FIRK_STEPPER_WORK = 6,
+    FIRK_MAX_SAMPLES = 64,   /* of the defect in one step: outputs, or a search for pulses */
     FIRK_DOUBLING_DEGREE = 4 /* of the interpolant with a user's tableau */
 };
+
+/*
+ * The most by which a step grows or shrinks, as in Hairer and Wanner, section IV.8. An estimate
+ * that would allow more is mostly noise. A first step is a guess, and its bound is the square of
+ * this.
+ */
+static const double firk_max_step_ratio = 8;
+
+/* A step across a layer of one tolerance may show as little as a third of that in its defect. */
+static const double firk_smooth_margin = 4;
+
+/* The stiff error that Gauss may carry along, in tolerances. */
+static const double firk_max_undamped = 5;
 
 static inline firk_block firk_work_column(const firk_stepper *stepper, int j)
 {
@@ -119,13 +144,16 @@ static inline firk_block firk_work_column(const firk_stepper *stepper, int j)
 /* Times near t that are closer than this cannot be told apart. */
 static inline double firk_time_resolution(double t)
 {
-    return 4 * DBL_EPSILON * fabs(t);
+    return firk_rounding * fabs(t);
 }
 
 /* stepper.c */
 
 /* Whether Gauss may take a damping step next. */
 bool firk_damping_is_due(const firk_stepper *stepper);
+
+/* Once there is a result: holds each component to the lesser of its tolerances at the two ends. */
+void firk_weigh_result(firk_stepper *stepper, const firk_attempt *attempt);
 
 /* method.c */
 
@@ -164,6 +192,15 @@ firk_status firk_index_measure(firk_stepper *stepper, double h);
  * which it does. -1 if there is none, or if the vectors do not show their components.
  */
 sunindextype firk_find_crossing(const firk_stepper *stepper, double *tau);
+
+/* pulses.c */
+
+/* The weighted norm of what f at the state would change by at the time t; 0 if f fails there. */
+firk_status firk_time_dependence(firk_stepper *stepper, double t, double *change);
+/* Accounts for the step that was just accepted. */
+firk_status firk_watch_for_pulses(firk_stepper *stepper, const firk_attempt *attempt);
+/* At how many even points the defect of a try is to be taken, besides the usual ones. */
+int firk_pulse_samples(const firk_stepper *stepper, const firk_attempt *attempt);
 
 /* estimate.c */
 

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 
 enum {
-    COLUMNS = 5 + FIRK_STEPPER_WORK,
+    COLUMNS = 6 + FIRK_STEPPER_WORK,
     /* So that a damped run stays a Gauss run. */
     STEPS_PER_DAMPING = 10,
-    /* Below the resolution of t, this many steps follow any transient to its end. */
-    MAX_UNRESOLVED_STEPS = 500
+    /* For check_resolution: enough to pass a few kinks. */
+    MAX_UNRESOLVED = 500
 };
 
 static const char vanished[] = "the step size has vanished";
@@ -28,7 +28,8 @@ static firk_status build(firk_stepper *stepper)
     stepper->start_derivative = firk_column(space, stepper->result, 2);
     stepper->end_derivative = firk_column(space, stepper->result, 3);
     stepper->crossed = firk_column(space, stepper->result, 4);
-    stepper->work = firk_column(space, stepper->result, 5);
+    stepper->end_weights = firk_column(space, stepper->result, 5);
+    stepper->work = firk_column(space, stepper->result, 6);
     return firk_block_exists(stepper->settings->index) ? firk_index_init(stepper) : FIRK_OK;
 }
 
@@ -99,6 +100,18 @@ static void measure_state(firk_stepper *stepper)
     stepper->size = firk_norm(&stepper->model->space, 1, now->u, now->weights);
 }
 
+/* A long step may take a component down by many digits, and what it leaves must be right too. */
+void firk_weigh_result(firk_stepper *stepper, const firk_attempt *attempt)
+{
+    const firk_step_request *request = attempt->request;
+
+    if (!request->weigh || attempt->fixed)
+        return;
+    request->weigh(request->context, stepper->result, stepper->end_weights);
+    firk_extreme(&stepper->model->space, stepper->end_weights, FIRK_LARGER, stepper->plain_weights);
+    stepper->weights = stepper->plain_weights = stepper->end_weights;
+}
+
 /* No shorter step would help f at the state itself, so a failure here is final. */
 static firk_status evaluate_start(firk_stepper *stepper)
 {
@@ -163,6 +176,7 @@ static firk_status try_step(firk_stepper *stepper, const firk_step_request *requ
                          "a step of %g cannot be taken from t = %.17g", attempt->planned,
                          stepper->trajectory->t);
     choose_method(stepper);
+    stepper->weights = stepper->plain_weights = stepper->trajectory->weights;
     if (firk_block_exists(stepper->settings->index))
         firk_index_weigh(stepper, attempt->h);
     stepper->trajectory->h_trying = attempt->h;
@@ -228,8 +242,8 @@ static firk_status recover(firk_stepper *stepper, const firk_step_request *reque
     if (attempt->error_failures >= limits->max_error_failures ||
         attempt->solve_failures >= limits->max_solve_failures)
         return give_up(stepper, attempt,
-                       stepper->history.unresolved_steps > 0 ? vanished
-                                                             : "too many failures in one step");
+                       stepper->history.unresolved > 0 ? vanished
+                                                       : "too many failures in one step");
     if (attempt->fixed)
         return attempt->solve_failures < 2 ? FIRK_OK
                                            : give_up(stepper, attempt, fixed_step_advice(stepper));
@@ -292,17 +306,27 @@ static void accept(firk_stepper *stepper, const firk_attempt *attempt)
     model->counts[now->certified ? FIRK_CERTIFIED_STEPS : FIRK_UNCERTIFIED_STEPS]++;
 }
 
-/* A solution that stays too fast for t to resolve has met a singularity. */
+/*
+ * Below the resolution of t, a transient lets its steps grow, and a singularity shrinks them: each
+ * such step counts. So does each tolerance lost to an f that moves with t from one number to the
+ * next, but for what a few jumps would explain.
+ */
 static firk_status check_resolution(firk_stepper *stepper, const firk_attempt *attempt)
 {
-    int *count = &stepper->history.unresolved_steps;
+    const firk_trajectory *now = stepper->trajectory;
+    const double resolution = firk_time_resolution(now->t);
+    double *count = &stepper->history.unresolved;
+    double change = 0;
 
-    const double resolution = firk_time_resolution(stepper->trajectory->t);
-
-    if (attempt->planned > MAX_UNRESOLVED_STEPS * resolution)
+    if (attempt->planned > MAX_UNRESOLVED * resolution)
         *count = 0;
-    *count += attempt->planned < resolution;
-    if (*count <= MAX_UNRESOLVED_STEPS)
+    if (attempt->planned >= resolution)
+        return FIRK_OK;
+    if (attempt->t_end != now->t)
+        FIRK_TRY(firk_time_dependence(stepper, attempt->t_end, &change));
+    *count += (attempt->planned < fabs(now->last.h)) +
+              firk_min(change * fabs(attempt->t_end - now->t), firk_harmless * MAX_UNRESOLVED);
+    if (*count <= MAX_UNRESOLVED)
         return FIRK_OK;
     *count = 0;
     return give_up(stepper, attempt, vanished);
@@ -310,7 +334,7 @@ static firk_status check_resolution(firk_stepper *stepper, const firk_attempt *a
 
 firk_status firk_stepper_step(firk_stepper *stepper, const firk_step_request *request)
 {
-    firk_attempt attempt = {.fixed = request->limits->fixed > 0};
+    firk_attempt attempt = {.fixed = request->limits->fixed > 0, .request = request};
     firk_status status = prepare(stepper, request, &attempt.planned);
 
     while (status == FIRK_OK) {
@@ -326,7 +350,9 @@ firk_status firk_stepper_step(firk_stepper *stepper, const firk_step_request *re
 
     double h = attempt.planned;
     accept(stepper, &attempt);
-    if (!attempt.fixed)
+    if (!attempt.fixed && stepper->method.scheme)
+        status = firk_watch_for_pulses(stepper, &attempt);
+    if (!attempt.fixed && status == FIRK_OK)
         status = firk_next_step(stepper, request, &attempt, &h);
     remember(stepper, request, &attempt);
     stepper->trajectory->h_next = request->direction * h;

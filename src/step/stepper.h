@@ -89,7 +89,8 @@ typedef struct {
     firk_follow_fn follow;                                             /* or NULL */
     firk_review_fn review;                                             /* or NULL */
     void (*observe)(void *context, const firk_attempt_record *record); /* or NULL */
-    void *context;                                                     /* of all three */
+    void (*weigh)(void *context, firk_block y, firk_block weights);    /* those at any y, or NULL */
+    void *context;                                                     /* of all four */
 } firk_step_request;
 
 typedef struct firk_stepper firk_stepper;

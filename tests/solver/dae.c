@@ -314,7 +314,7 @@ START_TEST(an_undeclared_index_three_is_suspected)
 
     set_tolerances(r, 1e-10, 1e-10);
     ck_assert_int_lt(advance(r, 3), FIRK_OK);
-    ck_assert_ptr_nonnull(strstr(firk_message(r->solver), "firk_set_index"));
+    ck_assert_msg(strstr(firk_message(r->solver), "firk_set_index"), "%s", firk_message(r->solver));
     finish(r);
 }
 END_TEST

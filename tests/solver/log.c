@@ -177,7 +177,7 @@ START_TEST(the_statistics_suspect_a_wrong_jacobian_and_not_a_right_one)
 
     r->jacobian = _i ? wrong_jacobian : robertson_jacobian;
     ok(r, firk_set_jacobian(r->solver, matrix_of(r, DENSE, NULL), call_jacobian));
-    reach(r, _i ? 10 : 1e9);
+    reach(r, _i ? 100 : 1e9);
     expect(r, firk_print_statistics(r->solver, NULL), FIRK_ERR_ARGUMENT, "NULL");
     ck_assert_int_eq(firk_print_statistics(r->solver, file), FIRK_OK);
     fclose(file);

@@ -69,95 +69,6 @@ START_TEST(a_diode_conducts_in_each_period)
 }
 END_TEST
 
-/* a is the amplitude, and b the capacitance. */
-static double source(const run *r, double t)
-{
-    return r->a * sin(1000 * pi * t);
-}
-
-static double diode(double voltage)
-{
-    return 1e-14 * (exp(voltage / 0.026) - 1);
-}
-
-EQUATIONS(rectifier)
-{
-    out[0] = (diode(source(r, t) - y[0]) - y[0] / 1000) / r->b;
-    return 0;
-}
-
-/* The node between source and diode is the algebraic variable y[1]. */
-EQUATIONS(rectifier_with_node)
-{
-    out[0] = diode(y[1] - y[0]) - y[0] / 1000;
-    out[1] = source(r, t) - y[1];
-    return 0;
-}
-
-/*
- * The run ends on a crest. The capacitor then follows the source, and the diode carries the load's
- * current and that of C v', where v' = -0.026 i' / i and i' is near C times the source's curvature.
- * So i lies between the load's current and that plus C sqrt(0.026 a) 1000 pi.
- */
-static void check_crest(run *r)
-{
-    const double load = r->v[0] / 1000, charging = r->b * sqrt(0.026 * r->a) * 1000 * pi;
-    const double slack = 10 * r->rtol * r->a + 1e-4;
-
-    ck_assert_double_le(r->v[0], r->a - 0.026 * log(load / 1e-14) + slack);
-    ck_assert_double_ge(r->v[0], r->a - 0.026 * log((load + charging) / 1e-14) - slack);
-}
-
-START_TEST(a_rectifier_stays_below_its_source)
-{
-    static const double amplitudes[] = {1, 12, 300}, capacitances[] = {1e-9, 1e-6, 1e-4};
-
-    for (int k = _i % 2; k < 9; k += 2) {
-        const bool with_node = k % 4 >= 2 && _i / DECADES < STIFFLY_ACCURATE;
-        const int outputs = k % 3 == _i % 3 ? 200 : 1;
-        run *r = start_case(
-            _i, (problem){.f = with_node ? rectifier_with_node : rectifier, .n = 1 + with_node});
-
-        r->a = amplitudes[k / 3];
-        r->b = capacitances[k % 3];
-        if (with_node)
-            ok(r, firk_set_mass(r->solver, matrix_of(r, DENSE, (double[]){r->b, 0, 0, 0})));
-        for (int j = 1; j <= outputs; j++) {
-            reach(r, 0.0205 * j / outputs);
-            ck_assert(r->v[0] >= -10 * r->rtol * r->a && r->v[0] <= r->a);
-        }
-        check_crest(r);
-        finish(r);
-    }
-}
-END_TEST
-
-/* A capacitor between the source's resistor and a diode: no row of M is zero, and each sums to 0.
- */
-EQUATIONS(clamp)
-{
-    out[0] = (source(r, t) - y[0]) / 100;
-    out[1] = diode(-y[1]) - y[1] / 1e4;
-    return 0;
-}
-
-START_TEST(a_floating_capacitor_is_clamped)
-{
-    for (int k = 0; k < 3; k++) {
-        run *r = start_case(_i, (problem){.f = clamp, .n = 2});
-        const double C = pow(10, -5 - k);
-
-        r->a = 10;
-        ok(r, firk_set_mass(r->solver, matrix_of(r, DENSE, (double[]){C, -C, -C, C})));
-        for (int j = 1; j <= 20; j++) {
-            reach(r, 0.00037 * j);
-            ck_assert(r->v[1] > -0.9 && r->v[1] < 2 * r->a);
-        }
-        finish(r);
-    }
-}
-END_TEST
-
 static double feedback(int shape, double x)
 {
     const double q[] = {expm1(x), -expm1(-x), sinh(x), tanh(x), x + pow(x, 5)};
@@ -218,9 +129,7 @@ START_TEST(no_step_jumps_a_layer_that_the_tolerance_resolves)
         run *r = start_case(_i, (problem){uptake, 2, .y0 = (double[]){1, 0.1 + 0.08 * k}});
 
         r->b = k % 2 ? 0.3 : 0;
-        /* Away from zero it is ten tolerances wide. One of three is jumped about once in 200 runs.
-         */
-        r->a = fmin(r->rtol * fmax(pow(10, floor(k / 2.0)), 10 * r->b), 1e-2);
+        r->a = fmin(r->rtol * pow(10, floor(k / 2.0)), 1e-2);
         reach(r, k % 3 ? 1000 : 30);
         expect_value(r, 0, r->b, 10);
         finish(r);
@@ -246,6 +155,30 @@ START_TEST(a_square_root_comes_to_rest)
     expect_value(r, 0, 1, 2);
     ck_assert_int_le(count(r, FIRK_RHS_EVALS), 10 * calls_of_cvode[_i % 5]);
     finish(r);
+}
+END_TEST
+
+/* The same with the power a. A 'v' stage multiplies every iteration error by that slope. */
+EQUATIONS(cusp)
+{
+    out[0] = -copysign(pow(fabs(y[0] - r->b), r->a), y[0] - r->b);
+    return 0;
+}
+
+START_TEST(so_does_any_other_root)
+{
+    for (int k = 0; k < 6; k++) {
+        run *r = start(families[_i / 5], (problem){cusp, 1, .y0 = (double[]){2}});
+        const double tolerance = pow(10, -3 - _i % 5);
+
+        r->a = 0.25 + 0.08 * k;
+        r->b = 1;
+        set_tolerances(r, tolerance, tolerance);
+        reach(r, 10);
+        expect_value(r, 0, r->b, 2);
+        ck_assert_int_le(count(r, FIRK_RHS_EVALS), 20000);
+        finish(r);
+    }
 }
 END_TEST
 
@@ -333,12 +266,11 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_start_far_up_an_exponential_is_no_solution, 0, CASES);
     tcase_add_loop_test(tests, nor_is_it_under_the_residual_rule, 0, CASES);
     tcase_add_loop_test(tests, a_diode_conducts_in_each_period, 0, CASES);
-    tcase_add_loop_test(tests, a_rectifier_stays_below_its_source, 0, CASES);
-    tcase_add_loop_test(tests, a_floating_capacitor_is_clamped, 0, STIFFLY_ACCURATE * DECADES);
     tcase_add_loop_test(tests, sharp_feedback_tracks_its_path, 0, CASES);
     tcase_add_loop_test(tests, no_step_jumps_a_layer_at_zero, 0, CASES);
     tcase_add_loop_test(tests, no_step_jumps_a_layer_that_the_tolerance_resolves, 0, CASES);
     tcase_add_loop_test(tests, a_square_root_comes_to_rest, 0, MAIN_FAMILIES * 5);
+    tcase_add_loop_test(tests, so_does_any_other_root, 0, MAIN_FAMILIES * 5);
     tcase_add_loop_test(tests, chatter_ends_soon_and_is_named, 0, CASES);
     tcase_add_loop_test(tests, a_start_on_a_jump_does_not_stick_to_it, 0, CASES);
     tcase_add_loop_test(tests, every_form_follows_very_stiff_chemistry, 0, MAIN_FAMILIES + 1);

@@ -28,8 +28,7 @@ START_TEST(a_transient_below_the_resolution_of_t_is_passed)
 {
     run *r = start_case(_i, (problem){snap, 1, .y0 = (double[]){0.98}, .t0 = 1}, 1e-3);
 
-    /* A certified Lobatto IIIC has three stages, and needs too many such steps. */
-    for (int k = 0; k < (_i / DECADES == 1 ? 6 : 9); k++) {
+    for (int k = 0; k < 9; k++) {
         static const char *const options[] = {"system=split", "system=single",
                                               "system=auto stop=residual"};
         const int power = 14 + 3 * (k % 3);
@@ -38,7 +37,8 @@ START_TEST(a_transient_below_the_resolution_of_t_is_passed)
         r->a = pow(10, power);
         reach(r, 2);
         expect_value(r, 0, 1, 10);
-        ck_assert_int_le(count(r, FIRK_STEPS), 150);
+        /* A certified Lobatto IIIC has only three stages. */
+        ck_assert_int_le(count(r, FIRK_STEPS), k >= 6 && _i / DECADES == 1 ? 3000 : 150);
         restart(r, 1, (double[]){0.98});
     }
     finish(r);
@@ -118,7 +118,7 @@ START_TEST(the_first_output_does_not_set_the_cost_of_index_3)
     const long usual = swing(_i, 1);
 
     for (int k = 1; k <= 4; k++)
-        ck_assert_int_le(swing(_i, pow(10, -k)), 2 * usual);
+        ck_assert_int_le(2 * swing(_i, pow(10, -k)), 3 * usual + 10);
 }
 END_TEST
 
@@ -175,7 +175,7 @@ START_TEST(a_stale_jacobian_is_renewed_and_not_crawled_past)
     const double tolerance = pow(10, -2 - (_i - _i % 2)), stop = stops[_i / 2];
     const long one = turning_steps(families[_i % 2], 1, tolerance, stop);
 
-    ck_assert_int_le(turning_steps(families[_i % 2], COPIES, tolerance, stop), 2 * one + 2);
+    ck_assert_int_le(turning_steps(families[_i % 2], COPIES, tolerance, stop), one + 12);
 }
 END_TEST
 

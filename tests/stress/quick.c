@@ -31,7 +31,23 @@ START_TEST(no_success_is_wrong)
 }
 END_TEST
 
+/* A tolerance of 0.3 V is ten times the voltage in which the diode bends. */
+START_TEST(nor_where_f_bends_within_the_tolerance)
+{
+    json_t *results = firk_json("bench --suite stress rectifier-dae --part tuning --seeds 200 "
+                                "--rtol 1e-3 --peers none --methods %s",
+                                _i ? "lobatto" : "radau");
+    const json_t *family = json_array_get(json_object_get(results, "families"), 0);
+    const json_t *own = json_array_get(json_object_get(family, "solvers"), 0);
+
+    ck_assert(number_at(own, "runs") == 100);
+    ck_assert(number_at(own, "wrong") + number_at(own, "failures") == 0);
+    json_decref(results);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, no_success_is_wrong, 0, sizeof methods / sizeof methods[0]);
+    tcase_add_loop_test(tests, nor_where_f_bends_within_the_tolerance, 0, 2);
 }

@@ -17,6 +17,10 @@ static const double max_growth = 2;
 /* A line may miss the solution by this share of it, which the eye does not see. */
 static const double visible = 1e-3;
 
+/* For curvature that grows within a piece. Octave's tests pin the points: see tests/ida/octave.sh.
+ */
+static const double margin = 0.9;
+
 /* Curvature that is only noise must not cut a step any finer. */
 static const double max_pieces = 1000;
 
@@ -41,7 +45,7 @@ static double chord_length(sun_memory *mem, double t, N_Vector weights)
     const double size = fmax(norm_at(mem, t, 0, weights), 1); /* about 1 / rtol */
     const double miss = fmax(1, size * fmin(visible, 1 / (8 * cbrt(size))));
 
-    return sqrt(8 * miss / norm_at(mem, t, 2, weights));
+    return sqrt(8 * margin * miss / norm_at(mem, t, 2, weights));
 }
 
 /* The length of the piece that begins at t, in the last step. */
