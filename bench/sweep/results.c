@@ -117,7 +117,7 @@ static int rising(const void *a, const void *b)
     return (x > y) - (x < y);
 }
 
-void sort_rising(double *values, int count)
+static void sort_rising(double *values, int count)
 {
     qsort(values, count, sizeof *values, rising);
 }

@@ -80,8 +80,6 @@ json_t *run_at(const json_t *solver, double rtol);
 /* The median over the repeats under a key of a run; NaN if there are none. */
 double typical(const json_t *run, const char *key);
 
-void sort_rising(double *values, int count);
-
 /* Sorts the values. NaN if there are none. */
 double median(double *values, int count);
 

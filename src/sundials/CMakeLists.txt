@@ -1,7 +1,7 @@
 # firk_add_drop_in(name exports source...): libfirk_<name>, from these and common/package.
 function(firk_add_drop_in name exports)
-  set(shared adjoint advance backward backward_callbacks banded changes configure lifetime
-    linear parts quadratures report sensitivities settings statistics)
+  set(shared adjoint advance backward backward_callbacks banded changes configure deprecated
+    lifetime linear parts quadratures report sensitivities settings statistics)
   list(TRANSFORM shared REPLACE ".+" "../common/package/\\0.c")
   add_library(firk_${name}_objects OBJECT ${ARGN} ${shared})
   target_include_directories(firk_${name}_objects PRIVATE .)

@@ -4,13 +4,10 @@
 
 #include "memory.h"
 
-typedef CVRhsFn sun_rhs_fn;
 typedef CVRhsFnB sun_backward_rhs_fn;
 typedef CVRhsFnBS sun_backward_rhs_s_fn;
 typedef CVLocalFnB sun_backward_local_fn;
 typedef CVCommFnB sun_backward_exchange_fn;
-#define TYPE(name) CV##name
-#define SET_JTIMES_RHS(suffix) CVodeSetJacTimesRhsFn##suffix
 #define OWN_BACKWARD_CALLBACKS                                                                     \
     CVLsLinSysFnB system;                                                                          \
     CVLsLinSysFnBS system_s;

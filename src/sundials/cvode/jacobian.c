@@ -26,17 +26,7 @@ int CVodeGetJac(void *cvode_mem, SUNMatrix *J)
     if (!linear->matrix || linear->system ||
         firk_get_jacobian(mem->solver, NULL, NULL, NULL) != FIRK_OK)
         return CVLS_SUCCESS;
-    if (!linear->lent)
-        linear->lent = SUNMatClone(linear->matrix);
-    if (!linear->lent)
-        return sun_fail_linear(mem, CVLS_MEM_FAIL, __func__,
-                               "no memory for a copy of the Jacobian");
-    if (firk_get_jacobian(mem->solver, linear->lent, NULL, NULL) != FIRK_OK) {
-        SUNMatDestroy(linear->lent); /* it may lack its arrays */
-        linear->lent = NULL;
-        return sun_fail_linear(mem, CVLS_SUNMAT_FAIL, __func__, "firk: %s",
-                               firk_message(mem->solver));
-    }
+    SUN_TRY(sun_copy_jacobian(mem, __func__));
     *J = linear->lent;
     return CVLS_SUCCESS;
 }

@@ -20,40 +20,6 @@ int CVodeSetLinSysFn(void *cvode_mem, CVLsLinSysFn linsys)
     return CVLS_SUCCESS;
 }
 
-int CVodeSetJacTimes(void *cvode_mem, CVLsJacTimesSetupFn jtsetup, CVLsJacTimesVecFn jtimes)
-{
-    cv_memory *mem = cvode_mem;
-
-    SUN_TRY(sun_change_linear(mem, SUN_PART_PRODUCT, __func__));
-    mem->linear.jtimes_setup = jtimes ? jtsetup : NULL;
-    mem->linear.jtimes = jtimes;
-    mem->linear.jtimes_rhs = NULL;
-    return CVLS_SUCCESS;
-}
-
-int CVodeSetJacTimesRhsFn(void *cvode_mem, CVRhsFn jtimesRhsFn)
-{
-    cv_memory *mem = cvode_mem;
-
-    SUN_TRY(sun_change_linear(mem, SUN_PART_NONE, __func__));
-    if (mem->linear.jtimes)
-        return sun_fail_linear(mem, CVLS_ILL_INPUT, __func__, "the products are not differences");
-    mem->linear.jtimes_rhs = jtimesRhsFn;
-    return CVLS_SUCCESS;
-}
-
-int CVodeSetPreconditioner(void *cvode_mem, CVLsPrecSetupFn pset, CVLsPrecSolveFn psolve)
-{
-    cv_memory *mem = cvode_mem;
-
-    SUN_TRY(sun_change_linear(mem, SUN_PART_PRECONDITIONER, __func__));
-    sun_banded_destroy(mem->linear.banded);
-    mem->linear.banded = NULL;
-    mem->linear.prec_setup = pset;
-    mem->linear.prec_solve = psolve;
-    return CVLS_SUCCESS;
-}
-
 static int call_jacobian(double t, N_Vector y, N_Vector fy, SUNMatrix J, void *data, N_Vector tmp1,
                          N_Vector tmp2, N_Vector tmp3)
 {

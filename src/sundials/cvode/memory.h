@@ -9,6 +9,10 @@
 
 #include <cvodes/cvodes.h>
 #include <cvodes/cvodes_bbdpre.h>
+#if SUNDIALS_VERSION_MAJOR < 7
+#include <cvodes/cvodes_direct.h>
+#include <cvodes/cvodes_spils.h>
+#endif
 
 /* CVODES numbers the flags of projections otherwise. The drop-in keeps to CVODE's numbers. */
 #undef CV_PROJ_MEM_NULL
@@ -83,6 +87,7 @@ typedef struct {
 /* How common/package knows CVODE. */
 typedef cv_memory sun_memory;
 typedef cv_linear sun_linear;
+typedef CVRhsFn sun_rhs_fn;
 typedef CVRootFn sun_root_fn;
 typedef CVLocalFn sun_local_fn;
 typedef CVCommFn sun_exchange_fn;
@@ -95,6 +100,8 @@ typedef CVadjCheckPointRec sun_checkpoint;
 #define FORWARD_NAME "CVodeF"
 #define BACKWARD_NAME "CVodeB"
 #define API(name) CVode##name
+#define TYPE(name) CV##name
+#define SET_JTIMES_RHS(suffix) CVodeSetJacTimesRhsFn##suffix
 #define BBD(name) CVBBDPrec##name
 #define FLAG(name) CV_##name
 #define LS_FLAG(name) CVLS_##name

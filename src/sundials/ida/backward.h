@@ -4,13 +4,10 @@
 
 #include "package.h"
 
-typedef IDAResFn sun_rhs_fn;
 typedef IDAResFnB sun_backward_rhs_fn;
 typedef IDAResFnBS sun_backward_rhs_s_fn;
 typedef IDABBDLocalFnB sun_backward_local_fn;
 typedef IDABBDCommFnB sun_backward_exchange_fn;
-#define TYPE(name) IDA##name
-#define SET_JTIMES_RHS(suffix) IDASetJacTimesResFn##suffix
 #define OWN_BACKWARD_CALLBACKS
 #define POINT_PARAMETERS N_Vector y, N_Vector yp
 #define POINT y, yp

@@ -10,40 +10,6 @@ int IDASetJacFn(void *ida_mem, IDALsJacFn jac)
     return IDALS_SUCCESS;
 }
 
-int IDASetJacTimes(void *ida_mem, IDALsJacTimesSetupFn jtsetup, IDALsJacTimesVecFn jtimes)
-{
-    sun_memory *mem = ida_mem;
-
-    SUN_TRY(sun_change_linear(mem, SUN_PART_PRODUCT, __func__));
-    mem->linear.jtimes_setup = jtimes ? jtsetup : NULL;
-    mem->linear.jtimes = jtimes;
-    mem->linear.jtimes_residual = NULL;
-    return IDALS_SUCCESS;
-}
-
-int IDASetJacTimesResFn(void *ida_mem, IDAResFn jtimesResFn)
-{
-    sun_memory *mem = ida_mem;
-
-    SUN_TRY(sun_change_linear(mem, SUN_PART_NONE, __func__));
-    if (mem->linear.jtimes)
-        return sun_fail_linear(mem, IDALS_ILL_INPUT, __func__, "the products are not differences");
-    mem->linear.jtimes_residual = jtimesResFn;
-    return IDALS_SUCCESS;
-}
-
-int IDASetPreconditioner(void *ida_mem, IDALsPrecSetupFn pset, IDALsPrecSolveFn psolve)
-{
-    sun_memory *mem = ida_mem;
-
-    SUN_TRY(sun_change_linear(mem, SUN_PART_PRECONDITIONER, __func__));
-    sun_banded_destroy(mem->linear.banded);
-    mem->linear.banded = NULL;
-    mem->linear.prec_setup = pset;
-    mem->linear.prec_solve = psolve;
-    return IDALS_SUCCESS;
-}
-
 static int call_jacobian(double t, double cj, N_Vector y, N_Vector yp, N_Vector r, SUNMatrix A,
                          void *data, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3)
 {
@@ -92,7 +58,7 @@ static int difference_jtimes(double t, N_Vector y, N_Vector yp, N_Vector r, N_Ve
     N_VLinearSum(1, y, 1 / size, v, tmp1);
     N_VLinearSum(1, yp, cj / size, v, tmp2);
     mem->progress.counts.difference_evals++;
-    SUN_TRY(sun_returned(mem, mem->linear.jtimes_residual(t, tmp1, tmp2, Av, mem->user_data),
+    SUN_TRY(sun_returned(mem, mem->linear.jtimes_rhs(t, tmp1, tmp2, Av, mem->user_data),
                          IDA_LSOLVE_FAIL));
     N_VLinearSum(size, Av, -size, r, Av);
     return 0;
@@ -137,9 +103,9 @@ static int apply_iterative(sun_memory *mem)
     firk_residual_solve_fn solve = linear->banded       ? firk_ida_banded_solve
                                    : linear->prec_solve ? call_prec_solve
                                                         : NULL;
-    firk_residual_times_fn times = linear->jtimes            ? call_jtimes
-                                   : linear->jtimes_residual ? difference_jtimes
-                                                             : NULL;
+    firk_residual_times_fn times = linear->jtimes       ? call_jtimes
+                                   : linear->jtimes_rhs ? difference_jtimes
+                                                        : NULL;
 
     SUN_TRY(sun_check_linear(mem, firk_set_residual_preconditioner(mem->solver,
                                                                    preconditions ? setup : NULL,
@@ -201,13 +167,7 @@ int IDAGetJac(void *ida_mem, SUNMatrix *J)
     if (!linear->matrix || linear->jacobian ||
         firk_get_jacobian(mem->solver, NULL, NULL, NULL) != FIRK_OK)
         return IDALS_SUCCESS;
-    if (!linear->lent)
-        linear->lent = SUNMatClone(linear->matrix);
-    if (!linear->lent)
-        return sun_fail_linear(mem, IDALS_MEM_FAIL, __func__,
-                               "no memory for a copy of the Jacobian");
-    if (firk_get_jacobian(mem->solver, linear->lent, NULL, NULL) != FIRK_OK)
-        return sun_fail_linear(mem, IDALS_SUNMAT_FAIL, __func__, "the Jacobian cannot be copied");
+    SUN_TRY(sun_copy_jacobian(mem, __func__));
     negate(linear->lent);
     *J = linear->lent;
     return IDALS_SUCCESS;

@@ -8,6 +8,10 @@
 
 #include <idas/idas.h>
 #include <idas/idas_bbdpre.h>
+#if SUNDIALS_VERSION_MAJOR < 7
+#include <idas/idas_direct.h>
+#include <idas/idas_spils.h>
+#endif
 
 /* The order for which IDA programs have made room. */
 enum {
@@ -22,7 +26,7 @@ typedef struct {
     IDALsJacFn jacobian;
     IDALsJacTimesSetupFn jtimes_setup;
     IDALsJacTimesVecFn jtimes;
-    IDAResFn jtimes_residual;
+    IDAResFn jtimes_rhs;
     IDALsPrecSetupFn prec_setup;
     IDALsPrecSolveFn prec_solve;
     sun_banded *banded; /* owned; replaces the two callbacks above */
@@ -64,6 +68,7 @@ typedef struct {
     N_Vector recalled_slope, *recalled_slopes; /* beside adjoint.y and adjoint.s */
 } sun_memory;
 
+typedef IDAResFn sun_rhs_fn;
 typedef IDARootFn sun_root_fn;
 typedef IDABBDLocalFn sun_local_fn;
 typedef IDABBDCommFn sun_exchange_fn;
@@ -75,6 +80,8 @@ typedef IDAadjCheckPointRec sun_checkpoint;
 #define FORWARD_NAME "IDASolveF"
 #define BACKWARD_NAME "IDASolveB"
 #define API(name) IDA##name
+#define TYPE(name) IDA##name
+#define SET_JTIMES_RHS(suffix) IDASetJacTimesResFn##suffix
 #define BBD(name) IDABBDPrec##name
 #define FLAG(name) IDA_##name
 #define LS_FLAG(name) IDALS_##name

@@ -117,3 +117,20 @@ char *IDAGetReturnFlagName(long int flag)
 
     return firk_sun_flag_name(names, sizeof names / sizeof *names, flag);
 }
+
+#if SUNDIALS_VERSION_MAJOR < 7
+
+/* IDA's default handler, which it exports. */
+FIRK_API void IDAErrHandler(int flag, const char *module, const char *function, char *message,
+                            void *data);
+
+void IDAErrHandler(int flag, const char *module, const char *function, char *message, void *data)
+{
+    const sun_memory *mem = data;
+
+    (void)flag;
+    if (mem && mem->error_file)
+        firk_sun_print_error(mem->error_file, module, function, message);
+}
+
+#endif

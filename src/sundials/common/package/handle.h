@@ -1,5 +1,5 @@
 /*
- * SUNDIALS and IDA have nearly the same interface. The files of this folder define the functions
+ * CVODE and IDA have nearly the same interface. The files of this folder define the functions
  * that both have, and are compiled once for each. They include the "package.h" of the one in hand,
  * which defines sun_memory and the macros for its names, includes this header, and promises the
  * functions at its end.
@@ -106,6 +106,9 @@ void sun_detach_linear(sun_memory *mem);
 
 /* Checks that there is a solver and that it has the part to be changed, and marks it stale. */
 int sun_change_linear(sun_memory *mem, sun_linear_part part, const char *function);
+
+/* Copies the solver's latest J to linear.lent, like the program's matrix. */
+int sun_copy_jacobian(sun_memory *mem, const char *function);
 
 /* sun_returned for a Jacobian callback. */
 int sun_jacobian_returned(sun_memory *mem, int flag);

@@ -171,3 +171,55 @@ int sun_choose_linear(sun_memory *mem)
                      is_overridden(mem);
     return FLAG(SUCCESS);
 }
+
+int API(SetJacTimes)(void *handle, TYPE(LsJacTimesSetupFn) jtsetup, TYPE(LsJacTimesVecFn) jtimes)
+{
+    sun_memory *mem = handle;
+
+    SUN_TRY(sun_change_linear(mem, SUN_PART_PRODUCT, __func__));
+    mem->linear.jtimes_setup = jtimes ? jtsetup : NULL;
+    mem->linear.jtimes = jtimes;
+    mem->linear.jtimes_rhs = NULL;
+    return LS_FLAG(SUCCESS);
+}
+
+int SET_JTIMES_RHS()(void *handle, sun_rhs_fn rhs)
+{
+    sun_memory *mem = handle;
+
+    SUN_TRY(sun_change_linear(mem, SUN_PART_NONE, __func__));
+    if (mem->linear.jtimes)
+        return sun_fail_linear(mem, LS_FLAG(ILL_INPUT), __func__,
+                               "the products are not differences");
+    mem->linear.jtimes_rhs = rhs;
+    return LS_FLAG(SUCCESS);
+}
+
+int API(SetPreconditioner)(void *handle, TYPE(LsPrecSetupFn) pset, TYPE(LsPrecSolveFn) psolve)
+{
+    sun_memory *mem = handle;
+
+    SUN_TRY(sun_change_linear(mem, SUN_PART_PRECONDITIONER, __func__));
+    sun_banded_destroy(mem->linear.banded);
+    mem->linear.banded = NULL;
+    mem->linear.prec_setup = pset;
+    mem->linear.prec_solve = psolve;
+    return LS_FLAG(SUCCESS);
+}
+
+int sun_copy_jacobian(sun_memory *mem, const char *function)
+{
+    sun_linear *linear = &mem->linear;
+
+    if (!linear->lent)
+        linear->lent = SUNMatClone(linear->matrix);
+    if (!linear->lent)
+        return sun_fail_linear(mem, LS_FLAG(MEM_FAIL), function,
+                               "no memory for a copy of the Jacobian");
+    if (firk_get_jacobian(mem->solver, linear->lent, NULL, NULL) == FIRK_OK)
+        return LS_FLAG(SUCCESS);
+    SUNMatDestroy(linear->lent); /* it may lack its arrays */
+    linear->lent = NULL;
+    return sun_fail_linear(mem, LS_FLAG(SUNMAT_FAIL), function, "firk: %s",
+                           firk_message(mem->solver));
+}

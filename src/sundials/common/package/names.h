@@ -25,6 +25,7 @@
 #define sun_configure INTERNAL(configure)
 #define sun_configure_linear INTERNAL(configure_linear)
 #define sun_configure_parts INTERNAL(configure_parts)
+#define sun_copy_jacobian INTERNAL(copy_jacobian)
 #define sun_create INTERNAL(create)
 #define sun_destroy INTERNAL(destroy)
 #define sun_detach_linear INTERNAL(detach_linear)
