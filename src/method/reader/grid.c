@@ -69,6 +69,14 @@ static bool is_near(double a, double b)
     return fabs(a - b) <= sum_tolerance;
 }
 
+bool firk_grid_is_consistent(const firk_grid *grid)
+{
+    for (int i = 0; i < grid->stages; i++)
+        if (!is_near(entry_sum(&grid->rows[i]), grid->c[i]))
+            return false;
+    return is_near(entry_sum(&grid->rows[grid->stages]), 1);
+}
+
 /* Moves the cells from column `first` on to the right. */
 static void shift(firk_row *row, int first, int distance)
 {

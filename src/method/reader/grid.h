@@ -40,6 +40,9 @@ firk_status firk_add_cell(firk_scanner *s, firk_grid *grid, firk_cell cell);
 /* Tells the stages from the weights, checks that each row fits, and fills in the tableau. */
 firk_status firk_settle_grid(firk_scanner *s, firk_grid *grid);
 
+/* Whether the rows of a settled grid sum to their nodes, and its weights to 1. */
+bool firk_grid_is_consistent(const firk_grid *grid);
+
 /* The cells of a row that hold a coefficient of A or b. */
 int firk_entry_count(const firk_row *row);
 

@@ -167,9 +167,15 @@ static firk_status choose_reading(firk_scanner *s, attempt *attempts, firk_grid 
 
     if (comma && !plain_csv) {
         attempt *decimal = words_or_cells(s, attempts + 2, bars, true);
+        const bool differ = best->outcome == FITS && decimal->outcome == FITS &&
+                            !same_tableau(&best->reading.grid, &decimal->reading.grid);
 
-        if (best->outcome == FITS && decimal->outcome == FITS &&
-            !same_tableau(&best->reading.grid, &decimal->reading.grid))
+        /* Splitting a spreadsheet's 0,5 in two may by chance fit the layout, but not the sums. */
+        if (differ && firk_search(s->text, ";") &&
+            firk_grid_is_consistent(&decimal->reading.grid) &&
+            !firk_grid_is_consistent(&best->reading.grid))
+            best = decimal;
+        else if (differ)
             return FIRK_REFUSE(s, comma,
                                "the comma may part two numbers or be a decimal comma; write a "
                                "space after it or a point in its place");
