@@ -142,7 +142,7 @@ static int write_script(FILE *script, const plot *diagram)
         return write_curves(script, diagram);
     fputs("set multiplot layout 2,1\nset lmargin at screen 0.11\nset rmargin at screen 0.76\n"
           "set tmargin at screen 0.9\nset bmargin at screen 0.42\n"
-          "set key at screen 0.99,0.9\nset format x ''\n",
+          "set key at screen 0.77,0.9 left top\nset format x ''\n",
           script);
 
     const int shown = write_curves(script, diagram);

@@ -36,15 +36,21 @@ static int colour_of(const char *label)
     return colour;
 }
 
-/* Counts the other settings of this solver in the same diagram that come before it. */
+static bool has_defaults(const json_t *solver)
+{
+    return !strchr(text_of(solver, "label"), ':');
+}
+
+/* Counts the other settings of this solver that rank before it: its defaults, then as listed. */
 static int variant_of(const json_t *entry, const json_t *solver)
 {
     int variant = 0;
+    bool earlier = true;
 
     FOR_EACH (other, entry, "solvers") {
-        if (other == solver)
-            return variant;
-        variant += colour_of(text_of(other, "label")) == colour_of(text_of(solver, "label"));
+        earlier = earlier && other != solver;
+        if (colour_of(text_of(other, "label")) == colour_of(text_of(solver, "label")))
+            variant += has_defaults(other) == has_defaults(solver) ? earlier : has_defaults(other);
     }
     return variant;
 }
