@@ -198,6 +198,12 @@ START_TEST(the_id_and_suppression_are_enough_for_a_higher_index)
     WORKS(IDASetSuppressAlg(p.mem, SUNTRUE));
     WORKS(solve(&p, 5));
     ck_assert_double_eq_tol(NV_Ith_S(p.y, 0), cos(5), 1e-4);
+    /* The noise in the suppressed variables does not cut the pieces of one-step mode short. */
+    for (int points = 0; p.t < 10; points++) {
+        ck_assert_int_lt(points, 200);
+        WORKS(IDASolve(p.mem, 10, &p.t, p.y, p.yp, IDA_ONE_STEP));
+    }
+    ck_assert_double_eq_tol(NV_Ith_S(p.y, 0), cos(p.t), 1e-3);
     finish(&p);
 }
 END_TEST

@@ -287,7 +287,48 @@ START_TEST(an_adjoint_gives_the_gradient)
 }
 END_TEST
 
+/* A piece of one-step mode may reach into the next step, and here there is none. */
+START_TEST(single_steps_end_at_the_start_of_the_record)
+{
+    void *mem = IDACreate(test_context());
+    N_Vector v[VECTORS];
+    long calls[2] = {0};
+    double t = 1;
+    int which = -1;
+
+    for (int k = 0; k < VECTORS; k++) {
+        v[k] = N_VNew_Serial(1, test_context());
+        AT(v[k]) = 0;
+    }
+
+    SUNMatrix A = SUNDenseMatrix(1, 1, test_context());
+    SUNLinearSolver solver = SUNLinSol_Dense(v[Y], A, test_context());
+
+    WORKS(IDASetInitStep(mem, 0.2)); /* so that the last step back is long */
+    run_forward(mem, v, solver, A);
+    WORKS(IDACreateB(mem, &which));
+    WORKS(IDAInitB(mem, which, adjoint, 1, v[L], v[LP]));
+    WORKS(IDASetUserDataB(mem, which, calls));
+    WORKS(IDASStolerancesB(mem, which, 1e-8, 1e-8));
+    WORKS(IDASetLinearSolverB(mem, which, solver, A));
+    for (int points = 0; t > 0; points++) {
+        ck_assert_int_lt(points, 200);
+        ck_assert_int_ge(IDASolveB(mem, t > 0.5 ? 0.5 : 0, IDA_ONE_STEP), 0);
+        WORKS(IDAGetB(mem, which, &t, v[L], v[LP]));
+    }
+    ck_assert_double_eq(t, 0);
+    ck_assert_double_eq_tol(AT(v[L]), 1 - exp(-2), 1e-7);
+
+    IDAFree(&mem);
+    SUNLinSolFree(solver);
+    SUNMatDestroy(A);
+    for (int k = 0; k < VECTORS; k++)
+        N_VDestroy(v[k]);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, an_adjoint_gives_the_gradient, 0, 2 * ALGEBRAS);
+    tcase_add_test(tests, single_steps_end_at_the_start_of_the_record);
 }

@@ -65,6 +65,7 @@ static int init(sun_backward *b, IDAResFnB rhs, IDAResFnBS rhs_s, double t, N_Ve
 {
     SUN_TRY(sun_need_state(b->forward, function));
     SUN_TRY(IDAInit(b->own, rhs || rhs_s ? sun_backward_rhs : NULL, t, y, yp));
+    b->own->retraces = true;
     b->rhs = rhs;
     b->rhs_s = rhs_s;
     return sun_backward_started(b, t, y, function);

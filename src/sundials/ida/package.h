@@ -59,6 +59,7 @@ typedef struct {
     IDAResFn residual;
     N_Vector id;     /* or NULL */
     bool suppresses; /* the algebraic variables, in the error test */
+    bool retraces;   /* it is a backward problem, whose steps end with the record */
     bool is_lent;    /* the forward values of the backward problems are the program's own */
     N_Vector slope;  /* like `state`, for y' */
     N_Vector taylor[IDA_MAX_ORDER + 1]; /* see pieces.c; made when first needed */

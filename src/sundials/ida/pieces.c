@@ -120,7 +120,7 @@ static firk_status next_piece(sun_memory *mem, double t_toward, N_Vector y, doub
 
     if (has_rest && sun_beyond(mem, t_to, firk_get_quantity(mem->solver, FIRK_TIME))) {
         status = firk_step(mem->solver, t_from, y, t); /* finishes the rest */
-        if (status == FIRK_OK && keep_beginning(mem, t_from))
+        if (status == FIRK_OK && !mem->retraces && keep_beginning(mem, t_from))
             status = firk_step(mem->solver, *t, y, t);
     } else if (has_rest) {
         return firk_advance(mem->solver, t_to, y, t);
