@@ -112,7 +112,9 @@ static void choose_steps(const firk_differences *at, double *step)
         const double useful =
             firk_max(reach * tolerance, rounding_margin * DBL_EPSILON * fabs(y[j]));
         const double length =
-            firk_max(firk_min(firk_max(relative * fabs(y[j]), least), useful), DBL_MIN);
+            at->point->is_coarse
+                ? firk_max(relative * fabs(y[j]), tolerance)
+                : firk_max(firk_min(firk_max(relative * fabs(y[j]), least), useful), DBL_MIN);
 
         step[j] = y[j] < 0 ? -length : length;
     }

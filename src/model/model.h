@@ -72,6 +72,7 @@ typedef struct {
     firk_block weights; /* the error weights */
     double reach;       /* if positive, the longest increment that is of use, in tolerances */
     firk_block yp;      /* y', for a residual */
+    bool is_coarse;     /* increments below a tolerance may be lost in the rounding inside f */
 } firk_point;
 
 static inline double firk_model_time(const firk_model *model, double t)

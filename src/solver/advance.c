@@ -135,9 +135,8 @@ static firk_status take_step(firk_solver *solver, objective goal)
     const long steps = solver->model.counts[FIRK_STEPS];
     firk_status status = firk_stepper_step(solver->stepper, &request);
 
-    if ((status == FIRK_ERR_CONVERGENCE || status == FIRK_ERR_NOT_FINITE) &&
-        firk_mend_state(solver))
-        status = firk_stepper_step(solver->stepper, &request);
+    if (status == FIRK_ERR_CONVERGENCE || status == FIRK_ERR_NOT_FINITE)
+        status = firk_step_from_mended_state(solver, &request, status);
     if (solver->model.counts[FIRK_STEPS] == steps)
         return firk_explain_failure(solver, status);
     if (reviewed)

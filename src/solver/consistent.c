@@ -80,18 +80,30 @@ firk_status firk_settle_state(firk_solver *solver, bool after_jump)
     return firk_update_weights(solver);
 }
 
-bool firk_mend_state(firk_solver *solver)
+/* For M y' = f of index 1. Sensitivities would move too, and could not be put back. */
+static bool may_mend(const firk_solver *solver)
 {
-    const firk_error failure = solver->model.error;
+    return firk_stepper_choices(solver->stepper).singular_mass && !solver->model.implicit &&
+           !firk_block_exists(solver->settings.method.index) && !solver->companion &&
+           solver->first_step != 0 && solver->settings.limits.fixed == 0;
+}
 
-    if (!firk_stepper_choices(solver->stepper).singular_mass || solver->model.implicit ||
-        solver->first_step == 0 || solver->settings.limits.fixed > 0 ||
-        firk_block_exists(solver->settings.method.index))
-        return false;
-    if (run(solver, mend_state) == FIRK_OK)
-        return true;
-    solver->model.error = failure;
-    return false;
+firk_status firk_step_from_mended_state(firk_solver *solver, const firk_step_request *request,
+                                        firk_status failure)
+{
+    const firk_error error = solver->model.error;
+    const long steps = solver->model.counts[FIRK_STEPS];
+    const double last_step = solver->trajectory.last.h;
+
+    if (!may_mend(solver) || run(solver, mend_state) != FIRK_OK) {
+        solver->model.error = error;
+        return failure;
+    }
+    const firk_status status = firk_stepper_step(solver->stepper, request);
+
+    if (solver->model.counts[FIRK_STEPS] == steps)
+        firk_initialisation_undo(solver, last_step);
+    return status;
 }
 
 firk_status firk_open_start(firk_solver *solver)

@@ -278,10 +278,20 @@ firk_status firk_initialisation_move(firk_initialisation *p, double farthest)
     if (size_of(p, TRIAL) > farthest)
         return FIRK_RETRY;
     firk_clip(p->solver, p->at[ITERATE]);
+    firk_copy(p->space, 1, p->at[TRIAL], trajectory->u);
     firk_copy(p->space, 1, trajectory->u, p->at[ITERATE]);
     trajectory->last.h = 0;
     p->solver->tolerances.current = false;
     return firk_update_weights(p->solver);
+}
+
+void firk_initialisation_undo(firk_solver *solver, double last_step)
+{
+    const firk_space *space = &solver->model.space;
+
+    firk_copy(space, 1, solver->trajectory.u, firk_column(space, solver->algebraic, TRIAL));
+    solver->trajectory.last.h = last_step;
+    solver->tolerances.current = false;
 }
 
 firk_status firk_initialisation_correct(firk_initialisation *p, firk_block f, firk_block weights)

@@ -40,6 +40,9 @@ sunindextype firk_initialisation_worst(const firk_initialisation *p);
  */
 firk_status firk_initialisation_move(firk_initialisation *p, double farthest);
 
+/* Takes that move back, if nothing but failed steps came after it. */
+void firk_initialisation_undo(firk_solver *solver, double last_step);
+
 /*
  * After firk_initialisation_measure, for a linear system with the same Jacobian: overwrites its
  * right-hand side f with the move onto its algebraic equations. The weights replace the state's.

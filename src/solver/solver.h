@@ -237,8 +237,9 @@ firk_status firk_settle_state(firk_solver *solver, bool after_jump);
 /*
  * After the stage iteration has failed at every step size. Where f bends within a tolerance, the
  * last step may have left the algebraic equations of index 1 too far off for it, which no shorter
- * step cures. Returns whether the state was moved onto them; if not, the error is as it was.
+ * step cures. So the step is tried once more from a state on them. A failure loses nothing.
  */
-bool firk_mend_state(firk_solver *solver);
+firk_status firk_step_from_mended_state(firk_solver *solver, const firk_step_request *request,
+                                        firk_status failure);
 
 #endif

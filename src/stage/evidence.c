@@ -13,7 +13,12 @@ static const double probe_distance = 0.01;
 void firk_tighten(firk_system *system)
 {
     /* One digit at a time, until the trusted move is as short as a probe. */
-    system->tightening = firk_min(10 * system->tightening, max_move / probe_distance);
+    const double most = max_move / probe_distance;
+
+    /* If that has not helped, it may be rounding in f that bends, and swallows short differences.
+     */
+    system->is_coarse = !system->is_coarse && 10 * system->tightening > most / firk_fading;
+    system->tightening = firk_min(10 * system->tightening, most);
 }
 
 /* From the solution, in tolerances. The corrections ask for less. */

@@ -260,6 +260,8 @@ static firk_status run_with_renewals(newton *it, firk_verdict *verdict)
 {
     firk_reuse *reuse = &it->stage->reuse;
 
+    double distance = 1; /* from the solution, when the last fresh Jacobian was taken */
+
     for (int renewals = 0;; renewals++) {
         const firk_status status = run(it, verdict);
 
@@ -276,6 +278,12 @@ static firk_status run_with_renewals(newton *it, firk_verdict *verdict)
 
         const bool was_fresh = reuse->jacobian_is_fresh && !is_weak;
         reuse->renew = true;
+        /* Within a tolerance no shorter step helps, so Newton's method goes on while it gains. */
+        if (was_fresh && reuse->failures > 0 && it->progress.first < firk_stalled_rate * distance &&
+            renewals < DBL_MANT_DIG) {
+            distance = it->progress.first;
+            continue;
+        }
         if (was_fresh)
             firk_reuse_failed(reuse, &it->stage->system);
         /* A fixed step gets enough for Newton's method to halve its way down from 1 / eps. */
@@ -375,6 +383,16 @@ static firk_status begin(newton *it)
     return it->certifies ? find_allowed_bound(it) : FIRK_OK;
 }
 
+/* Fresh differences that are slow so near the solution are off, and no shorter step cures that. */
+static bool has_spanned_a_bend(const newton *it)
+{
+    const firk_system_ops *ops = it->stage->system.ops;
+    const firk_progress *p = &it->progress;
+
+    return !it->model->jacobian && it->stage->reuse.jacobian_is_fresh && p->count > 2 &&
+           p->first <= firk_harmless && p->rate > ops->least_rate + ops->best_rate;
+}
+
 static void finish(newton *it)
 {
     firk_stage *stage = it->stage;
@@ -391,6 +409,8 @@ static void finish(newton *it)
     report->certified = it->certifies && report->bound <= it->allowed_bound;
     report->error = firk_max(has_rate ? p->size * p->rate / (1 - p->rate) : p->size, p->rounding);
     stage->system.tightening = firk_max(firk_fading * stage->system.tightening, 1);
+    if (has_rate && has_spanned_a_bend(it))
+        firk_tighten(&stage->system);
     firk_reuse_succeeded(&stage->reuse, &stage->system, p->count, has_rate ? p->rate : 0);
 }
 
@@ -425,6 +445,7 @@ firk_status firk_stage_trial(firk_stage *stage, const firk_stage_task *task, fir
 {
     const firk_reuse reuse = stage->reuse;
     const double tightening = stage->system.tightening;
+    const bool is_coarse = stage->system.is_coarse;
     firk_stage_report report;
 
     firk_zero(&stage->system.model->space, stage->system.tableau->s, stage->x);
@@ -434,6 +455,7 @@ firk_status firk_stage_trial(firk_stage *stage, const firk_stage_task *task, fir
     stage->reuse = reuse;
     stage->reuse.renew = true;
     stage->system.tightening = tightening;
+    stage->system.is_coarse = is_coarse;
     stage->evidence.floor_share = 0;
     return status;
 }

@@ -1,6 +1,5 @@
 #include "stage/reuse.h"
 
-#include "stage/evidence.h"
 #include "stage/single.h"
 
 #include <math.h>
@@ -27,7 +26,8 @@ static firk_point stage_point(const firk_system *system, const firk_stage_points
         firk_column(space, points->f, i),
         points->weights,
         system->tightening > 1 ? 1 / system->tightening : 0,
-        system->model->implicit ? firk_column(space, points->Yp, i) : points->Yp};
+        system->model->implicit ? firk_column(space, points->Yp, i) : points->Yp,
+        system->is_coarse};
 }
 
 /* One Jacobian serves all stages best from the middle of the step, where f is known already. */
@@ -182,29 +182,12 @@ static double observed_slope(const firk_system *system, int iterations, double r
     return iterations > 2 ? sqrt(rising / system->ops->best_rate) / fabs(system->h) : 0;
 }
 
-/* A fresh Jacobian that is as slow as the last on a shorter step is off: f bends within its reach.
- */
-static bool defies_shorter_step(const firk_reuse *reuse, const firk_system *system, double slope,
-                                double rate)
-{
-    const double h = fabs(system->h);
-
-    return h * slope > 1 && h < firk_stalled_rate * reuse->fresh_step &&
-           rate > firk_stalled_rate * reuse->fresh_rate &&
-           reuse->fresh_rate > system->ops->best_rate;
-}
-
-void firk_reuse_succeeded(firk_reuse *reuse, firk_system *system, int iterations, double rate)
+void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iterations, double rate)
 {
     const double seen = observed_slope(system, iterations, rate);
     /* With an old Jacobian the rate holds theta_0 as well, and only bounds the slope. */
     const double slope = reuse->jacobian_is_fresh ? seen : firk_min(seen, reuse->slope);
 
-    if (reuse->jacobian_is_fresh) {
-        if (defies_shorter_step(reuse, system, seen, rate))
-            firk_tighten(system);
-        reuse->fresh_step = fabs(system->h);
-    }
     reuse->failed_slope = iterations > 2 ? reuse->failed_slope / 2 : 0;
     reuse->slope = firk_max(slope, reuse->failed_slope);
     reuse->failures = 0;

@@ -24,7 +24,6 @@ typedef struct {
     double slope;        /* c, over the system's best rate: the inverse of the longest step */
     double failed_slope; /* the least that recent failures allow for it */
     double fresh_rate;   /* theta with the last fresh Jacobian */
-    double fresh_step;   /* and the magnitude of its step */
     double iterations;   /* of the last solve; 0 before the first, and after a jump in f */
     double factor_regret, jacobian_regret;
     double follower_iterations; /* their mean with the last fresh Jacobian */
@@ -42,7 +41,8 @@ firk_status firk_reuse_prepare(firk_reuse *reuse, firk_system *system,
                                const firk_stage_points *points);
 
 /* Accounts for a solve that converged. A rate of 0 was too fast to measure. */
-void firk_reuse_succeeded(firk_reuse *reuse, firk_system *system, int iterations, double rate);
+void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iterations,
+                          double rate);
 
 /* Accounts for one that failed with a fresh Jacobian. */
 void firk_reuse_failed(firk_reuse *reuse, const firk_system *system);

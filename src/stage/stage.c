@@ -126,7 +126,7 @@ void firk_stage_reset(firk_stage *stage)
     stage->system.ops = NULL;
     stage->reuse = (firk_reuse){0};
     stage->system.tightening = 1;
-    stage->system.one_level = false;
+    stage->system.one_level = stage->system.is_coarse = false;
     stage->system.weak_step = DBL_MAX / 2;
     firk_stage_break(stage);
 }

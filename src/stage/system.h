@@ -66,6 +66,7 @@ struct firk_system {
     /* Divides the solve tolerance, that of an iterative solver, and the distance over which f is
      * trusted to be linear, in the evidence and in differences. */
     double tightening;
+    bool is_coarse; /* as in firk_point */
 
     /* Split and single. */
     firk_linear *linear;

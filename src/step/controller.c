@@ -96,6 +96,7 @@ firk_status firk_next_step(firk_stepper *stepper, const firk_step_request *reque
     if (attempt->estimate.undamped > firk_max_undamped && stepper->damper.tableau &&
         !firk_damping_is_due(stepper))
         *h = firk_min(*h, taken / 2);
+    *h = firk_min(*h, firk_pulse_step(stepper));
     *h = fabs(firk_stage_hold_step(stepper->stage, request->direction * *h));
     return FIRK_OK;
 }

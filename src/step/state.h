@@ -65,6 +65,7 @@ typedef struct {
 typedef struct {
     double quiet_time, longest_step; /* in the present one, as planned */
     double longest_quiet_time;
+    bool is_forced; /* f has been seen to depend on t */
     bool are_expected;
 } firk_pulses;
 
@@ -197,8 +198,10 @@ sunindextype firk_find_crossing(const firk_stepper *stepper, double *tau);
 
 /* The weighted norm of what f at the state would change by at the time t; 0 if f fails there. */
 firk_status firk_time_dependence(firk_stepper *stepper, double t, double *change);
-/* Accounts for the step that was just accepted. */
+/* Accounts for a try that failed, or for the step that was just accepted. */
 firk_status firk_watch_for_pulses(firk_stepper *stepper, const firk_attempt *attempt);
+/* The magnitude of the longest step in which pulses can be looked for. */
+double firk_pulse_step(const firk_stepper *stepper);
 /* At how many even points the defect of a try is to be taken, besides the usual ones. */
 int firk_pulse_samples(const firk_stepper *stepper, const firk_attempt *attempt);
 

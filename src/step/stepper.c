@@ -248,6 +248,8 @@ static firk_status recover(firk_stepper *stepper, const firk_step_request *reque
         return attempt->solve_failures < 2 ? FIRK_OK
                                            : give_up(stepper, attempt, fixed_step_advice(stepper));
 
+    if (stepper->method.scheme && was_solved)
+        FIRK_TRY(firk_watch_for_pulses(stepper, attempt));
     FIRK_TRY(firk_next_step(stepper, request, attempt, &attempt->planned));
     if (attempt->planned < tried && tried <= limits->min * (1 + 1e-6))
         return give_up(stepper, attempt, "the step is at min_step");

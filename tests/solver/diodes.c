@@ -100,7 +100,10 @@ START_TEST(a_rectifier_stays_below_its_source_and_misses_no_pulse)
         for (int j = stride; j <= OUTPUTS; j += stride) {
             reach(r, duration * j / OUTPUTS);
             ck_assert(r->v[0] >= -10 * r->rtol * r->a && r->v[0] <= r->a);
-            ck_assert_msg(fabs(r->v[0] - v[j - 1]) <= 10 * r->rtol * r->a,
+            /* Gauss has no stage at the end of a step, and may see the diode block a little late.
+             */
+            ck_assert_msg(fabs(r->v[0] - v[j - 1]) <=
+                              (k / DECADES < STIFFLY_ACCURATE ? 10 : 100) * r->rtol * r->a,
                           "case %d, output %d: %.12g for %.12g", k, j, r->v[0], v[j - 1]);
         }
         finish(r);

@@ -182,6 +182,48 @@ START_TEST(so_does_any_other_root)
 }
 END_TEST
 
+/* Near rest, 1 + a y swallows a difference that is a small share of atol. */
+EQUATIONS(relaxation)
+{
+    out[0] = r->b * (1 - exp(r->a * y[0]));
+    return 0;
+}
+
+START_TEST(rounding_inside_f_does_not_stall_a_state_at_rest)
+{
+    for (int k = 0; k < 6; k++) {
+        run *r = start_case(_i, (problem){relaxation, 1, .y0 = (double[]){1}});
+
+        r->a = k % 2 ? 0.3 : 3;
+        r->b = pow(10, 2 + k);
+        reach(r, 100);
+        expect_value(r, 0, 0, 10);
+        ck_assert_int_le(count(r, FIRK_RHS_EVALS), 5000);
+        finish(r);
+    }
+}
+END_TEST
+
+/* Pulses of length a and area 1, at each whole t. */
+EQUATIONS(pulse_train)
+{
+    out[0] = t - floor(t) < r->a ? 1 / r->a : 0;
+    return 0;
+}
+
+START_TEST(pulses_that_come_again_are_all_met)
+{
+    for (int k = 0; k < 3; k++) {
+        run *r = start_case(_i, (problem){pulse_train, 1, .y0 = (double[]){1}});
+
+        r->a = 0.025 * pow(3, k);
+        reach(r, 20.5);
+        expect_value(r, 0, 22, 100);
+        finish(r);
+    }
+}
+END_TEST
+
 EQUATIONS(relay)
 {
     out[0] = -y[0];
@@ -271,6 +313,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, no_step_jumps_a_layer_that_the_tolerance_resolves, 0, CASES);
     tcase_add_loop_test(tests, a_square_root_comes_to_rest, 0, MAIN_FAMILIES * 5);
     tcase_add_loop_test(tests, so_does_any_other_root, 0, MAIN_FAMILIES * 5);
+    tcase_add_loop_test(tests, rounding_inside_f_does_not_stall_a_state_at_rest, 0, CASES);
+    tcase_add_loop_test(tests, pulses_that_come_again_are_all_met, 0, CASES);
     tcase_add_loop_test(tests, chatter_ends_soon_and_is_named, 0, CASES);
     tcase_add_loop_test(tests, a_start_on_a_jump_does_not_stick_to_it, 0, CASES);
     tcase_add_loop_test(tests, every_form_follows_very_stiff_chemistry, 0, MAIN_FAMILIES + 1);
