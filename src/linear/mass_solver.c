@@ -228,6 +228,24 @@ static firk_status is_well_conditioned(firk_mass_solver *self, bool *answer)
     return FIRK_OK;
 }
 
+/* Powers of two leave the diagonal between 1/4 and 4, which doubles the iterations of GMRES. */
+static void scale_to_unit_diagonal(firk_mass_solver *self)
+{
+    const firk_pattern *pattern = &self->scaled.pattern;
+    double *a = self->scaled.M, *scale = array(self, SCRATCH);
+
+    for (int i = 0; i < pattern->n; i++) {
+        const double diagonal = fabs(a[firk_pattern_find(pattern, i, i)]);
+
+        scale[i] = diagonal >= 0.25 ? 1 / sqrt(diagonal) : 1;
+        array(self, ROW_SCALE)[i] *= scale[i];
+        array(self, COLUMN_SCALE)[i] *= scale[i];
+    }
+    for (int j = 0; j < pattern->n; j++)
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
+            a[p] *= scale[pattern->row[p]] * scale[j];
+}
+
 /* Leaves self->gmres NULL unless it serves. */
 static firk_status try_without_factors(firk_mass_solver *self)
 {
@@ -240,6 +258,7 @@ static firk_status try_without_factors(firk_mass_solver *self)
     if (forecast.analysis + forecast.costs.factor[0] <=
         dear_factor_cost * firk_pattern_size(pattern))
         return FIRK_OK;
+    scale_to_unit_diagonal(self);
     FIRK_TRY(firk_gmres_create(&self->gmres, &model->space, apply, self, false, &model->error));
     FIRK_TRY(is_well_conditioned(self, &serves));
     if (!serves) {

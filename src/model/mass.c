@@ -5,6 +5,7 @@
 #include "model/pencil.h"
 #include "model/probe.h"
 #include "model/storage.h"
+#include "model/symmetric.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -61,6 +62,7 @@ static firk_status copy_entries(firk_mass *mass, SUNMatrix M, firk_error *error)
         return firk_fail(error, FIRK_ERR_ARGUMENT,
                          "the mass matrix is not finite in row %d, column %d", row, column);
     drop_zeros(mass);
+    mass->is_symmetric = firk_is_symmetric(&mass->pattern, mass->values);
     return FIRK_OK;
 }
 
@@ -131,6 +133,10 @@ firk_status firk_mass_apply(firk_model *model, int count, firk_block out, firk_b
 {
     const firk_space *space = &model->space;
 
+    if (!model->implicit && model->mass->is_symmetric) {
+        firk_symmetric_multiply(space, &model->mass->pattern, model->mass->values, count, out, in);
+        return FIRK_OK;
+    }
     for (int j = 0; j < count; j++) {
         if (model->implicit) {
             FIRK_TRY(firk_implicit_mass_times(model, firk_column(space, out, j),

@@ -10,6 +10,7 @@ struct firk_mass {
     firk_pattern pattern; /* of the non-zero entries */
     double *values;       /* NULL while the entries are unknown */
     firk_mass_fn times;   /* NULL if the user gave the entries */
+    bool is_symmetric;    /* and given by its entries */
     bool singular;        /* as declared with `times`, or as a mass solver has found */
     bool probed;          /* firk_mass_find_entries has done what it can */
 };
