@@ -1,23 +1,16 @@
 #include "linear/linear.h"
 
-#include "linear/contest.h"
 #include "linear/direct/choice.h"
-#include "linear/direct/regularity.h"
-#include "linear/multigrid/multigrid.h"
-#include "linear/operations.h"
+#include "linear/pencil_solver.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* `direct` or `multigrid` serves, from the first update on, or else a table of operations does. */
+/* The pencil's solver serves, from the first update on, or else a table of operations does. */
 struct firk_linear {
     firk_linear_context context;
-    firk_direct *direct;
-    firk_regularity regularity;
-    firk_multigrid *multigrid;
-    firk_contest contest;
-    bool was_contested; /* what serves depends on the course of the run */
-    int revision;       /* of the pattern that they were made for */
+    firk_pencil_solver solver;
+    int revision; /* of the pattern that it was started for */
     const firk_linear_ops *ops;
     void *state;
     bool started; /* an update has succeeded, so the traits are final */
@@ -126,6 +119,7 @@ firk_status firk_linear_create(firk_linear **linear, firk_model *model,
         return firk_no_memory(&model->error, "the linear solver");
     self->context.model = model;
     self->context.settings = *settings;
+    self->solver.context = &self->context;
 
     const firk_status status = start(self);
 
@@ -136,38 +130,22 @@ firk_status firk_linear_create(firk_linear **linear, firk_model *model,
     return status;
 }
 
-static void drop_solver(firk_linear *self)
-{
-    firk_direct_destroy(self->direct);
-    firk_multigrid_destroy(self->multigrid);
-    self->direct = NULL;
-    self->multigrid = NULL;
-    self->was_contested = self->contest.is_open = false;
-}
-
 void firk_linear_destroy(firk_linear *linear)
 {
     if (!linear)
         return;
     if (linear->ops)
         linear->ops->destroy(linear->state);
-    drop_solver(linear);
-    firk_regularity_free(&linear->regularity);
+    firk_pencil_solver_stop(&linear->solver);
     firk_jacobian_destroy(linear->context.jacobian);
     free(linear);
 }
 
 void firk_linear_reset(firk_linear *linear)
 {
-    linear->regularity.next_test = 0;
     if (linear->context.jacobian)
         firk_jacobian_reset(linear->context.jacobian);
-    if (linear->multigrid || linear->was_contested)
-        drop_solver(linear);
-    if (linear->direct) {
-        firk_direct_reset(linear->direct);
-        linear->context.traits.name = firk_direct_name(linear->direct);
-    }
+    firk_pencil_solver_reset(&linear->solver);
     if (linear->ops && linear->ops->reset)
         linear->ops->reset(linear->state);
 }
@@ -192,10 +170,8 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
     if (jacobian)
         costs.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (rhs + n) +
                          2 * firk_max(rhs - costs.rhs, 0);
-    if (linear->direct)
-        firk_direct_estimate_costs(linear->direct, stages, split, &costs);
-    else if (linear->multigrid)
-        firk_multigrid_estimate_costs(linear->multigrid, stages, split, &costs);
+    if (firk_pencil_solver_is_started(&linear->solver))
+        firk_pencil_solver_estimate_costs(&linear->solver, stages, split, &costs);
     else if (linear->ops)
         linear->ops->estimate_costs(linear->state, stages, &costs);
     costs.rhs = rhs;
@@ -211,47 +187,12 @@ static bool may_turn_to_krylov(const firk_linear *self)
     return !self->started && !self->ops && kind == FIRK_LINEAR_AUTO;
 }
 
-/* May return FIRK_TOO_LARGE. */
-static firk_status start_direct(firk_linear *self)
-{
-    firk_linear_context *context = &self->context;
-
-    context->settings.reserved_bytes = context->model->mass_factor_bytes;
-    firk_jacobian_omit_identity(context->jacobian, false);
-    FIRK_TRY(firk_direct_create(&self->direct, firk_jacobian_pencil(context->jacobian),
-                                &context->model->space, &context->settings,
-                                &context->model->error));
-    context->traits.name = firk_direct_name(self->direct);
-    context->traits.approximate = false;
-    return FIRK_OK;
-}
-
-static firk_status start_multigrid(firk_linear *self)
-{
-    firk_linear_context *context = &self->context;
-
-    context->traits.name = firk_linear_kind_name(FIRK_LINEAR_MULTIGRID);
-    context->traits.approximate = true;
-    return firk_multigrid_create(&self->multigrid, context->model,
-                                 firk_jacobian_pencil(context->jacobian));
-}
-
 /* For a new pattern. */
 static firk_status choose_solver(firk_linear *self)
 {
-    firk_linear_context *context = &self->context;
-    firk_error *error = &context->model->error;
+    firk_error *error = &self->context.model->error;
     const firk_error before = *error;
-
-    if (context->settings.kind == FIRK_LINEAR_AUTO)
-        FIRK_TRY(firk_contest_open(&self->contest, context->model,
-                                   &firk_jacobian_pencil(context->jacobian)->pattern,
-                                   &context->settings));
-    self->was_contested = self->contest.is_open;
-    if (self->contest.is_open || context->settings.kind == FIRK_LINEAR_MULTIGRID)
-        return start_multigrid(self);
-
-    const firk_status status = start_direct(self);
+    const firk_status status = firk_pencil_solver_start(&self->solver);
 
     if (status != FIRK_TOO_LARGE)
         return status;
@@ -269,7 +210,7 @@ static firk_status update_pencil(firk_linear *self, const firk_point *point, boo
     const int revision = firk_jacobian_revision(context->jacobian);
 
     if (revision != self->revision) {
-        drop_solver(self);
+        firk_pencil_solver_stop(&self->solver);
         self->revision = revision;
         *factors_lost = true;
     }
@@ -281,19 +222,18 @@ static firk_status update_pencil(firk_linear *self, const firk_point *point, boo
         context->model->error = (firk_error){0};
         return use_krylov(self);
     }
-    if (!self->ops && !self->direct && !self->multigrid) {
+    if (!self->ops && !firk_pencil_solver_is_started(&self->solver)) {
         *factors_lost = true;
         FIRK_TRY(choose_solver(self));
     }
-    return self->multigrid ? firk_multigrid_update(self->multigrid, point, recheck) : FIRK_OK;
+    return self->ops ? FIRK_OK
+                     : firk_pencil_solver_update(&self->solver, point, recheck, factors_lost);
 }
 
 firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool recheck,
                                bool *factors_lost)
 {
     *factors_lost = false;
-    if (recheck)
-        linear->regularity.next_test = 0;
     if (linear->context.jacobian)
         FIRK_TRY(update_pencil(linear, point, recheck, factors_lost));
     if (linear->ops && linear->ops->update)
@@ -302,62 +242,10 @@ firk_status firk_linear_update(firk_linear *linear, const firk_point *point, boo
     return FIRK_OK;
 }
 
-/* Hands over to a direct solver if that has won the contest, and its factors fit. */
-static firk_status review_contest(firk_linear *self, const firk_shifts *shifts, bool refused)
-{
-    firk_model *model = self->context.model;
-    const int stages = 2 * shifts->count - (shifts->im[0] == 0);
-
-    if (!self->contest.is_open ||
-        !firk_contest_is_lost(&self->contest, model, firk_multigrid_work(self->multigrid), stages,
-                              refused))
-        return FIRK_OK;
-
-    const firk_error before = model->error;
-    const firk_status status = start_direct(self);
-
-    self->contest.is_open = false;
-    if (status == FIRK_TOO_LARGE) {
-        model->error = before;
-        return FIRK_OK;
-    }
-    FIRK_TRY(status);
-    firk_multigrid_destroy(self->multigrid);
-    self->multigrid = NULL;
-    return FIRK_OK;
-}
-
-/* May leave the work to a direct solver instead. */
-static firk_status factor_multigrid(firk_linear *self, const firk_shifts *shifts)
-{
-    FIRK_TRY(review_contest(self, shifts, false));
-
-    const firk_status status =
-        self->multigrid ? firk_multigrid_factor(self->multigrid, shifts) : FIRK_OK;
-
-    if (status == FIRK_RETRY)
-        FIRK_TRY(review_contest(self, shifts, true));
-    return self->multigrid ? status : FIRK_OK;
-}
-
 firk_status firk_linear_factor(firk_linear *linear, const firk_shifts *shifts)
 {
-    firk_model *model = linear->context.model;
-
-    if (linear->ops)
-        return linear->ops->factor(linear->state, shifts->re[0]);
-    if (linear->multigrid)
-        FIRK_TRY(factor_multigrid(linear, shifts));
-    if (linear->multigrid)
-        return FIRK_OK;
-    model->counts[FIRK_FACTORIZATIONS] += shifts->count;
-
-    const firk_status status =
-        firk_factor_regular(&linear->regularity, model, linear->direct,
-                            firk_jacobian_pencil(linear->context.jacobian), shifts);
-
-    linear->context.traits.name = firk_direct_name(linear->direct);
-    return status;
+    return linear->ops ? linear->ops->factor(linear->state, shifts->re[0])
+                       : firk_pencil_solver_factor(&linear->solver, shifts);
 }
 
 firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_point *point)
@@ -367,28 +255,16 @@ firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_poi
 
 firk_status firk_linear_solve(firk_linear *linear, firk_block r)
 {
-    firk_model *model = linear->context.model;
-
-    if (linear->ops)
-        return firk_linear_solve_real(linear, 1, r, NULL);
-    if (linear->multigrid)
-        return firk_multigrid_solve(linear->multigrid, r);
-    model->counts[FIRK_LINEAR_SOLVES] += firk_direct_solve(linear->direct, r);
-    return FIRK_OK;
+    return linear->ops ? firk_linear_solve_real(linear, 1, r, NULL)
+                       : firk_pencil_solver_solve(&linear->solver, r);
 }
 
 firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
                                    const firk_accuracy *accuracy)
 {
-    firk_model *model = linear->context.model;
-
-    model->counts[FIRK_LINEAR_SOLVES] += count;
-    if (linear->ops)
-        return linear->ops->solve(linear->state, count, r, accuracy);
-    if (linear->multigrid)
-        return firk_multigrid_solve_real(linear->multigrid, count, r, accuracy);
-    firk_direct_solve_columns(linear->direct, count, r);
-    return FIRK_OK;
+    linear->context.model->counts[FIRK_LINEAR_SOLVES] += count;
+    return linear->ops ? linear->ops->solve(linear->state, count, r, accuracy)
+                       : firk_pencil_solver_solve_real(&linear->solver, count, r, accuracy);
 }
 
 firk_status firk_linear_precondition(firk_linear *linear, firk_block r,

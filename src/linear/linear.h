@@ -22,7 +22,7 @@ typedef struct {
     firk_linear_kind kind;
     bool detect_pattern;   /* find the pattern from f if the user gave none */
     double rhs_cost;       /* of a call of f, in products with J; 0 for 1 */
-    bool may_approximate;  /* the caller iterates on firk_linear_solve, so auto may be multigrid */
+    bool may_approximate;  /* the caller iterates on firk_linear_solve, so auto need not factor */
     double max_bytes;      /* cap on the memory of all factors; 0 for the machine's own */
     double reserved_bytes; /* the part of it that is taken already; callers above leave it 0 */
 } firk_linear_settings;
@@ -40,6 +40,11 @@ typedef struct {
     double re[FIRK_MAX_SHIFTS], im[FIRK_MAX_SHIFTS];
 } firk_shifts;
 
+static inline int firk_shift_columns(const firk_shifts *shifts)
+{
+    return 2 * shifts->count - (shifts->im[0] == 0);
+}
+
 /* When an iterative solver may stop. Direct ones ignore it. */
 typedef struct {
     firk_block weights;
@@ -49,7 +54,7 @@ typedef struct {
 
 /* What the reuse policy needs to know. Complete after the first firk_linear_update. */
 typedef struct {
-    const char *name;    /* a value of the option `linear`, "static-pivot" or "user" */
+    const char *name;    /* a value of the option `linear`, "static-pivot", "plain" or "user" */
     bool complex_shifts; /* takes any firk_shifts; otherwise one real shift */
     bool iterative;      /* follows the shift for free, so its factors only precondition */
     bool preconditioned; /* iterates, and its preconditioner can be applied alone; may turn true */
@@ -90,9 +95,9 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
 
 /*
  * Takes J at the point, which it copies if it needs it later. Factors made earlier stay usable,
- * unless the pattern has changed: *factors_lost says so. `recheck` asks to look for entries that a
- * pattern used for differences lacks, and for a singular pencil, as is wise when Newton's method
- * fails with a fresh Jacobian.
+ * unless the pattern or the solver has changed: *factors_lost says so. `recheck` asks to look for
+ * entries that a pattern used for differences lacks, and for a singular pencil, as is wise when
+ * Newton's method fails with a fresh Jacobian.
  */
 firk_status firk_linear_update(firk_linear *linear, const firk_point *point, bool recheck,
                                bool *factors_lost);

@@ -327,6 +327,41 @@ START_TEST(the_name_follows_the_back_end_that_takes_over)
 }
 END_TEST
 
+/* The rows of J sum to about 2 |J_ii| in size. A dense matrix has no other rival to its factors. */
+START_TEST(a_step_that_is_not_stiff_needs_no_factors)
+{
+    uint64_t seed = 1;
+    double size = 0;
+    fixture f;
+
+    open_fixture(&f, band_matrix(300, 299, 299, &seed));
+    give_jacobian(&f, DENSE, true);
+    for (const entry *e = f.J.at; e < f.J.at + f.J.count; e++)
+        size = fmax(size, 2 * fabs(e->value));
+    assert_ok(&f, start_with(&f, (firk_linear_settings){.may_approximate = _i == 0}));
+
+    const firk_shifts mild = stage_shifts(5, 40 * size), stiff = stage_shifts(5, size / 40);
+    const firk_shifts real = real_shift(40 * size);
+
+    assert_ok(&f, firk_linear_factor(f.linear, &mild));
+    assert_ok(&f, solve_shifts(&f));
+    ck_assert_double_le(shifts_error(&f, &mild), 0.03);
+    assert_ok(&f, firk_linear_factor(f.linear, &real));
+    assert_ok(&f, solve_columns(&f, 3, &(firk_accuracy){f.point.weights, 1e-9, 0}));
+    ck_assert_double_le(columns_error(&f, real.re[0], 3), 1e-9);
+    ck_assert_str_eq(name(&f), _i ? "dense" : "plain");
+    ck_assert_int_eq(f.model.counts[FIRK_FACTORIZATIONS] > 0, _i);
+
+    assert_ok(&f, update(&f, false));
+    ck_assert(f.factors_lost == (_i == 0));
+    assert_ok(&f, firk_linear_factor(f.linear, &stiff));
+    assert_ok(&f, solve_shifts(&f));
+    ck_assert_double_le(shifts_error(&f, &stiff), 1e-13);
+    ck_assert_str_eq(name(&f), "dense");
+    close_fixture(&f);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_saddle_point_goes_straight_to_klu, 0, 2);
@@ -335,6 +370,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, more_shifts_cost_more_and_threads_share_them, 0, 4);
     tcase_add_loop_test(tests, the_cap_holds_for_every_set_of_shifts, 0, 4);
     tcase_add_test(tests, factors_beyond_the_cap_turn_the_choice_to_krylov);
+    tcase_add_loop_test(tests, a_step_that_is_not_stiff_needs_no_factors, 0, 2);
     tcase_add_test(tests, what_no_machine_holds_is_refused_at_once);
     tcase_add_test(tests, vectors_that_are_not_arrays_go_to_krylov);
     tcase_add_loop_test(tests, a_reset_gives_the_bits_of_a_fresh_solver, 0, 4);

@@ -341,6 +341,47 @@ START_TEST(auto_turns_to_factors_where_multigrid_fails)
 }
 END_TEST
 
+/* One Jacobian, one set of shifts and a few solves. Returns whether multigrid served. */
+static bool takes_step(fixture *f, double size)
+{
+    const firk_shifts shifts = stage_shifts(5, size);
+    firk_status status = FIRK_RETRY;
+
+    f->point.h = 1 / size;
+    assert_ok(f, update(f, false));
+    for (int attempt = 0; attempt < 3 && status == FIRK_RETRY; attempt++)
+        status = firk_linear_factor(f->linear, &shifts);
+    assert_ok(f, status);
+    for (int k = 0; k < 4; k++)
+        assert_ok(f, solve_shifts(f));
+    return firk_linear_get_traits(f->linear)->approximate;
+}
+
+/* Waves defeat multigrid on long steps only. Vain trials must grow rare. */
+START_TEST(auto_returns_to_multigrid_when_the_steps_shorten)
+{
+    fixture f;
+    int steps = 0;
+
+    open_fixture(&f, waves(60));
+    give_jacobian(&f, BY_ROWS, true);
+    assert_ok(&f, start_with(&f, automatic));
+    ck_assert(!takes_step(&f, 0.01));
+
+    const long setups = f.model.counts[FIRK_PREC_SETUPS];
+
+    for (int k = 0; k < 60; k++)
+        ck_assert(!takes_step(&f, 0.01));
+    ck_assert_int_le(f.model.counts[FIRK_PREC_SETUPS] - setups, 2);
+    while (steps < 100 && !takes_step(&f, 3))
+        steps++;
+    ck_assert_int_lt(steps, 100);
+    ck_assert_double_le(rate_at(&f, 5, 3), 0.5);
+    ck_assert_str_eq(name(&f), "multigrid");
+    close_fixture(&f);
+}
+END_TEST
+
 START_TEST(the_forecast_is_near_the_analysis)
 {
     static const mesh cases[] = {
@@ -380,5 +421,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, slow_cycles_are_refused_and_a_shorter_step_is_served);
     tcase_add_loop_test(tests, auto_starts_with_the_cheaper, 0, 4);
     tcase_add_loop_test(tests, auto_turns_to_factors_where_multigrid_fails, 0, 2);
+    tcase_add_test(tests, auto_returns_to_multigrid_when_the_steps_shorten);
     tcase_add_loop_test(tests, the_forecast_is_near_the_analysis, 0, 4);
 }
