@@ -1,6 +1,7 @@
 #include "linear/pencil_solver.h"
 
 #include "linear/direct/choice.h"
+#include "model/mass.h"
 
 /* Factors that take less than this many nanoseconds, or this many an entry, are simply made. */
 static const double cheap_factors = 1e5, cheap_factors_per_entry = 5;
@@ -111,6 +112,15 @@ static bool may_iterate_plainly(const firk_pencil_solver *self)
                         cheap_factors_per_entry * firk_pattern_size(&pencil_of(self)->pattern));
 }
 
+/* Algebraic rows need all the digits, and so does the test for a singular pencil. */
+static bool may_round(const firk_pencil_solver *self)
+{
+    const firk_model *model = self->context->model;
+
+    return self->context->settings.may_round && !model->implicit &&
+           !(model->mass && model->mass->singular);
+}
+
 /* Multigrid takes over here, since the caller must hear of it before it chooses its shifts. */
 firk_status firk_pencil_solver_update(firk_pencil_solver *self, const firk_point *point,
                                       bool recheck, bool *factors_lost)
@@ -123,6 +133,8 @@ firk_status firk_pencil_solver_update(firk_pencil_solver *self, const firk_point
     }
     if (self->multigrid)
         return firk_multigrid_update(self->multigrid, point, recheck);
+    if (may_round(self))
+        FIRK_TRY(firk_direct_allow_single(self->direct, point->weights));
     if (!may_iterate_plainly(self))
         return FIRK_OK;
     *factors_lost = *factors_lost || firk_plain_serves(&self->plain);

@@ -2,7 +2,7 @@ add_library(linear_fixture STATIC callbacks.c fixture.c matrices.c meshes.c)
 firk_compiler_settings(linear_fixture)
 target_link_libraries(linear_fixture PUBLIC firk_test_support firk_internal)
 
-foreach(topic choice coupled direct jacobian krylov mass multigrid regularity user)
+foreach(topic choice coupled direct jacobian krylov mass multigrid precision regularity user)
   firk_add_test(linear_${topic} SOURCES ${topic}.c LIBRARIES linear_fixture)
   # Hundreds of short cases: under the sanitizers a process for each takes longer than they do.
   set_tests_properties(linear_${topic} PROPERTIES ENVIRONMENT CK_FORK=no)

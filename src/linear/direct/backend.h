@@ -17,11 +17,13 @@ enum {
 typedef struct {
     const firk_pencil *pencil;
     int threads;
-    int lower, upper; /* its bandwidths */
-    bool is_saddle;   /* so many pivots must lie off the diagonal that `order` is only a guide */
-    bool with_blas;   /* for firk_multifrontal, which is slower without */
-    firk_order order; /* for firk_static_pivot */
-    firk_tree tree;   /* for firk_multifrontal; others may use it if it is not zeroed */
+    firk_team *team;    /* with a second thread for the group, while there is only one; else NULL */
+    double *tolerances; /* of the unknowns, if factors may be in single precision; else NULL */
+    int lower, upper;   /* its bandwidths */
+    bool is_saddle;     /* so many pivots must lie off the diagonal that `order` is only a guide */
+    bool with_blas;     /* for firk_multifrontal, which is slower without */
+    firk_order order;   /* for firk_static_pivot */
+    firk_tree tree;     /* for firk_multifrontal; others may use it if it is not zeroed */
 } firk_plan;
 
 /*
@@ -33,6 +35,7 @@ typedef struct {
 typedef struct {
     double factor[2], solve[2], bytes[2];
     double column; /* each real column after the first, besides a solve[0] for every eight */
+    double saved_by_threads; /* the share of these times, for a group that is alone */
 } firk_costs;
 
 /*

@@ -210,6 +210,7 @@ firk_status firk_choose(firk_choice *choice, firk_plan *plan, const firk_pencil 
 
 void firk_plan_free(firk_plan *plan)
 {
+    free(plan->tolerances);
     free(plan->order.pivot);
     firk_tree_free(&plan->tree);
 }

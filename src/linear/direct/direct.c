@@ -9,6 +9,9 @@
 /* Waking a thread and waiting for it costs some ten microseconds, and more on a busy machine. */
 static const double worth_a_thread = 1e5;
 
+/* Factors of fewer bytes stay near the core, and gain little from single precision. */
+static const double worth_halving = 4e6;
+
 enum {
     /* After so many failures in a row, diagonal pivots are not tried again. */
     MOST_REJECTIONS = 3,
@@ -96,6 +99,26 @@ firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
     return status;
 }
 
+firk_status firk_direct_allow_single(firk_direct *direct, firk_block weights)
+{
+    const firk_space *space = direct->space;
+    firk_plan *plan = &direct->plan;
+
+    if (direct->choice.backend[0] != &firk_multifrontal ||
+        direct->costs[0].bytes[0] < worth_halving)
+        return FIRK_OK;
+    if (!plan->tolerances)
+        plan->tolerances = malloc((size_t)space->n * sizeof *plan->tolerances);
+    if (!plan->tolerances)
+        return firk_no_memory(direct->error, "the linear solver");
+
+    const double *w = firk_array(space, weights, 0);
+
+    for (sunindextype i = 0; i < space->n; i++)
+        plan->tolerances[i] = 1 / w[i];
+    return FIRK_OK;
+}
+
 static void release_factors(firk_direct *self, group *g, int which)
 {
     if (g->factors[which])
@@ -154,9 +177,10 @@ void firk_total_costs(const firk_costs *costs, int width, int threads, int stage
 {
     if (!split || stages == 1) {
         const int passes = (stages + FIRK_SOLVE_COLUMNS - 1) / FIRK_SOLVE_COLUMNS;
+        const double share = threads > 1 ? 1 - costs->saved_by_threads : 1;
 
-        total->solve = passes * costs->solve[0] + (stages - 1) * costs->column;
-        total->factor = costs->factor[0];
+        total->solve = share * (passes * costs->solve[0] + (stages - 1) * costs->column);
+        total->factor = share * costs->factor[0];
         total->bytes = costs->bytes[0];
         return;
     }
@@ -295,6 +319,7 @@ static firk_status factor_with(firk_direct *self, const firk_shifts *shifts, int
 
     form_groups(set, shifts, self->choice.backend[which]->width);
     FIRK_TRY(analyze(self, which));
+    self->plan.team = set->count == 1 && self->space->threads > 1 ? self->space->team : NULL;
 
     const int real = firk_shifts_are_real(&set->groups[0].shifts);
 

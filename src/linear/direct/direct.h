@@ -23,6 +23,12 @@ void firk_direct_destroy(firk_direct *direct);
 firk_status firk_direct_check_size(double n, const firk_linear_settings *settings,
                                    firk_error *error);
 
+/*
+ * From now on large factors may be kept in single precision, if a test solve then errs by less than
+ * a thousandth in the norm of these weights, which it copies.
+ */
+firk_status firk_direct_allow_single(firk_direct *direct, firk_block weights);
+
 /* Changes when the back end that pivots takes over for good. */
 const char *firk_direct_name(const firk_direct *direct);
 

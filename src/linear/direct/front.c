@@ -4,6 +4,7 @@
 #include "base/fortran.h"
 #include "linear/direct/panels.h"
 #include "linear/direct/simd_shifts.h"
+#include "linear/guards.h"
 
 #include <float.h>
 #include <math.h>
@@ -17,7 +18,9 @@ extern gemm dgemm_, zgemm_;
 enum {
     BLOCK = 32,
     /* The BLAS repays its call and its packing from this many updates of entries on. */
-    WORTH_THE_BLAS = 8192
+    WORTH_THE_BLAS = 8192,
+    /* So many rows are updated in two halves, with or without a second thread to take one. */
+    WORTH_HALVING = 320
 };
 
 /* A pivot that has cancelled to this share of itself is lost; others are judged by a test solve. */
@@ -171,22 +174,44 @@ static bool eliminate_block(const firk_front *front, range steps, int limit)
                         : eliminate_panels(&f, 2, steps, limit);
 }
 
+typedef struct {
+    const firk_front *front;
+    range steps;
+    int pieces;
+} trailing_update;
+
 /* To the BLAS, which stores by columns, this is A' -= U' L'. */
-static void update_rest(const firk_front *f, range steps)
+static void update_piece(void *context, int piece)
 {
+    const trailing_update *u = context;
+    const firk_front *f = u->front;
     const double minus_one[2] = {-1, 0};
     const double one[2] = {1, 0};
-    const firk_fortran_int rest = f->size - steps.end;
-    const firk_fortran_int depth = steps.end - steps.begin;
+    const int rest = f->size - u->steps.end;
+    const int first = u->steps.end + rest * piece / u->pieces;
+    const firk_fortran_int columns = rest;
+    const firk_fortran_int rows = u->steps.end + rest * (piece + 1) / u->pieces - first;
+    const firk_fortran_int depth = u->steps.end - u->steps.begin;
     const firk_fortran_int pitch = (int)f->pitch / f->parts;
+    const int setting = u->pieces > 1 ? firk_blas_enter() : 0; /* this may be another thread */
 
-    (f->parts == 1 ? dgemm_ : zgemm_)("N", "N", &rest, &rest, &depth, minus_one,
-                                      entry(f, f->parts, steps.begin, steps.end), &pitch,
-                                      entry(f, f->parts, steps.end, steps.begin), &pitch, one,
-                                      entry(f, f->parts, steps.end, steps.end), &pitch, 1, 1);
+    (f->parts == 1 ? dgemm_ : zgemm_)("N", "N", &columns, &rows, &depth, minus_one,
+                                      entry(f, f->parts, u->steps.begin, u->steps.end), &pitch,
+                                      entry(f, f->parts, first, u->steps.begin), &pitch, one,
+                                      entry(f, f->parts, first, u->steps.end), &pitch, 1, 1);
+    if (u->pieces > 1)
+        firk_blas_leave(setting);
 }
 
-bool firk_front_eliminate(const firk_front *front, int steps, bool with_blas)
+static void update_rest(const firk_front *front, range steps, firk_team *team)
+{
+    const int pieces = front->size - steps.end >= WORTH_HALVING ? 2 : 1;
+
+    firk_team_run(team, team ? 2 : 1, pieces, update_piece,
+                  &(trailing_update){front, steps, pieces});
+}
+
+bool firk_front_eliminate(const firk_front *front, int steps, bool with_blas, firk_team *team)
 {
     int k = 0;
 
@@ -200,7 +225,7 @@ bool firk_front_eliminate(const firk_front *front, int steps, bool with_blas)
             break;
         if (!eliminate_block(front, block, block.end))
             return false;
-        update_rest(front, block);
+        update_rest(front, block, team);
         k = block.end;
     }
     return eliminate_block(front, (range){k, steps}, front->size);

@@ -2,6 +2,8 @@
 #ifndef FIRK_LINEAR_DIRECT_FRONT_H
 #define FIRK_LINEAR_DIRECT_FRONT_H
 
+#include "base/team.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -20,8 +22,9 @@ enum {
 
 /*
  * Takes `steps` pivots from the diagonal: leaves L below it, their inverses on it, U above it, and
- * the Schur complement in the rest. False if a pivot vanishes.
+ * the Schur complement in the rest. False if a pivot vanishes. `team`, unless NULL, has a second
+ * thread.
  */
-bool firk_front_eliminate(const firk_front *front, int steps, bool with_blas);
+bool firk_front_eliminate(const firk_front *front, int steps, bool with_blas, firk_team *team);
 
 #endif

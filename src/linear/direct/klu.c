@@ -93,7 +93,8 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     *costs = (firk_costs){{10 * n + 3 * fill + 0.42 * flops, 25 * n + 6 * fill + 0.8 * flops},
                           {6 * n + fill, 10 * n + 1.5 * fill},
                           {170 * n + 12 * fill, 240 * n + 20 * fill},
-                          0.5 * n};
+                          0.5 * n,
+                          0};
 
     return FIRK_OK;
 }
@@ -138,11 +139,12 @@ static factors *allocate(const firk_pattern *pattern, klu_symbolic *symbolic, bo
     double *x = firk_align(f + 1);
     int *unknown = (int *)(x + numbers);
 
-    *f = (factors){.pattern = pattern,
-                   .lu.symbolic = symbolic,
-                   .real = real,
-                   .values = x + firk_triangular_work_size(n),
-                   .triangular = {firk_klu_substitute, &f->lu, n, 1, NULL, unknown, x}};
+    *f =
+        (factors){.pattern = pattern,
+                  .lu.symbolic = symbolic,
+                  .real = real,
+                  .values = x + firk_triangular_work_size(n),
+                  .triangular = {firk_klu_substitute, &f->lu, n, 1, NULL, unknown, x, false, NULL}};
     klu_defaults(&f->common);
     for (int k = 0; k < n; k++)
         unknown[symbolic->Q[k]] = k;

@@ -51,7 +51,8 @@ static firk_status analyze_dense(const firk_plan *plan, void **analysis, firk_co
     *costs = (firk_costs){{300 + 2.5 * n * n + 0.012 * cube, 400 + 4 * n * n + 0.055 * cube},
                           {100 + 12 * n + 0.13 * n * n, 120 + 15 * n + 0.5 * n * n},
                           {8 * n * n, 16 * n * n},
-                          0.08 * n * n};
+                          0.08 * n * n,
+                          0};
     return FIRK_OK;
 }
 
@@ -66,7 +67,8 @@ static firk_status analyze_band(const firk_plan *plan, void **analysis, firk_cos
         (firk_costs){{n * (40 + 2 * height + 0.3 * updates), n * (60 + 4 * height + 0.7 * updates)},
                      {n * (25 + 0.25 * height), n * (40 + 0.5 * height)},
                      {8 * n * height, 16 * n * height},
-                     n * (15 + 0.2 * height)};
+                     n * (15 + 0.2 * height),
+                     0};
     return FIRK_OK;
 }
 

@@ -3,32 +3,48 @@
  * the matrix and its children's Schur complements in a dense front, eliminates its own steps there,
  * and leaves the rest on a stack for its parent. Factors that fail a test solve are rejected.
  */
-#include "linear/direct/front.h"
-#include "linear/direct/panels.h"
-#include "linear/direct/simd_shifts.h"
+#include "linear/direct/assembly.h"
+#include "linear/direct/verification.h"
 #include "linear/guards.h"
 
+#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-/* An entry of the pencil to the right of a supernode's own columns. */
+/* Single precision is tried again once the shift is this many times that at which it failed. */
+static const double milder_shift = 10;
+
+enum {
+    PARTS = FIRK_TRUNK + 1
+};
+
+/* What the work space of one part of the tree must hold, in entries. */
 typedef struct {
-    int source, column;
-} upper_entry;
+    size_t stack;
+    int rows;
+} demand;
 
 typedef struct {
     int *start; /* each supernode's upper entries */
-    upper_entry *entries;
-    size_t stack_size;
-    int most_rows;
+    firk_upper_entry *entries;
+    firk_branches branches;
+    /* [0] for one thread, which takes all the tree for trunk, and [1] for two. */
+    demand demands[2][PARTS];
+    size_t *place[2]; /* of each supernode's Schur complement, on the stack of its part */
+    unsigned char *part;
 } analysis;
 
 typedef struct {
-    firk_panels *panels;
     double *front, *stack;
-    int *waiting;  /* the supernodes on the stack */
     int *place_of; /* each step's row in the present front */
     int *places;   /* the same for the rows of one child */
+} work_space;
+
+typedef struct {
+    firk_panels *panels;
+    int parts;
+    bool is_shared; /* by two threads */
+    work_space spaces[PARTS];
+    double failed_shift; /* the last that single precision could not serve */
 } factors;
 
 static size_t pitch_of(int size, int parts)
@@ -44,7 +60,8 @@ static size_t complement_size(const firk_supernode *node)
 }
 
 /* Counts each supernode's upper entries in start[k + 2], or lists them from start[k + 1] on. */
-static void visit_upper(const firk_plan *plan, const int *node_of, int *start, upper_entry *entries)
+static void visit_upper(const firk_plan *plan, const int *node_of, int *start,
+                        firk_upper_entry *entries)
 {
     const firk_pattern *pattern = &plan->pencil->pattern;
 
@@ -53,7 +70,7 @@ static void visit_upper(const firk_plan *plan, const int *node_of, int *start, u
             const int k = node_of[pattern->row[p]];
 
             if (k < node_of[j] && entries)
-                entries[start[k + 1]++] = (upper_entry){p, plan->tree.rank[j]};
+                entries[start[k + 1]++] = (firk_upper_entry){p, plan->tree.rank[j]};
             else if (k < node_of[j])
                 start[k + 2]++;
         }
@@ -75,26 +92,69 @@ static bool list_upper(analysis *self, const firk_plan *plan, int *node_of)
     return self->entries != NULL;
 }
 
-/* Walks the tree as a factorization does, to find the largest front and the depth of the stack. */
-static void measure_work_space(analysis *self, const firk_tree *tree, int *waiting)
+static int part_of(const analysis *self, bool is_shared, int k)
 {
-    size_t used = 0;
+    return is_shared ? self->part[k] : FIRK_TRUNK;
+}
+
+/* Walks the tree as a factorization does. What a branch leaves for the trunk stays on its stack. */
+static void measure_work_space(analysis *self, const firk_tree *tree, bool is_shared)
+{
+    size_t used[PARTS] = {0};
 
     for (int k = 0; k < tree->count; k++) {
         const firk_supernode *node = &tree->nodes[k];
+        const int part = part_of(self, is_shared, k);
+        demand *most = &self->demands[is_shared][part];
 
-        for (int c = 0; c < node->children; c++)
-            used -= complement_size(&tree->nodes[*--waiting]);
-        *waiting++ = k;
-        used += complement_size(node);
-        self->stack_size = used > self->stack_size ? used : self->stack_size;
-        self->most_rows = node->height > self->most_rows ? node->height : self->most_rows;
+        for (int c = 0, child = k - 1; c < node->children;
+             c++, child = self->branches.oldest[child] - 1)
+            used[part] -=
+                part_of(self, is_shared, child) == part ? complement_size(&tree->nodes[child]) : 0;
+        self->place[is_shared][k] = used[part];
+        used[part] += complement_size(node);
+        most->stack = used[part] > most->stack ? used[part] : most->stack;
+        most->rows = node->height > most->rows ? node->height : most->rows;
     }
 }
 
-static size_t work_size(const analysis *self, int parts)
+static bool plan_work_space(analysis *self, const firk_tree *tree)
 {
-    return ((size_t)self->most_rows + 2 * (size_t)FIRK_PANEL) * pitch_of(self->most_rows, parts);
+    const firk_branches *branches = &self->branches;
+    const size_t count = (size_t)tree->count;
+
+    self->place[0] = calloc(count, 2 * sizeof(size_t) + 1);
+    if (!self->place[0])
+        return false;
+    self->place[1] = self->place[0] + count;
+    self->part = (unsigned char *)(self->place[1] + count);
+    for (const firk_run *run = branches->runs; run < branches->runs + branches->count; run++)
+        memset(self->part + run->first, run->part, (size_t)(run->end - run->first));
+    measure_work_space(self, tree, false);
+    measure_work_space(self, tree, true);
+    return true;
+}
+
+static size_t front_size(demand d, int parts)
+{
+    return ((size_t)d.rows + 2 * (size_t)FIRK_PANEL) * pitch_of(d.rows, parts);
+}
+
+/* In whole SIMD vectors, with one to spare. */
+static size_t stack_size(demand d, int parts)
+{
+    return (d.stack * parts / FIRK_LANES + 2) * FIRK_LANES;
+}
+
+/* The first branch is done before the trunk begins, so they have one front between them. */
+static size_t work_size(const demand *demands, int parts)
+{
+    const demand *larger = &demands[demands[0].rows > demands[FIRK_TRUNK].rows ? 0 : FIRK_TRUNK];
+    size_t size = front_size(*larger, parts) + front_size(demands[1], parts);
+
+    for (int part = 0; part < PARTS; part++)
+        size += stack_size(demands[part], parts);
+    return size;
 }
 
 static void estimate_costs(const analysis *self, const firk_plan *plan, firk_costs *costs)
@@ -104,12 +164,13 @@ static void estimate_costs(const analysis *self, const firk_plan *plan, firk_cos
 
     for (int k = 0; k < tree->count; k++)
         area += (double)tree->nodes[k].height * tree->nodes[k].height;
-    firk_panels_estimate_costs(tree, costs);
+    firk_panels_estimate_costs(tree, &self->branches, costs);
     for (int parts = 1; parts <= 2; parts++) {
         costs->factor[parts - 1] = costs->solve[parts - 1] + 60.0 * tree->count +
                                    4.0 * firk_pattern_size(&plan->pencil->pattern) +
                                    parts * (tree->fill + 0.5 * area + 0.028 * parts * tree->flops);
-        costs->bytes[parts - 1] += 8 * (double)(work_size(self, parts) + self->stack_size * parts);
+        costs->bytes[parts - 1] +=
+            8 * (double)work_size(self->demands[parts == 1 && plan->threads > 1], parts);
     }
 }
 
@@ -117,8 +178,11 @@ static void destroy(void *handle)
 {
     analysis *self = handle;
 
-    if (self)
-        free(self->entries);
+    if (!self)
+        return;
+    firk_branches_free(&self->branches);
+    free(self->entries);
+    free(self->place[0]);
     free(self);
 }
 
@@ -130,13 +194,15 @@ static firk_status analyze(const firk_plan *plan, void **handle, firk_costs *cos
 
     if (self)
         self->start = (int *)(self + 1);
-    if (!self || !work || !list_upper(self, plan, work)) {
-        free(self);
-        free(work);
+
+    const bool enough = self && work && list_upper(self, plan, work) &&
+                        firk_branches_init(&self->branches, tree) && plan_work_space(self, tree);
+
+    free(work);
+    if (!enough) {
+        destroy(self);
         return FIRK_ERR_MEMORY;
     }
-    measure_work_space(self, tree, work);
-    free(work);
     estimate_costs(self, plan, costs);
     *handle = self;
     return FIRK_OK;
@@ -151,180 +217,174 @@ static void release(void *held)
     free(f);
 }
 
-static factors *allocate(const analysis *self, const firk_tree *tree, int parts)
+/* Without the panels. */
+static factors *allocate(const analysis *self, const firk_tree *tree, int parts, bool is_shared)
 {
-    const size_t numbers = work_size(self, parts) + self->stack_size * parts + FIRK_LANES;
-    const size_t ints = (size_t)tree->count + (size_t)tree->n + (size_t)self->most_rows;
+    const demand *demands = self->demands[is_shared];
+    const size_t numbers = work_size(demands, parts);
+    const size_t ints = (size_t)tree->n + (size_t)self->demands[0][FIRK_TRUNK].rows;
     factors *f = firk_allocate_large(sizeof *f + FIRK_ALIGNMENT + numbers * sizeof(double) +
-                                     ints * sizeof(int));
+                                     (1 + is_shared) * ints * sizeof(int));
 
     if (!f)
         return NULL;
-    f->front = firk_align(f + 1);
-    f->stack = f->front + work_size(self, parts);
-    f->waiting = (int *)(f->front + numbers);
-    f->place_of = f->waiting + tree->count;
-    f->places = f->place_of + tree->n;
-    f->panels = firk_panels_create(tree, parts);
-    if (f->panels)
-        return f;
-    free(f);
-    return NULL;
+    *f = (factors){.parts = parts, .is_shared = is_shared};
+
+    double *first = firk_align(f + 1), *next = first + numbers;
+
+    for (int part = 0; part < PARTS; part++) {
+        work_space *space = &f->spaces[part];
+
+        space->stack = next -= stack_size(demands[part], parts);
+        space->front = part == 1 ? next -= front_size(demands[part], parts) : first;
+        space->place_of = (int *)(first + numbers) + (part == 1 && is_shared ? ints : 0);
+        space->places = space->place_of + tree->n;
+    }
+    return f;
 }
 
-/* Adds a child's Schur complement to the front. */
-FIRK_INLINE void extend_add(const firk_front *front, int parts, int size, const int *place,
-                            const double *complement)
+/* One factorization, which threads may share. */
+typedef struct {
+    const analysis *self;
+    const firk_plan *plan;
+    const firk_shifts *group;
+    const factors *f;
+    bool failed[PARTS];
+} job;
+
+FIRK_INLINE void assemble(const job *work, int parts, const firk_front *front,
+                          const work_space *space, int k)
 {
-    int run = size - 1; /* from here on the places are consecutive */
+    const analysis *self = work->self;
+    const firk_tree *tree = &work->plan->tree;
+    const bool is_shared = work->f->is_shared;
 
-    while (run > 0 && place[run - 1] == place[run] - 1)
-        run--;
-    for (int i = 0; i < size; i++, complement += size * parts) {
-        double *row = front->a + (size_t)place[i] * front->pitch;
-        double *tail = row + (place[run] - run) * parts;
-        int j = 0;
+    firk_start_front(front, parts, work->plan, k, self->entries + self->start[k],
+                     self->start[k + 1] - self->start[k], space->place_of, work->group);
+    for (int c = 0, j = k - 1; c < tree->nodes[k].children; c++, j = self->branches.oldest[j] - 1) {
+        const firk_supernode *child = &tree->nodes[j];
+        const double *stack = work->f->spaces[part_of(self, is_shared, j)].stack;
 
-        for (; j < run; j++)
-            for (int part = 0; part < parts; part++)
-                row[place[j] * parts + part] += complement[j * parts + part];
-        for (j *= parts; j + FIRK_LANES <= size * parts; j += FIRK_LANES)
-            *(firk_lanes *)(tail + j) += *(const firk_lanes *)(complement + j);
-        for (; j < size * parts; j++)
-            tail[j] += complement[j];
+        for (int r = child->width; r < child->height; r++)
+            space->places[r - child->width] = space->place_of[tree->rows[child->rows + r]];
+        firk_extend_add(front, parts, child->height - child->width, space->places,
+                        stack + self->place[is_shared][j] * parts);
     }
 }
 
-/* Copies whole SIMD vectors, and so up to three numbers too many. */
-FIRK_INLINE void copy_lanes(double *to, const double *from, int count)
+FIRK_INLINE bool factor_run(const job *work, int parts, firk_run run)
 {
-    for (int j = 0; j < count; j += FIRK_LANES)
-        *(firk_lanes *)(to + j) = *(const firk_lanes *)(from + j);
-}
+    const factors *f = work->f;
+    const int part = part_of(work->self, f->is_shared, run.first);
+    const work_space *space = &f->spaces[part];
+    firk_team *team = part == FIRK_TRUNK ? f->panels->triangular.team : NULL;
+    size_t at = run.entries * parts;
 
-/* Returns the numbers that it added to each array. */
-FIRK_INLINE size_t store_panels(const firk_front *front, int parts, int steps, double *lower,
-                                double *upper)
-{
-    const double *start = lower;
-    for (int k = 0; k < steps; k += FIRK_PANEL) {
-        const int width = steps - k < FIRK_PANEL ? steps - k : FIRK_PANEL;
-        const int length = width * parts;
-        const int height = front->size - k;
-        const double *corner = front->a + k * front->pitch + k * parts;
-
-        for (int r = 0; r < height; r++)
-            copy_lanes(lower + r * length, corner + r * front->pitch, length);
-        for (int c = 0; c < width; c++)
-            for (int r = 0; r < height; r++)
-                for (int part = 0; part < parts; part++)
-                    upper[r * length + c * parts + part] =
-                        corner[c * front->pitch + r * parts + part];
-        lower += height * length;
-        upper += height * length;
-    }
-    return (size_t)(lower - start);
-}
-
-FIRK_INLINE void put_entry(const firk_front *front, int parts, int i, int j,
-                           const firk_pencil *pencil, int p, const firk_shifts *group)
-{
-    double *z = front->a + (size_t)i * front->pitch + (size_t)j * parts;
-
-    z[0] = group->re[0] * pencil->M[p] - pencil->J[p];
-    if (parts == 2)
-        z[1] = group->im[0] * pencil->M[p];
-}
-
-/* An entry of the matrix belongs to the supernode of the earlier of its row and column. */
-FIRK_INLINE void start_front(const firk_front *front, int parts, const analysis *self,
-                             const firk_plan *plan, int k, int *place_of, const firk_shifts *group)
-{
-    const firk_tree *tree = &plan->tree;
-    const firk_supernode node = tree->nodes[k];
-    const firk_pattern *pattern = &plan->pencil->pattern;
-
-    memset(front->a, 0, node.height * front->pitch * sizeof(double));
-    for (int r = 0; r < node.height; r++)
-        place_of[tree->rows[node.rows + r]] = r;
-    for (int c = 0; c < node.width; c++) {
-        const int j = tree->pivot[node.first + c];
-
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
-            if (tree->rank[pattern->row[p]] >= node.first)
-                put_entry(front, parts, place_of[tree->rank[pattern->row[p]]], c, plan->pencil, p,
-                          group);
-    }
-    for (const upper_entry *e = self->entries + self->start[k];
-         e < self->entries + self->start[k + 1]; e++)
-        put_entry(front, parts, tree->rank[pattern->row[e->source]] - node.first,
-                  place_of[e->column], plan->pencil, e->source, group);
-}
-
-FIRK_INLINE bool factor_parts(const analysis *self, const firk_plan *plan, factors *f, int parts,
-                              const firk_shifts *group)
-{
-    const firk_tree *tree = &plan->tree;
-
-    double *top = f->stack;
-    int *waiting = f->waiting;
-    size_t stored = 0;
-
-    for (int k = 0; k < tree->count; k++) {
-        const firk_supernode node = tree->nodes[k];
+    for (int k = run.first; k < run.end; k++) {
+        const firk_supernode node = work->plan->tree.nodes[k];
         const size_t pitch = pitch_of(node.height, parts);
-        const firk_front front = {parts, node.height, pitch, f->front,
-                                  f->front + node.height * pitch};
+        const firk_front front = {parts, node.height, pitch, space->front,
+                                  space->front + node.height * pitch};
         const int rest = node.height - node.width;
+        double *top = space->stack + work->self->place[f->is_shared][k] * parts;
 
-        start_front(&front, parts, self, plan, k, f->place_of, group);
-        for (int c = 0; c < node.children; c++) {
-            const firk_supernode *child = &tree->nodes[*--waiting];
-
-            top -= complement_size(child) * parts;
-            for (int r = child->width; r < child->height; r++)
-                f->places[r - child->width] = f->place_of[tree->rows[child->rows + r]];
-            extend_add(&front, parts, child->height - child->width, f->places, top);
-        }
-        if (!firk_front_eliminate(&front, node.width, plan->with_blas))
+        assemble(work, parts, &front, space, k);
+        if (!firk_front_eliminate(&front, node.width, work->plan->with_blas, team))
             return false;
-        stored += store_panels(&front, parts, node.width, f->panels->lower + stored,
-                               f->panels->upper + stored);
+        at = f->panels->triangular.single
+                 ? firk_store_panels(&front, parts, true, node.width, f->panels, at)
+                 : firk_store_panels(&front, parts, false, node.width, f->panels, at);
         for (int i = node.width; i < node.height; i++, top += rest * parts)
-            copy_lanes(top, front.a + i * pitch + node.width * parts, rest * parts);
-        *waiting++ = k;
+            firk_copy_lanes(top, front.a + i * pitch + node.width * parts, rest * parts);
     }
     return true;
 }
 
 FIRK_VECTORIZED
-static bool factor_fronts(const analysis *self, const firk_plan *plan, factors *f,
-                          const firk_shifts *group)
+static bool factor_fronts(const job *work, firk_run run)
 {
-    return f->panels->triangular.parts == 1 ? factor_parts(self, plan, f, 1, group)
-                                            : factor_parts(self, plan, f, 2, group);
+    return work->f->panels->triangular.parts == 1 ? factor_run(work, 1, run)
+                                                  : factor_run(work, 2, run);
 }
 
-static firk_status factor(const firk_plan *plan, void *self, void **held, const firk_shifts *group,
-                          int *column)
+static void factor_part(void *context, int part)
 {
+    job *work = context;
+    const firk_branches *branches = &work->self->branches;
+    const int setting = firk_blas_enter();
+
+    for (const firk_run *run = branches->runs; run < branches->runs + branches->count; run++)
+        if (part_of(work->self, work->f->is_shared, run->first) == part && !work->failed[part])
+            work->failed[part] = !factor_fronts(work, *run);
+    firk_blas_leave(setting);
+}
+
+static bool factor_tree(job work)
+{
+    if (work.f->is_shared)
+        firk_team_run(work.f->panels->triangular.team, 2, 2, factor_part, &work);
+    if (work.failed[0] || work.failed[1])
+        return false;
+    factor_part(&work, FIRK_TRUNK);
+    return !work.failed[FIRK_TRUNK];
+}
+
+/* The elimination itself is in double precision either way, but rounding may overflow. */
+static bool factor_to_single(job work)
+{
+    fenv_t callers;
+
+    firk_single_enter(&callers);
+
+    const bool factored = factor_tree(work);
+
+    firk_single_leave(&callers);
+    return factored && firk_panels_verify_single(work.f->panels, work.plan->pencil, work.group,
+                                                 work.plan->tolerances);
+}
+
+static firk_status factor_in(bool single, const firk_plan *plan, const analysis *self, factors *f,
+                             const firk_shifts *group)
+{
+    const job work = {self, plan, group, f, {false}};
+
+    if (!f->panels || f->panels->triangular.single != single) {
+        free(f->panels);
+        f->panels = firk_panels_create(&plan->tree, &self->branches, f->parts, single);
+        if (!f->panels)
+            return FIRK_ERR_MEMORY;
+    }
+    f->panels->triangular.team = f->is_shared ? plan->team : NULL;
+    return (single ? factor_to_single(work)
+                   : factor_tree(work) && firk_panels_verify(f->panels, plan->pencil, group))
+               ? FIRK_OK
+               : FIRK_ERR_SINGULAR;
+}
+
+static firk_status factor(const firk_plan *plan, void *handle, void **held,
+                          const firk_shifts *group, int *column)
+{
+    const analysis *self = handle;
     const int parts = firk_shifts_are_real(group) ? 1 : 2;
+    const bool is_shared = parts == 1 && plan->team && self->branches.rows;
+    const double shift = hypot(group->re[0], group->im[0]);
     factors *f = *held;
 
     *column = -1;
-    if (!f || f->panels->triangular.parts != parts) {
+    if (!f || f->parts != parts || f->is_shared != is_shared) {
         release(f);
-        *held = f = allocate(self, &plan->tree, parts);
+        *held = f = allocate(self, &plan->tree, parts, is_shared);
         if (!f)
             return FIRK_ERR_MEMORY;
     }
+    if (plan->tolerances && shift > milder_shift * f->failed_shift) {
+        const firk_status status = factor_in(true, plan, self, f, group);
 
-    const int setting = firk_blas_enter();
-    const bool factored = factor_fronts(self, plan, f, group);
-
-    firk_blas_leave(setting);
-    return factored && firk_panels_verify(f->panels, plan->pencil, group) ? FIRK_OK
-                                                                          : FIRK_ERR_SINGULAR;
+        if (status != FIRK_ERR_SINGULAR)
+            return status;
+        f->failed_shift = shift;
+    }
+    return factor_in(false, plan, self, f, group);
 }
 
 static void solve_real(void *held, int count, double *r, size_t stride)

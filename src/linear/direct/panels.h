@@ -6,26 +6,23 @@
 #ifndef FIRK_LINEAR_DIRECT_PANELS_H
 #define FIRK_LINEAR_DIRECT_PANELS_H
 
+#include "linear/direct/branches.h"
 #include "linear/direct/right_hand_sides.h"
-
-enum {
-    FIRK_PANEL = 4
-};
 
 typedef struct {
     const firk_tree *tree;
-    size_t size; /* entries in each array */
-    double *lower, *upper;
+    const firk_branches *branches;
+    void *lower, *upper; /* of floats or doubles, as `triangular` says */
+    double *spare; /* FIRK_LANES numbers for each unknown, which a solve for one column leaves */
     firk_triangular triangular; /* through which they solve */
 } firk_panels;
 
 /* NULL for lack of memory. Freed with free. */
-firk_panels *firk_panels_create(const firk_tree *tree, int parts);
+firk_panels *firk_panels_create(const firk_tree *tree, const firk_branches *branches, int parts,
+                                bool single);
 
 /* Sets the costs of solves, and the memory of the panels. */
-void firk_panels_estimate_costs(const firk_tree *tree, firk_costs *costs);
-
-/* Whether they solve one system with the group's matrix to a small backward error in every row. */
-bool firk_panels_verify(firk_panels *panels, const firk_pencil *pencil, const firk_shifts *group);
+void firk_panels_estimate_costs(const firk_tree *tree, const firk_branches *branches,
+                                firk_costs *costs);
 
 #endif

@@ -28,7 +28,7 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     const double solve = 16 + 2 * n + 0.8 * n * n;
 
     *analysis = NULL;
-    *costs = (firk_costs){{factor, factor}, {solve, solve}, {64 * n * n, 64 * n * n}, 0};
+    *costs = (firk_costs){{factor, factor}, {solve, solve}, {64 * n * n, 64 * n * n}, 0, 0};
     return FIRK_OK;
 }
 

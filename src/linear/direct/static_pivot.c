@@ -145,7 +145,7 @@ static firk_status analyze(const firk_plan *plan, void **analysis, firk_costs *c
     const double bytes = 64 * (entries + s->n);
 
     *analysis = s;
-    *costs = (firk_costs){{factor, factor}, {solve, solve}, {bytes, bytes}, 0};
+    *costs = (firk_costs){{factor, factor}, {solve, solve}, {bytes, bytes}, 0, 0};
     return FIRK_OK;
 }
 
