@@ -16,6 +16,12 @@ add_executable(klu_benchmark klu_benchmark.c)
 firk_compiler_settings(klu_benchmark)
 target_link_libraries(klu_benchmark PRIVATE linear_fixture)
 
+add_executable(bandwidth_benchmark bandwidth_benchmark.c)
+firk_compiler_settings(bandwidth_benchmark)
+target_compile_definitions(bandwidth_benchmark PRIVATE
+  $<$<BOOL:${FIRK_HAVE_TARGET_CLONES}>:FIRK_HAVE_TARGET_CLONES>)
+target_link_libraries(bandwidth_benchmark PRIVATE linear_fixture)
+
 find_path(SUPERLU_INCLUDE_DIR slu_ddefs.h PATH_SUFFIXES superlu)
 find_library(SUPERLU_LIBRARY superlu)
 if(SUPERLU_INCLUDE_DIR AND SUPERLU_LIBRARY)
