@@ -161,7 +161,7 @@ void firk_extreme(const firk_space *space, firk_block out, firk_which which, fir
     N_VLinearSum(1, result, -1, x.vectors[0], space->like);
     N_VAbs(space->like, space->like);
     N_VLinearSum(1, result, 1, x.vectors[0], result);
-    N_VLinearSum(0.5, result, 0.5 * which, space->like, result);
+    N_VLinearSum(0.5, result, 0.5 * (int)which, space->like, result);
 }
 
 void firk_quotient(const firk_space *space, firk_block out, firk_block x, double a, firk_block y,
