@@ -25,3 +25,10 @@ if(TARGET mpi_hypre AND FIRK_LIBRARY_TYPE STREQUAL SHARED)
   add_mpi_test(hypre bash "${CMAKE_CURRENT_SOURCE_DIR}/hypre.sh" "${MPIEXEC_EXECUTABLE}"
                $<TARGET_FILE:mpi_hypre> $<TARGET_FILE:count_reductions>)
 endif()
+
+find_package(HYPRE)
+if(TARGET mpi_hypre AND TARGET SUNDIALS::cvode)
+  add_executable(hypre_benchmark hypre_benchmark.c)
+  firk_example_settings(hypre_benchmark
+    SUNDIALS::cvode SUNDIALS::nvecparallel SUNDIALS::sunlinsolspgmr HYPRE::HYPRE MPI::MPI_C)
+endif()
