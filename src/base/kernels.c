@@ -154,12 +154,18 @@ FIRK_VECTORIZED
 static void dot(const firk_loop *loop, size_t begin, size_t end, double *sums)
 {
     const firk_loop l = *loop;
-    firk_lanes total = {0};
 
-    for (int j = 0; j < l.count; j++)
-        for (size_t k = begin; k < end; k += FIRK_LANES)
-            total += AT(l.x + j * l.stride + k) * AT(l.y + j * l.y_stride + k);
-    sums[0] = TOTAL(total);
+    for (int set = 0; set < l.sets; set++) {
+        firk_lanes total = {0};
+        for (int j = 0; j < l.count; j++) {
+            const double *x = l.x + j * l.stride, *y = l.y + (set * l.count + j) * l.stride;
+            for (size_t k = begin; k < end && !l.weights; k += FIRK_LANES)
+                total += AT(x + k) * AT(y + k);
+            for (size_t k = begin; k < end && l.weights; k += FIRK_LANES)
+                total += (AT(l.weights + k) * AT(x + k)) * (AT(l.weights + k) * AT(y + k));
+        }
+        sums[set] = TOTAL(total);
+    }
 }
 
 typedef int64_t lane_bits __attribute__((vector_size(sizeof(firk_lanes))));

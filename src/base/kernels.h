@@ -7,13 +7,13 @@
 /* The operands of one loop. Each kernel says which it reads. */
 typedef struct {
     size_t stride;
-    int count;
+    int count, sets;
     double *out, *other;
     const double *x, *y, *z;
     double a, b;
     firk_coefficients C;
     const double *D, *weights;
-    size_t y_stride; /* for combine and dot; 0 if y is one column for all */
+    size_t y_stride; /* for combine; 0 if y is one column for all */
 } firk_loop;
 
 /* begin and end are multiples of FIRK_LANES. A kernel that reduces writes to sums. */
@@ -25,8 +25,8 @@ typedef struct {
     firk_kernel combine;  /* out_i = y_i + sum_j C_ij (x_j + b z_j); NULL counts as zero */
     firk_kernel correct;  /* out += d = C x, other += D x, and sums[0] = |weights d|^2 */
     firk_kernel squares;  /* sums[j] = |weights x_j|^2 */
-    firk_kernel dot;      /* sums[0] = sum_j <x_j, y_j> */
-    firk_kernel secant;   /* sums[j] = |(x_j + b z_j) / (weights + a |x_j - y_j|)|^2 */
+    firk_kernel dot; /* sums[k] = sum_j <x_j, y_(k count + j)>, with weights on both if not NULL */
+    firk_kernel secant; /* sums[j] = |(x_j + b z_j) / (weights + a |x_j - y_j|)|^2 */
 } firk_kernel_table;
 
 extern const firk_kernel_table firk_kernels;

@@ -237,22 +237,22 @@ void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
 }
 
 void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
-                      double b, firk_block z)
+                      double b, firk_block z, firk_block scratch)
 {
     if (space->contiguous) {
         run(space, firk_kernels.combine,
             &(firk_loop){.out = out.data, .x = x.data, .b = b, .z = z.data, .C = C}, 0, NULL);
         return;
     }
-    mix_vectors(out, (firk_block){0}, 0, C, z);
-    firk_scale(space, C.rows, out, b, out);
-    firk_combine_add(space, out, C, x);
+    firk_sum(space, C.columns, scratch, 1, x, b, z);
+    firk_combine(space, out, C, scratch);
 }
 
 static double correct_vectors(const firk_space *space, firk_block out, firk_coefficients C,
                               firk_block in, firk_block weights)
 {
     N_Vector d = space->like;
+    const bool local = d->ops->nvwsqrsumlocal && d->ops->nvdotprodmultiallreduce;
     double squares = 0;
 
     for (int i = 0; i < C.rows; i++) {
@@ -260,9 +260,11 @@ static double correct_vectors(const firk_space *space, firk_block out, firk_coef
                     (firk_coefficients){1, C.columns, C.at + (ptrdiff_t)i * C.columns}, in);
         N_VLinearSum(1, out.vectors[i], 1, d, out.vectors[i]);
 
-        const double norm = N_VWrmsNorm(d, weights.vectors[0]);
-        squares += norm * norm;
+        const double norm = local ? 0 : N_VWrmsNorm(d, weights.vectors[0]);
+        squares += local ? N_VWSqrSumLocal(d, weights.vectors[0]) / (double)space->n : norm * norm;
     }
+    if (local)
+        N_VDotProdMultiAllReduce(1, d, &squares);
     return sqrt(squares / C.rows);
 }
 
@@ -367,34 +369,47 @@ void firk_secant_squares(const firk_space *space, int count, const firk_secant *
         means[j] *= share;
 }
 
-void firk_dots(const firk_space *space, int count, firk_block x, firk_block y, int spacing, int m,
-               double *dots)
+/* dots[k] = sum_j <x_j, y_(k count + j)> for k < m, through the vectors' own operations. */
+static void dot_vectors(const firk_space *space, int count, firk_block x, firk_block y, int m,
+                        double *dots)
 {
     const struct _generic_N_Vector_Ops *ops = space->like->ops;
-    const bool local = !space->contiguous && ops->nvdotprodlocal && ops->nvdotprodmultiallreduce;
+    const bool local = ops->nvdotprodlocal && ops->nvdotprodmultiallreduce;
 
     for (int k = 0; k < m; k++) {
         dots[k] = 0;
-        if (space->contiguous)
-            run(space, firk_kernels.dot,
-                &(firk_loop){.count = count,
-                             .x = x.data,
-                             .y = firk_column(space, y, k).data,
-                             .y_stride = spacing * space->stride},
-                1, &dots[k]);
-        for (int j = 0; j < count && !space->contiguous; j++)
-            dots[k] += local ? N_VDotProdLocal(x.vectors[j], y.vectors[j * spacing + k])
-                             : firk_vector_dot(space, x.vectors[j], y.vectors[j * spacing + k]);
+        for (int j = 0; j < count; j++)
+            dots[k] += local ? N_VDotProdLocal(x.vectors[j], y.vectors[k * count + j])
+                             : firk_vector_dot(space, x.vectors[j], y.vectors[k * count + j]);
     }
     if (local)
         N_VDotProdMultiAllReduce(m, space->like, dots);
+}
+
+void firk_weighted_dots(const firk_space *space, int count, firk_block x, firk_block y, int m,
+                        firk_block weights, firk_block scratch, double *dots)
+{
+    if (space->contiguous) {
+        run(space, firk_kernels.dot,
+            &(firk_loop){
+                .count = count, .sets = m, .x = x.data, .y = y.data, .weights = weights.data},
+            m, dots);
+        return;
+    }
+    firk_multiply(space, count, scratch, weights, x); /* the square of a weight may overflow */
+    firk_multiply(space, count, scratch, weights, scratch);
+    dot_vectors(space, count, scratch, y, m, dots);
 }
 
 double firk_dot(const firk_space *space, int count, firk_block x, firk_block y)
 {
     double dot = 0;
 
-    firk_dots(space, count, x, y, 1, 1, &dot);
+    if (space->contiguous)
+        run(space, firk_kernels.dot,
+            &(firk_loop){.count = count, .sets = 1, .x = x.data, .y = y.data}, 1, &dot);
+    else
+        dot_vectors(space, count, x, y, 1, &dot);
     return dot;
 }
 

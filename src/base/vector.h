@@ -54,9 +54,9 @@ void firk_combine_add(const firk_space *space, firk_block out, firk_coefficients
 void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
                        firk_coefficients C, firk_block in);
 
-/* Two fused loops. out_i = sum_j C_ij (x_j + b z_j) */
+/* Two fused loops. out_i = sum_j C_ij (x_j + b z_j). May overwrite scratch, which may be z. */
 void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
-                      double b, firk_block z);
+                      double b, firk_block z, firk_block scratch);
 
 /* out += C in and other += D in, for square C and D. Returns the firk_norm of C in. */
 double firk_correct(const firk_space *space, firk_block out, firk_coefficients C, firk_block other,
@@ -84,10 +84,12 @@ void firk_secant_squares(const firk_space *space, int count, const firk_secant *
 /* sum_j <x_j, y_j> */
 double firk_dot(const firk_space *space, int count, firk_block x, firk_block y);
 
-/* dots[k] = sum_j <x_j, y_(j spacing + k)> for k < m: `count` columns against m interleaved sets.
+/*
+ * dots[k] = sum_j <weights x_j, weights y_(k count + j)>, for m sets of `count` columns in y. May
+ * overwrite `count` columns of scratch.
  */
-void firk_dots(const firk_space *space, int count, firk_block x, firk_block y, int spacing, int m,
-               double *dots);
+void firk_weighted_dots(const firk_space *space, int count, firk_block x, firk_block y, int m,
+                        firk_block weights, firk_block scratch, double *dots);
 
 /* The index of the largest |weights_i x_i|, or -1 if that is unknown. */
 sunindextype firk_largest(const firk_space *space, firk_block x, firk_block weights);

@@ -267,11 +267,11 @@ firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
                        : firk_pencil_solver_solve_real(&linear->solver, count, r, accuracy);
 }
 
-firk_status firk_linear_precondition(firk_linear *linear, firk_block r,
+firk_status firk_linear_precondition(firk_linear *linear, firk_block out, firk_block r,
                                      const firk_accuracy *accuracy)
 {
     linear->context.model->counts[FIRK_LINEAR_SOLVES]++;
-    return linear->ops->precondition(linear->state, r, accuracy);
+    return linear->ops->precondition(linear->state, out, r, accuracy);
 }
 
 firk_status firk_linear_preconditioner_error(firk_linear *linear, firk_block v, firk_block scratch,

@@ -116,8 +116,8 @@ firk_status firk_linear_solve(firk_linear *linear, firk_block r);
 firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
                                    const firk_accuracy *accuracy);
 
-/* Overwrites one column r with the preconditioner's guess at its solution. Needs that trait. */
-firk_status firk_linear_precondition(firk_linear *linear, firk_block r,
+/* The preconditioner's guess at inv(M - J / sigma) r, for one column, which is lost. */
+firk_status firk_linear_precondition(firk_linear *linear, firk_block out, firk_block r,
                                      const firk_accuracy *accuracy);
 
 /* |v - inv(P) (sigma M - J) v| / |v| for one column, not zero. Overwrites one of scratch. */

@@ -26,7 +26,8 @@ typedef struct {
     firk_status (*solve)(void *self, int count, firk_block r, const firk_accuracy *accuracy);
     bool (*get_point)(void *self, double *t, N_Vector *y, N_Vector *fy, double *gamma);
     /* These two serve the trait `preconditioned`. */
-    firk_status (*precondition)(void *self, firk_block r, const firk_accuracy *accuracy);
+    firk_status (*precondition)(void *self, firk_block out, firk_block r,
+                                const firk_accuracy *accuracy);
     firk_status (*preconditioner_error)(void *self, firk_block v, firk_block scratch,
                                         const firk_accuracy *accuracy, double *error);
 } firk_linear_ops;

@@ -43,24 +43,35 @@ static bool best_combination(const firk_anderson *anderson, double *alpha)
     return isfinite(total);
 }
 
-void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, firk_block d,
-                     firk_block weights, firk_block scratch)
+static firk_block correction(const firk_anderson *anderson, const firk_space *space, int s, int k)
+{
+    return firk_column(space, anderson->history, k * s);
+}
+
+firk_block firk_next_correction(const firk_anderson *anderson, const firk_space *space, int s)
+{
+    return correction(anderson, space, s, anderson->count % DEPTH);
+}
+
+firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int s)
+{
+    return correction(anderson, space, s, anderson->last);
+}
+
+firk_block firk_accelerate(firk_anderson *anderson, const firk_space *space, int s,
+                           firk_block weights, firk_block scratch)
 {
     const int k = anderson->count % DEPTH;
+    const firk_block d = correction(anderson, space, s, k);
     double alpha[DEPTH] = {0};
     double move[DEPTH];
 
     anderson->count = k + 1;
     anderson->last = k;
-    for (int i = 0; i < s; i++)
-        firk_copy(space, 1, firk_column(space, anderson->history, i * DEPTH + k),
-                  firk_column(space, d, i));
-    firk_multiply(space, s, scratch, weights, d);
-    firk_multiply(space, s, scratch, weights, scratch);
-    firk_dots(space, s, scratch, anderson->history, DEPTH, k + 1, anderson->gram[k]);
+    firk_weighted_dots(space, s, d, anderson->history, k + 1, weights, scratch, anderson->gram[k]);
     if (!best_combination(anderson, alpha)) {
         anderson->count = 0;
-        return;
+        return d;
     }
 
     /* Y_(k+1) = sum_j alpha_j (Y_j + d_j) */
@@ -72,12 +83,8 @@ void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, fi
             next[j] += alpha[i] * anderson->path[i][j];
         move[j] = next[j] - anderson->path[k][j];
     }
-    for (int i = 0; i < s && k > 0; i++)
-        firk_combine(space, firk_column(space, d, i), (firk_coefficients){1, k + 1, move},
-                     firk_column(space, anderson->history, i * DEPTH));
-}
-
-firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int i)
-{
-    return firk_column(space, anderson->history, i * DEPTH + anderson->last);
+    for (int j = 0; j < k; j++)
+        firk_sum(space, s, scratch, j ? 1 : move[k], j ? scratch : d, move[j],
+                 correction(anderson, space, s, j));
+    return k > 0 ? scratch : d;
 }

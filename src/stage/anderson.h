@@ -13,17 +13,18 @@ enum {
 
 /* Every iterate is the first plus a combination of the corrections d_j, so only those are kept. */
 typedef struct {
-    firk_block history; /* stage i of d_j is column i FIRK_ANDERSON_DEPTH + j */
+    firk_block history; /* d_j is the j-th set of s columns */
     int count, last;
     double gram[FIRK_ANDERSON_DEPTH][FIRK_ANDERSON_DEPTH];     /* <d_k, d_j>, for j <= k */
     double path[FIRK_ANDERSON_DEPTH + 1][FIRK_ANDERSON_DEPTH]; /* Y_k = Y_0 + sum_j path_kj d_j */
 } firk_anderson;
 
-/* Turns the correction d, of s columns, into the move to make. Overwrites s columns of scratch. */
-void firk_accelerate(firk_anderson *anderson, const firk_space *space, int s, firk_block d,
-                     firk_block weights, firk_block scratch);
+/* Where the caller puts the next correction, of s columns; and where it put the last. */
+firk_block firk_next_correction(const firk_anderson *anderson, const firk_space *space, int s);
+firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int s);
 
-/* Stage i of the last d that was given to it. */
-firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int i);
+/* Takes in that correction, and returns the move to make, which may be in s columns of scratch. */
+firk_block firk_accelerate(firk_anderson *anderson, const firk_space *space, int s,
+                           firk_block weights, firk_block scratch);
 
 #endif

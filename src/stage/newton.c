@@ -251,8 +251,8 @@ static firk_status blame_preconditioner(newton *it, firk_verdict verdict, bool *
 
     if (!system->one_level || !was_slow || !it->stage->reuse.jacobian_is_fresh)
         return FIRK_OK;
-    const firk_block left = firk_last_correction(&system->anderson, &it->model->space, it->s - 1);
-    return firk_one_level_check(system, left, is_weak);
+    const firk_block left = firk_last_correction(&system->anderson, &it->model->space, it->s);
+    return firk_one_level_check(system, firk_column(&it->model->space, left, it->s - 1), is_weak);
 }
 
 /* Goes on with a new Jacobian as long as that, and not a shorter step, is the remedy. */

@@ -21,52 +21,53 @@ static double fitted_step(const firk_system *system)
     return system->sigma != 0 ? 1 / (system->scheme->tau * system->sigma) : 0;
 }
 
-/* E_i += sigma M sum_(j < i) L_ij E_j */
-static firk_status add_earlier(firk_system *system, int i)
+/* r += M sum_(j < i) L_ij E_j */
+static firk_status add_earlier(firk_system *system, int i, firk_block r, firk_block E)
 {
     firk_model *model = system->model;
     const firk_space *space = &model->space;
     const int s = system->tableau->s;
-    const firk_block E = firk_column(space, system->work, i);
+    const firk_coefficients row = {1, i, &system->scheme->L[(ptrdiff_t)i * s]};
     const firk_block sum = firk_column(space, system->work, s);
     const firk_block product = firk_column(space, system->work, s + 1);
-    double row[FIRK_MAX_ONE_LEVEL_STAGES];
 
-    for (int j = 0; j < i; j++)
-        row[j] = system->sigma * system->scheme->L[i * s + j];
     if (!model->mass) {
-        firk_combine_add(space, E, (firk_coefficients){1, i, row}, system->work);
+        firk_combine_add(space, r, row, E);
         return FIRK_OK;
     }
-    firk_combine(space, sum, (firk_coefficients){1, i, row}, system->work);
+    firk_combine(space, sum, row, E);
     FIRK_TRY(firk_mass_apply(model, 1, product, sum));
-    firk_sum(space, 1, E, 1, E, 1, product);
+    firk_sum(space, 1, r, 1, r, 1, product);
     return FIRK_OK;
 }
 
 /*
- * (sigma M - J) E_i = (G g)_i + sigma M sum_j L_ij E_j, and dY = S E. With a preconditioner that
- * was set up for the step h_0, that is h_0 / h too large where h J is small and right where it is
- * large, so the correction is scaled to lie between.
+ * (M - J / sigma) E_i = (G g)_i / sigma + M sum_j L_ij E_j, and dY = S E. With a preconditioner
+ * that was set up for the step h_0, that is h_0 / h too large where h J is small and right where it
+ * is large, so the correction is scaled to lie between.
  */
 static firk_status correct(firk_system *system, const firk_newton_iterate *pair, double *size)
 {
     const firk_space *space = &system->model->space;
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
-    const firk_block g = system->defect;
+    const firk_block E = firk_next_correction(&system->anderson, space, s);
     const double share = pair->damping * 2 / (1 + fitted_step(system) / system->h);
+    double G[FIRK_MAX_ONE_LEVEL_STAGES * FIRK_MAX_ONE_LEVEL_STAGES];
 
-    firk_sum(space, s, g, share, pair->f, -share / system->h, pair->Mx);
-    firk_combine(space, system->work, (firk_coefficients){s, s, scheme->G}, g);
+    for (int k = 0; k < s * s; k++)
+        G[k] = share / system->sigma * scheme->G[k];
+    firk_combine_sum(space, system->work, (firk_coefficients){s, s, G}, pair->f, -1 / system->h,
+                     pair->Mx, system->defect);
     for (int i = 0; i < s; i++) {
+        const firk_block r = firk_column(space, system->work, i);
+
         if (i > 0)
-            FIRK_TRY(add_earlier(system, i));
-        FIRK_TRY(firk_linear_precondition(system->linear, firk_column(space, system->work, i),
+            FIRK_TRY(add_earlier(system, i, r, E));
+        FIRK_TRY(firk_linear_precondition(system->linear, firk_column(space, E, i), r,
                                           &system->accuracy));
     }
-    firk_combine(space, g, (firk_coefficients){s, s, scheme->S}, system->work);
-    *size = firk_accelerated_move(system, pair);
+    *size = firk_accelerated_move(system, pair, scheme->S);
     return FIRK_OK;
 }
 

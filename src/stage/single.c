@@ -59,9 +59,14 @@ static double present_shift(const firk_system *system)
 static firk_status solve(firk_system *system, int count, firk_block r, double relative)
 {
     system->accuracy.relative = relative / system->tightening;
-    if (system->one_level)
-        return firk_linear_precondition(system->linear, r, &system->accuracy);
-    return firk_linear_solve_real(system->linear, count, r, &system->accuracy);
+    if (!system->one_level)
+        return firk_linear_solve_real(system->linear, count, r, &system->accuracy);
+
+    const firk_space *space = &system->model->space;
+    const firk_block scaled = firk_column(space, system->work, system->tableau->s + 1);
+
+    firk_scale(space, 1, scaled, 1 / system->sigma, r);
+    return firk_linear_precondition(system->linear, r, scaled, &system->accuracy);
 }
 
 /* out = keep out + sigma M v. Overwrites the work column after the s-th. */
@@ -86,9 +91,9 @@ static firk_status add_shifted(firk_system *system, int count, firk_block out, d
 static firk_status correct(firk_system *system, const firk_newton_iterate *pair, double *size)
 {
     const firk_space *space = &system->model->space;
-    const firk_block g = system->defect;
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
+    const firk_block g = firk_next_correction(&system->anderson, space, s);
     const double sigma_h = present_shift(system) * system->h;
     double blend[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
 
@@ -100,7 +105,7 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
     FIRK_TRY(solve(system, s, system->work, rough_solve));
     FIRK_TRY(add_shifted(system, s, g, 1, system->work));
     FIRK_TRY(solve(system, s, g, rough_solve * rough_solve));
-    *size = firk_accelerated_move(system, pair);
+    *size = firk_accelerated_move(system, pair, NULL);
     return FIRK_OK;
 }
 

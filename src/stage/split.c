@@ -27,13 +27,14 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
     const int s = scheme->tableau.s;
 
     firk_combine_sum(space, system->work, (firk_coefficients){s, s, scheme->T_inverse}, pair->f,
-                     -1 / system->h, pair->Mx);
+                     -1 / system->h, pair->Mx, system->defect);
     FIRK_TRY(firk_linear_solve(system->linear, system->work));
     if (pair->damping < 1)
         firk_scale(space, s, system->work, pair->damping, system->work);
     if (system->accelerates) {
-        firk_combine(space, system->defect, (firk_coefficients){s, s, scheme->T}, system->work);
-        *size = firk_accelerated_move(system, pair);
+        firk_combine(space, firk_next_correction(&system->anderson, space, s),
+                     (firk_coefficients){s, s, scheme->T}, system->work);
+        *size = firk_accelerated_move(system, pair, NULL);
         return FIRK_OK;
     }
     *size = firk_correct(space, pair->Y, (firk_coefficients){s, s, scheme->T}, pair->x,

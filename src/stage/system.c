@@ -9,14 +9,22 @@ firk_status firk_reserve_history(firk_system *system)
                             &system->anderson.history, &system->model->error);
 }
 
-double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pair)
+double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pair, const double *B)
 {
     const firk_space *space = &system->model->space;
-    const firk_block dY = system->defect;
+    const double *inverse = system->scheme->A_inverse;
     const int s = system->tableau->s;
+    const firk_block move =
+        firk_accelerate(&system->anderson, space, s, system->accuracy.weights, system->work);
+    double other[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES] = {0};
 
-    firk_accelerate(&system->anderson, space, s, dY, system->accuracy.weights, system->work);
-    firk_combine_add(space, pair->x, (firk_coefficients){s, s, system->scheme->A_inverse}, dY);
-    firk_sum(space, s, pair->Y, 1, pair->Y, 1, dY);
-    return firk_norm(space, s, dY, system->accuracy.weights);
+    /* other = inv(A) B, or else the identity */
+    for (int i = 0; i < s; i++) {
+        other[i * s + i] = !B;
+        for (int j = 0; B && j < s; j++)
+            for (int k = 0; k < s; k++)
+                other[i * s + j] += inverse[i * s + k] * B[k * s + j];
+    }
+    return firk_correct(space, pair->Y, (firk_coefficients){s, s, B ? B : other}, pair->x,
+                        B ? other : inverse, move, system->accuracy.weights);
 }

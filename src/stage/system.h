@@ -117,8 +117,11 @@ static inline double firk_system_factored_step(const firk_system *system)
 /* Allocates what firk_accelerated_move needs, once. */
 firk_status firk_reserve_history(firk_system *system);
 
-/* Accelerates the correction dY in the defect block, moves the pair by it, and returns its size. */
-double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pair);
+/*
+ * Accelerates the correction d in firk_next_correction, moves the pair by dY = B d, and returns the
+ * size of that. B has s rows and columns, or is NULL for the identity.
+ */
+double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pair, const double *B);
 
 /* Points system->kronecker at a matrix for the present tableau. */
 firk_status firk_coupled_select(firk_system *system);

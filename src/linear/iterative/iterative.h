@@ -47,7 +47,8 @@ firk_status firk_iterative_solve(void *handle, int count, firk_block r,
                                  const firk_accuracy *accuracy);
 
 /* In preconditioner.c. */
-firk_status firk_iterative_precondition(void *handle, firk_block r, const firk_accuracy *accuracy);
+firk_status firk_iterative_precondition(void *handle, firk_block out, firk_block r,
+                                        const firk_accuracy *accuracy);
 firk_status firk_iterative_preconditioner_error(void *handle, firk_block v, firk_block scratch,
                                                 const firk_accuracy *accuracy, double *error);
 

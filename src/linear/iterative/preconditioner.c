@@ -25,13 +25,13 @@ static firk_status apply_preconditioner(firk_iterative *self, firk_block out, fi
     return firk_linearization_precondition(&self->W, out, in, delta, SUN_PREC_RIGHT);
 }
 
-firk_status firk_iterative_precondition(void *handle, firk_block r, const firk_accuracy *accuracy)
+firk_status firk_iterative_precondition(void *handle, firk_block out, firk_block r,
+                                        const firk_accuracy *accuracy)
 {
     firk_iterative *self = handle;
 
     self->model->counts[FIRK_KRYLOV_ITERATIONS]++; /* it takes the place of one */
-    firk_scale(&self->model->space, 1, self->product, self->W.gamma, r);
-    return apply_preconditioner(self, r, self->product, accuracy);
+    return apply_preconditioner(self, out, r, accuracy);
 }
 
 firk_status firk_iterative_preconditioner_error(void *handle, firk_block v, firk_block scratch,
