@@ -58,6 +58,22 @@ firk_block firk_last_correction(const firk_anderson *anderson, const firk_space 
     return correction(anderson, space, s, anderson->last);
 }
 
+/* The best combination, with its correction, stands for all iterates so far. */
+static void condense(firk_anderson *anderson, const firk_space *space, int s, const double *alpha)
+{
+    const firk_block first = anderson->history;
+    double square = 0;
+
+    for (int j = 0; j < DEPTH; j++) {
+        if (j > 0)
+            firk_sum(space, s, first, j == 1 ? alpha[0] : 1, first, alpha[j],
+                     correction(anderson, space, s, j));
+        square += alpha[j] * anderson->gram[j][0]; /* it is the same for each d_i as for d_0 */
+    }
+    anderson->gram[0][0] = square;
+    anderson->count = 1;
+}
+
 firk_block firk_accelerate(firk_anderson *anderson, const firk_space *space, int s,
                            firk_block weights, firk_block scratch)
 {
@@ -86,5 +102,7 @@ firk_block firk_accelerate(firk_anderson *anderson, const firk_space *space, int
     for (int j = 0; j < k; j++)
         firk_sum(space, s, scratch, j ? 1 : move[k], j ? scratch : d, move[j],
                  correction(anderson, space, s, j));
+    if (anderson->count == DEPTH)
+        condense(anderson, space, s, alpha);
     return k > 0 ? scratch : d;
 }

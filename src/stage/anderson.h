@@ -8,7 +8,7 @@
 #include "base/vector.h"
 
 enum {
-    FIRK_ANDERSON_DEPTH = 3 /* then it starts again; a longer memory saves less than it costs */
+    FIRK_ANDERSON_DEPTH = 3 /* then they are condensed; a longer memory saves less than it costs */
 };
 
 /* Every iterate is the first plus a combination of the corrections d_j, so only those are kept. */
