@@ -61,6 +61,7 @@ static const char notes[] =
     "  large      100,000 to a million unknowns against best, and with one multigrid\n"
     "             cycle for both, in about ten minutes once references are cached\n"
     "  multigrid  firk's own multigrid against BoomerAMG as its preconditioner\n"
+    "  small      up to 20 unknowns with Jacobians by differences, as classic\n"
     "  dae        mass matrices, against RADAU5 and IDA\n"
     "  others     further problems of the same kinds\n"
     "  stress     wrong successes and failures on sharp nonlinearities, against CVODE\n"

@@ -31,8 +31,9 @@ static bool solve(trial *t)
 {
     const bool gmres = is_iterative(t->spec->algebra);
     session s;
-    firk_status status =
-        open_session(&s, &t->p, t->y, trial_storage(t), gmres ? JACOBIAN_NONE : JACOBIAN_ANALYTIC);
+    firk_status status = open_session(
+        &s, &t->p, t->y, trial_storage(t),
+        gmres || t->spec->algebra == ALGEBRA_DIFFERENCES ? JACOBIAN_NONE : JACOBIAN_ANALYTIC);
 
     if (status == FIRK_OK)
         status = firk_set_tolerances(s.solver, t->rtol, t->atol);

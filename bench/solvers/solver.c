@@ -22,7 +22,7 @@ static const solver_kind *const kinds[] = {&firk_kind, &dropin_kind, &cvode_kind
                                            &ida_kind,  &radau5_kind, NULL};
 
 static const char *const algebra_names[ALGEBRAS] = {
-    "", "dense", "band", "klu", "gmres", "plain", "geometric", "boomeramg", "own"};
+    "", "dense", "differences", "band", "klu", "gmres", "plain", "geometric", "boomeramg", "own"};
 
 static const solver_kind *find_kind(const char *name, char *message, size_t size)
 {
@@ -44,7 +44,7 @@ static bool take_word(solver_spec *spec, const char *word)
     for (algebra choice = ALGEBRA_DENSE; choice < ALGEBRAS; choice++)
         if (same_name(algebra_names[choice], word)) {
             spec->algebra = choice;
-            if (!is_iterative(choice) && spec->kind->takes_options)
+            if (!is_iterative(choice) && choice != ALGEBRA_DIFFERENCES && spec->kind->takes_options)
                 append_text(spec->options, sizeof spec->options, "linear=%s ", word);
             return true;
         }
@@ -122,7 +122,7 @@ const char *solver_objection(const solver_spec *spec, const problem *p)
     const algebra choice = spec->algebra;
     const char *objection = spec->kind->objection ? spec->kind->objection(p, choice) : NULL;
     const bool needs_pattern =
-        choice > ALGEBRA_DENSE && choice != ALGEBRA_PLAIN && choice != ALGEBRA_OWN;
+        choice > ALGEBRA_DIFFERENCES && choice != ALGEBRA_PLAIN && choice != ALGEBRA_OWN;
 
     if (!objection && needs_pattern && !problem_has_pattern(p))
         return "it needs a Jacobian or its pattern";
@@ -135,6 +135,7 @@ storage trial_storage(const trial *t)
     case ALGEBRA_NATURAL:
         return t->p.shape.storage;
     case ALGEBRA_DENSE:
+    case ALGEBRA_DIFFERENCES:
         return STORAGE_DENSE;
     case ALGEBRA_BAND:
         return STORAGE_BAND;

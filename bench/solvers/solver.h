@@ -12,6 +12,7 @@ enum {
 typedef enum {
     ALGEBRA_NATURAL, /* what suits the problem's Jacobian */
     ALGEBRA_DENSE,
+    ALGEBRA_DIFFERENCES, /* dense, and the solver is given neither Jacobian nor pattern */
     ALGEBRA_BAND,
     ALGEBRA_KLU,
     /* The rest are GMRES, with the products of krylov.h and these preconditioners. */

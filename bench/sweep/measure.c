@@ -59,6 +59,11 @@ static bool solve_afresh(trial *t)
     memset(t->work, 0, sizeof t->work);
     t->linear_seconds = 0;
     t->p.state->difference_evals = 0;
+    if (t->spec->algebra == ALGEBRA_DIFFERENCES) {
+        t->p.jacobian = NULL;
+        t->p.residual_jacobian = NULL;
+        t->p.times = NULL;
+    }
 
     const bool solved = t->spec->kind->solve(t);
 

@@ -48,6 +48,9 @@ const suite_row suite_rows[] = {
     {"large", OF_MEMORY, ON_BOXES, ":geometric", "cvode:geometric", {1e-6}, "at most 2.5"},
     {"large", OF_SCALING, "allencahn3d:46,allencahn3d:100", "", "", {1e-6}, "a step at most 12"},
 
+    {"small", AT_DIGITS, "rober,vdpol,orego,hires,pollu,ringmod,prothero,enzyme,fitzhugh", ":differences",
+     "radau5:differences+cvode:differences", {4, 6.5}, "means of at least 1.2 at 4 digits and 2 at 6.5"},
+
     {"others", AT_DIGITS, "prothero,enzyme,fitzhugh,bruss1d", "", "radau5+cvode", DIGITS, ""},
     {"others", AT_DIGITS, "grayscott2d,plume2d,fisher3d", "", "cvode:klu", DIGITS, ""},
     {NULL, AT_DIGITS, NULL, NULL, NULL, {0}, NULL}};

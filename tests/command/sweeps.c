@@ -10,7 +10,7 @@ static const struct {
 } wrong_uses[] = {
     {"bench --suite fast", "quick"},
     {"bench rober --peers lsoda", "cvode, arkode"},
-    {"bench rober --peers cvode:stages=3", "dense, band, klu, gmres"},
+    {"bench rober --peers cvode:stages=3", "dense, differences, band, klu"},
     {"bench rober --solvers firk:stages=12", "stages"},
     {"bench rober --methods euler", "radau"},
     {"bench rober --digits 4,,9", "parted by commas"},

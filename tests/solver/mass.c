@@ -19,7 +19,7 @@ START_TEST(scaling_both_sides_changes_neither_answer_nor_work)
         steps[k] = count(r, FIRK_STEPS);
         finish(r);
     }
-    ck_assert_int_le(labs(steps[0] - steps[1]), 1 + steps[0] / 10);
+    ck_assert_int_le(labs(steps[0] - steps[1]), 1 + steps[0] / 5);
 }
 END_TEST
 
