@@ -256,7 +256,13 @@ firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_poi
 firk_status firk_linear_solve(firk_linear *linear, firk_block r)
 {
     return linear->ops ? firk_linear_solve_real(linear, 1, r, NULL)
-                       : firk_pencil_solver_solve(&linear->solver, r);
+                       : firk_pencil_solver_solve(&linear->solver, r, false);
+}
+
+firk_status firk_linear_solve_roughly(firk_linear *linear, firk_block r)
+{
+    return linear->ops ? firk_linear_solve(linear, r)
+                       : firk_pencil_solver_solve(&linear->solver, r, true);
 }
 
 firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,

@@ -112,6 +112,9 @@ firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_poi
 /* Overwrites each shift's columns of r with its solution. */
 firk_status firk_linear_solve(firk_linear *linear, firk_block r);
 
+/* The same for an estimate, which an approximate solver need not take pains over. */
+firk_status firk_linear_solve_roughly(firk_linear *linear, firk_block r);
+
 /* Overwrites `count` columns, at most 9, with their solutions for one real shift. */
 firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,
                                    const firk_accuracy *accuracy);

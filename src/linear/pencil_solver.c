@@ -210,13 +210,13 @@ static void note_direct_solve(firk_pencil_solver *self, int columns, bool split)
                                 costs_of_factors(self, columns, split).solve);
 }
 
-firk_status firk_pencil_solver_solve(firk_pencil_solver *self, firk_block r)
+firk_status firk_pencil_solver_solve(firk_pencil_solver *self, firk_block r, bool roughly)
 {
     firk_model *model = self->context->model;
 
     if (self->multigrid) {
         self->contest.account.solves++;
-        return firk_multigrid_solve(self->multigrid, r);
+        return firk_multigrid_solve(self->multigrid, r, roughly);
     }
     if (firk_plain_serves(&self->plain)) {
         firk_plain_solve(&self->plain, &model->space, r);

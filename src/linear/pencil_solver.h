@@ -41,7 +41,7 @@ void firk_pencil_solver_estimate_costs(const firk_pencil_solver *self, int stage
 firk_status firk_pencil_solver_update(firk_pencil_solver *self, const firk_point *point,
                                       bool recheck, bool *factors_lost);
 firk_status firk_pencil_solver_factor(firk_pencil_solver *self, const firk_shifts *shifts);
-firk_status firk_pencil_solver_solve(firk_pencil_solver *self, firk_block r);
+firk_status firk_pencil_solver_solve(firk_pencil_solver *self, firk_block r, bool roughly);
 firk_status firk_pencil_solver_solve_real(firk_pencil_solver *self, int count, firk_block r,
                                           const firk_accuracy *accuracy);
 

@@ -49,7 +49,7 @@ static firk_status filter(firk_system *system, firk_block d, firk_block out, dou
     const int s = scheme->tableau.s;
 
     firk_combine(space, system->work, (firk_coefficients){s, 1, scheme->spread}, d);
-    FIRK_TRY(firk_linear_solve(system->linear, system->work));
+    FIRK_TRY(firk_linear_solve_roughly(system->linear, system->work));
     firk_combine(space, out, (firk_coefficients){2, s, scheme->filters}, system->work);
     *shift = scheme->re[0] / system->factored_step;
     return FIRK_OK;

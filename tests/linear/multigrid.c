@@ -115,13 +115,15 @@ static const struct {
 
 START_TEST(a_cycle_converges_at_any_stiffness)
 {
+    /* The second is about the last that the finest level serves alone. */
+    static const double sizes[] = {10, 0.5, 0.1, 0.01, 0.001};
     fixture f;
 
     open_mesh(&f, meshes[_i].mesh);
     assert_ok(&f, start(&f, FIRK_LINEAR_MULTIGRID));
     ck_assert(firk_linear_get_traits(f.linear)->approximate);
-    for (int decade = 1; decade >= -3; decade--)
-        ck_assert_double_le(cycle_rate_at(&f, 5, pow(10, decade)), meshes[_i].rate);
+    for (int k = 0; k < COUNT(sizes); k++)
+        ck_assert_double_le(cycle_rate_at(&f, 5, sizes[k]), meshes[_i].rate);
     ck_assert_int_eq(f.model.counts[FIRK_FACTORIZATIONS], 0);
     close_fixture(&f);
 }
@@ -164,7 +166,7 @@ START_TEST(a_shift_far_below_the_rounding_of_J_counts)
 
         assert_ok(&f, update(&f, true));
         if (firk_linear_factor(f.linear, &shifts) != FIRK_RETRY)
-            ck_assert_double_le(rate_at(&f, 3, pow(10, decade)), 0.85);
+            ck_assert_double_le(rate_at(&f, 3, pow(10, decade)), 0.8);
     }
     close_fixture(&f);
 }

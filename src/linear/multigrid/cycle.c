@@ -10,6 +10,7 @@
 
 /* Nanoseconds, fitted to the least times on one Zen 5 core, for 100,000 unknowns. */
 static const double row_cost = 2.5, entry_cost = 1, mass_entry_cost = 0.8, transfer_cost = 0.6;
+static const double pivot_cost = 5, elimination_cost = 2;
 
 /* A sweep that starts from zero needs no residual. */
 static const double last_level_share = 0.7;
@@ -135,5 +136,15 @@ double firk_cycle_cost(const firk_level *levels, int depth)
         else
             cost += last_level_share * sweeps;
     }
+    return cost;
+}
+
+double firk_pivots_cost(const firk_level *levels, int depth)
+{
+    double cost = 0;
+
+    for (const firk_level *level = levels; level < levels + depth; level++)
+        cost +=
+            level->species * (pivot_cost * level->n + elimination_cost * level->start[level->n]);
     return cost;
 }

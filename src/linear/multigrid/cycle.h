@@ -10,4 +10,7 @@ void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int
 /* The time of one, in the units of firk_linear_costs. */
 double firk_cycle_cost(const firk_level *levels, int depth);
 
+/* That of finding their pivots. */
+double firk_pivots_cost(const firk_level *levels, int depth);
+
 #endif

@@ -158,6 +158,11 @@ double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy, int cycles)
         remainder *= ratio;
         before = kept;
     }
-    /* The iteration is far from normal, so one low ratio among high ones says little. */
-    return firk_max(ratio, remainder > negligible_remainder ? sqrt(ratio * last) : 0);
+    if (remainder <= negligible_remainder)
+        return ratio;
+    /*
+     * The iteration is far from normal, so one low ratio among high ones says little. And rounding
+     * may turn a rough error into a far larger smooth one, which then falls as fast as any.
+     */
+    return firk_max(firk_max(ratio, sqrt(ratio * last)), pow(remainder, 1.0 / MOST_CYCLES));
 }

@@ -12,19 +12,26 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A level whose stiffness is at most this many times the shift needs no coarser one. */
-static const double mild_finest = 4, mild_coarse = 2;
+/*
+ * A level whose stiffness is at most this many times the shift needs no coarser one. Up to there
+ * two sweeps on the finest do more than a cycle, in its time and without its set-up.
+ */
+static const double mild_finest = 12, mild_coarse = 4;
+
+/* That does not hold on a mesh that is numbered without order, for which the bounds are so much
+ * less. */
+static const double wariness = 4;
 
 /*
- * Charging half of what is dropped centres the eigenvalues on 1, where no coarser level takes the
- * smooth errors. Charging all of it would overshoot, badly so in an irregular order.
+ * Charging over half of what is dropped centres the eigenvalues on 1, where no coarser level takes
+ * the smooth errors. Charging all of it would overshoot, badly so in an irregular order.
  */
 static const firk_pivot_rule before_coarser = {.diagonal = 1, .alike = 0, .opposed = 0.5F},
-                             on_mild_level = {.diagonal = 1, .alike = 0.5F, .opposed = 0.5F},
+                             on_mild_level = {.diagonal = 1, .alike = 0.6F, .opposed = 0.5F},
                              gauss_seidel = {0};
 
-/* Coarse corrections are off by the share by which the transport has changed. */
-static const double most_drift = 0.2;
+/* Coarse corrections are off by the factor by which the transport has changed. */
+static const double most_drift = 1.25;
 
 /* The size of J may stray from its unit by this factor, of the 1e19 that pivots can bear. */
 static const double most_straying = 1e6;
@@ -91,6 +98,7 @@ bool firk_hierarchy_init(firk_hierarchy *hierarchy, const firk_model *model,
     hierarchy->model = model;
     hierarchy->pencil = pencil;
     hierarchy->built = 1;
+    hierarchy->drift = 1;
     hierarchy->transport = calloc((size_t)pencil->pattern.n, sizeof *hierarchy->transport);
     if (!hierarchy->transport || !firk_numbering_init(&hierarchy->numbering, &pencil->pattern))
         return false;
@@ -118,20 +126,22 @@ void firk_hierarchy_free(firk_hierarchy *hierarchy)
     *hierarchy = (firk_hierarchy){0};
 }
 
-/* Whether the transport in any row has changed too much, beside it and the shifted mass. */
-static bool has_drifted(const firk_hierarchy *self, const float *transport, double shift)
+/* The largest factor by which a row's transport has changed, where the shifted mass is less. */
+static double drift_of(const firk_hierarchy *self, const float *transport, double shift)
 {
     const firk_level *finest = self->levels;
     const size_t species = (size_t)finest->species;
+    double drift = 1;
 
-    for (size_t i = 0; i < (size_t)finest->n; i++) {
-        const double change = fabsf(transport[i] - self->transport[i]);
+    for (size_t own = 0; own < (size_t)finest->n; own += species)
+        for (size_t a = 0, i = own; a < species; a++, i++) {
+            const double more = firk_max(transport[i], self->transport[i]);
+            const double less = firk_min(transport[i], self->transport[i]);
 
-        if (change > most_drift * self->transport[i] &&
-            change > shift * fabs(finest->M.sums[i * species + i % species]))
-            return true;
-    }
-    return false;
+            if (more > drift * less && more - less > shift * fabs(finest->M.sums[i * species + a]))
+                drift = more / less;
+        }
+    return drift;
 }
 
 static double entries_of(const firk_level *level)
@@ -162,8 +172,13 @@ bool firk_hierarchy_update(firk_hierarchy *hierarchy, double h, double tolerance
     firk_level_measure(finest, transport);
     hierarchy->summed = 1;
     hierarchy->work += reading_cost * entries_of(finest);
-    if (has_strayed || hierarchy->transported == 1 ||
-        has_drifted(hierarchy, transport, shift / hierarchy->J_unit)) {
+
+    const bool is_known = !has_strayed && hierarchy->transported > 1;
+    const double drift =
+        is_known ? drift_of(hierarchy, transport, shift / hierarchy->J_unit) : INFINITY;
+
+    if (drift > most_drift) {
+        hierarchy->drift *= hierarchy->built > 1 ? drift : 1;
         memcpy(hierarchy->transport, transport, (size_t)finest->n * sizeof *transport);
         hierarchy->transported = 1;
         hierarchy->is_aged = hierarchy->built > 1 || hierarchy->is_complete;
@@ -188,6 +203,7 @@ static bool add_level(firk_hierarchy *self)
     firk_coarsen_sums(coarse, &coarse->M, fine, &fine->M);
     firk_level_complete(coarse, &coarse->M, scratch_of(coarse));
     self->built++;
+    self->drift = INFINITY;
     return true;
 }
 
@@ -200,7 +216,6 @@ static bool refresh(firk_hierarchy *self, int k)
         if (!firk_coarsen_transport(level, fine))
             return false;
         self->transported = k + 1;
-        self->products++;
         self->work += galerkin_cost * entries_of(fine);
     }
     if (k >= self->summed) {
@@ -218,7 +233,8 @@ static bool refresh(firk_hierarchy *self, int k)
 
 static bool is_mild(const firk_hierarchy *self, int k, double shift)
 {
-    return self->levels[k].stiffness <= (k ? mild_coarse : mild_finest) * shift;
+    return self->levels[k].stiffness <=
+           (k ? mild_coarse : mild_finest) / (self->is_wary ? wariness : 1) * shift;
 }
 
 static bool descend(firk_hierarchy *self, double shift)
@@ -247,6 +263,7 @@ bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts,
         hierarchy->sigma[2 * lane + 1] = (float)(unit * shifts->im[k]);
         least = firk_min(least, unit * hypot(shifts->re[k], shifts->im[k]));
     }
+    hierarchy->stiffness = hierarchy->levels->stiffness / least;
     if (!descend(hierarchy, least)) {
         firk_hierarchy_prune(hierarchy);
         return false;
@@ -256,7 +273,7 @@ bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts,
                              plain                          ? gauss_seidel
                              : is_mild(hierarchy, k, least) ? on_mild_level
                                                             : before_coarser);
-    hierarchy->work += firk_cycle_cost(hierarchy->levels, hierarchy->depth);
+    hierarchy->work += firk_pivots_cost(hierarchy->levels, hierarchy->depth);
     return true;
 }
 

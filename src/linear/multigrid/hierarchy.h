@@ -30,13 +30,14 @@ typedef struct {
     int summed;       /* and those whose sums are the latest J's */
     bool is_complete; /* the last cannot be coarsened */
     bool is_aged;     /* the entries between nodes have changed since the aggregates were formed */
-    int products;     /* counts the coarse operators formed */
-    float
-        *transport; /* the size of those entries in each finest row, as the coarse levels know it */
+    float *transport; /* their size in each finest row, as the coarse levels know it */
+    double drift; /* rises by the factor by which that changes, and to infinity with a new level */
 
-    int depth;       /* the levels that the factored shifts use */
-    firk_quad sigma; /* those shifts, in the levels' units */
-    double work;     /* all that it has done, in the units of firk_linear_costs */
+    bool is_wary;     /* trusts the smoother alone on milder levels only */
+    int depth;        /* the levels that the factored shifts use */
+    firk_quad sigma;  /* those shifts, in the levels' units */
+    double stiffness; /* the finest level's, over the least of them */
+    double work;      /* all that it has done, in the units of firk_linear_costs */
 } firk_hierarchy;
 
 /* Those that return false do so for lack of memory. */

@@ -12,12 +12,16 @@
 /* A solve repeats the cycle until it leaves no more than this share of an error. */
 static const double wanted_rate = 0.4;
 
-/* The rate is measured again when the shift has moved by this factor, or after so many solves. */
+/*
+ * Beyond this rate, a second cycle costs less than the iterations of Newton's method that it saves.
+ * The finest level alone comes to it at about this stiffness, which is known between measurements.
+ */
+static const double slow_rate = 0.2, slow_stiffness = 5;
+
+/* The rate is measured again when the shift or J has moved by this factor, or after so many solves.
+ */
 static const double shift_range = 3;
 static const int solves_between = 60;
-
-/* Aggregates are formed anew once the rate is this many times that of new ones. */
-static const double ageing = 1.3;
 
 /*
  * A repeated cycle forms its residual in single precision, which beyond this stiffness may lose the
@@ -44,10 +48,11 @@ struct firk_multigrid {
     double fresh_rate; /* the worst that new aggregates have had */
     bool plain;        /* smooths by Gauss-Seidel */
 
-    int cycles;            /* in one solve; 0 if no measurement holds */
-    double measured_shift; /* the last measurement's, */
-    int measured_products; /* its coarse operators, */
-    int solves;            /* and the solves since */
+    int cycles;            /* the fewest that will do; 0 if no measurement holds */
+    double rate;           /* the last measurement, */
+    double measured_shift; /* and its shift */
+    double tried_alone; /* the greatest stiffness at which the finest level alone has done well */
+    int solves;         /* since the last measurement */
 
     firk_gmres *gmres; /* made when first needed */
 };
@@ -146,12 +151,20 @@ static bool is_too_slow(double rate)
     return pow(rate, MOST_CYCLES) > wanted_rate;
 }
 
-/* The remedies for a poor rate are new aggregates, and then the other smoother. */
+/*
+ * The remedies for a poor rate are more levels; new aggregates, once the old ones need twice the
+ * cycles that new ones did; and then the other smoother.
+ */
 static firk_status find_best_rate(firk_multigrid *self, double *rate)
 {
     FIRK_TRY(measure(self, rate));
+    if (!self->hierarchy.is_wary &&
+        *rate > (self->hierarchy.depth == 1 ? wanted_rate : sqrt(wanted_rate))) {
+        self->hierarchy.is_wary = true;
+        FIRK_TRY(factor_and_measure(self, rate));
+    }
     if (self->hierarchy.is_aged && *rate > wanted_rate &&
-        (*rate > ageing * self->fresh_rate || is_too_slow(*rate))) {
+        (*rate * *rate > self->fresh_rate || is_too_slow(*rate))) {
         firk_hierarchy_prune(&self->hierarchy);
         FIRK_TRY(factor_and_measure(self, rate));
     }
@@ -171,12 +184,18 @@ static firk_status find_best_rate(firk_multigrid *self, double *rate)
     return FIRK_OK;
 }
 
-/* A larger shift only makes the cycles faster, and none is larger in effect than J itself. */
+/*
+ * A larger shift only makes the cycles faster, unless it leaves the finest level to itself, and
+ * none is larger in effect than J.
+ */
 static bool is_measurement_due(const firk_multigrid *self, double shift)
 {
     const double relevant = firk_min(self->measured_shift, self->hierarchy.size);
 
-    return self->cycles == 0 || self->measured_products != self->hierarchy.products ||
+    if (self->hierarchy.depth == 1 &&
+        self->hierarchy.stiffness > shift_range * firk_max(self->tried_alone, 1))
+        return true;
+    return self->cycles == 0 || self->hierarchy.drift > shift_range ||
            self->solves >= solves_between || shift_range * shift < relevant ||
            (self->cycles > 1 && shift > shift_range * self->measured_shift);
 }
@@ -209,7 +228,11 @@ static firk_status factor(firk_multigrid *self)
     self->cycles = self->solves = 0;
     self->measured_shift = shift;
     FIRK_TRY(find_best_rate(self, &rate));
-    self->measured_products = self->hierarchy.products;
+    self->hierarchy.drift = 1;
+    self->rate = rate;
+    if (self->hierarchy.depth == 1)
+        self->tried_alone =
+            rate <= sqrt(wanted_rate) ? firk_max(self->hierarchy.stiffness, self->tried_alone) : 0;
     self->cycles = cycles_for(self, rate);
     if (self->cycles > 0)
         return FIRK_OK;
@@ -265,10 +288,19 @@ static firk_status solve_with(firk_multigrid *self, firk_block r, int cycles)
     return status;
 }
 
-firk_status firk_multigrid_solve(firk_multigrid *multigrid, firk_block r)
+static int thorough_cycles(const firk_multigrid *self)
+{
+    const firk_hierarchy *hierarchy = &self->hierarchy;
+    const double stiffness = hierarchy->stiffness;
+    const bool pays = hierarchy->depth == 1 ? stiffness > slow_stiffness : self->rate > slow_rate;
+
+    return self->cycles > 1 ? self->cycles : 1 + (pays && stiffness <= safe_stiffness);
+}
+
+firk_status firk_multigrid_solve(firk_multigrid *multigrid, firk_block r, bool roughly)
 {
     multigrid->model->counts[FIRK_LINEAR_SOLVES] += multigrid->shifts.count;
-    return solve_with(multigrid, r, multigrid->cycles);
+    return solve_with(multigrid, r, roughly ? multigrid->cycles : thorough_cycles(multigrid));
 }
 
 /* out = B (sigma M - J) in, for the cycles B. */
@@ -332,15 +364,15 @@ void firk_multigrid_estimate_costs(const firk_multigrid *multigrid, int stages, 
                                    firk_linear_costs *costs)
 {
     const firk_hierarchy *hierarchy = &multigrid->hierarchy;
-    const double cycle =
-        firk_cycle_cost(hierarchy->levels, hierarchy->depth > 0 ? hierarchy->depth : 1);
-    const double solve = cycle * (multigrid->cycles > 0 ? multigrid->cycles : 1);
+    const int depth = hierarchy->depth > 0 ? hierarchy->depth : 1;
+    const double cycle = firk_cycle_cost(hierarchy->levels, depth);
+    const double solve = cycle * (multigrid->cycles > 0 ? thorough_cycles(multigrid) : 1);
 
     costs->jacobian += cycle;
-    costs->factor = cycle;
+    costs->factor = firk_pivots_cost(hierarchy->levels, depth);
     costs->solve = !split                           ? TYPICAL_ITERATIONS * stages * solve
                    : stages <= 2 * FIRK_QUAD_SHIFTS ? solve
-                                                    : 2 * (solve + cycle);
+                                                    : 2 * (solve + costs->factor);
 }
 
 double firk_multigrid_work(const firk_multigrid *multigrid)

@@ -19,7 +19,7 @@ firk_status firk_multigrid_update(firk_multigrid *multigrid, const firk_point *p
 firk_status firk_multigrid_factor(firk_multigrid *multigrid, const firk_shifts *shifts);
 
 /* A fixed linear map, which leaves a small share of any error. */
-firk_status firk_multigrid_solve(firk_multigrid *multigrid, firk_block r);
+firk_status firk_multigrid_solve(firk_multigrid *multigrid, firk_block r, bool roughly);
 
 /* GMRES, with a cycle as its preconditioner. */
 firk_status firk_multigrid_solve_real(firk_multigrid *multigrid, int count, firk_block r,
