@@ -155,6 +155,12 @@ const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear)
     return &linear->context.traits;
 }
 
+/*
+ * A crowded Jacobian suggests a reacting mixture. Its rate laws take about this many nanoseconds
+ * for each species, as measured on mechanisms of 10 to 100.
+ */
+static const double species_cost = 200;
+
 firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, bool split)
 {
     const firk_model *model = linear->context.model;
@@ -164,7 +170,9 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
     const double entries = pencil && pencil->J ? firk_pattern_size(&pencil->pattern) : 7 * n;
     firk_linear_costs costs = {.rhs = 6 + 0.6 * n + 0.2 * entries};
     const double factor = linear->context.settings.rhs_cost;
-    const double rhs = factor > 0 ? factor * costs.rhs : costs.rhs;
+    const bool is_mixture = jacobian && firk_jacobian_is_crowded(jacobian);
+    const double rhs =
+        factor > 0 ? factor * costs.rhs : firk_max(costs.rhs, is_mixture ? species_cost * n : 0);
 
     /* A callback for J repeats the work of f, and does about as much again. */
     if (jacobian)

@@ -70,6 +70,7 @@ void firk_jacobian_reset(firk_jacobian *jacobian)
                         firk_pattern_is_full(&jacobian->pencil.pattern);
     jacobian->backoff = jacobian->skipped = jacobian->growths = 0;
     jacobian->stiffness = 0;
+    jacobian->is_crowded = false;
     firk_jacobian_forget_slopes(jacobian);
 }
 
@@ -187,6 +188,18 @@ firk_status firk_jacobian_take(firk_jacobian *self, firk_differences *at, double
                                           : from_colours(self, at, recheck);
 }
 
+static bool is_crowded(const firk_pencil *pencil)
+{
+    const double n = pencil->pattern.n, least = 0.5 * n * n;
+    const int size = firk_pattern_size(&pencil->pattern);
+    int count = 0;
+
+    /* With a handful of unknowns, any Jacobian is nearly full. */
+    for (int p = 0; n >= 8 && size > least && p < size; p++)
+        count += pencil->J[p] != 0;
+    return count > least;
+}
+
 firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *point, bool recheck)
 {
     firk_model *model = jacobian->model;
@@ -203,6 +216,7 @@ firk_status firk_jacobian_update(firk_jacobian *jacobian, const firk_point *poin
     firk_model_note_jacobian(model, &jacobian->pencil, NULL, point->t);
     if (!called)
         jacobian->stiffness = find_stiffness(jacobian);
+    jacobian->is_crowded = jacobian->is_crowded || is_crowded(&jacobian->pencil);
     if (firk_values_are_finite(&jacobian->pencil.pattern, jacobian->pencil.J, &row, &column))
         return FIRK_OK;
     return firk_retry(&model->error, called ? FIRK_ERR_JACOBIAN : FIRK_ERR_NOT_FINITE,
@@ -227,6 +241,11 @@ int firk_jacobian_evaluations(const firk_jacobian *jacobian)
 
     return jacobian->colouring.count +
            (jacobian->model->implicit && !jacobian->model->jacobian ? of_slopes : 0);
+}
+
+bool firk_jacobian_is_crowded(const firk_jacobian *jacobian)
+{
+    return jacobian->is_crowded;
 }
 
 bool firk_jacobian_is_too_dense(const firk_jacobian *jacobian)

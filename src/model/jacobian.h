@@ -36,6 +36,9 @@ int firk_jacobian_revision(const firk_jacobian *jacobian);
 /* The calls of f in one update. */
 int firk_jacobian_evaluations(const firk_jacobian *jacobian);
 
+/* Whether, in this run, most of many unknowns have acted on most others. */
+bool firk_jacobian_is_crowded(const firk_jacobian *jacobian);
+
 /* Whether the last update failed because f couples too many unknowns to store its Jacobian. */
 bool firk_jacobian_is_too_dense(const firk_jacobian *jacobian);
 

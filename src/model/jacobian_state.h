@@ -25,6 +25,7 @@ struct firk_jacobian {
     int revision;
     bool settled; /* the pattern belongs to this run */
     bool too_dense, omits_identity;
+    bool is_crowded;
     double stiffness;
     firk_block work;
 

@@ -55,9 +55,12 @@ static firk_work estimate(const firk_system *system, int s, const firk_system_op
         ops == &firk_one_level_system ? s * costs.precondition : (split ? 1 : 2) * costs.solve;
 
     *bytes = costs.bytes;
-    return (firk_work){ops,          costs.jacobian,
-                       costs.factor, (1 + system->settings->followers) * (rhs + solves + vectors),
-                       costs.solve,  rhs};
+    return (firk_work){ops,
+                       costs.jacobian,
+                       costs.factor,
+                       (1 + system->settings->followers) * (rhs + solves + vectors),
+                       costs.solve + costs.rhs,
+                       rhs};
 }
 
 static const firk_system_ops *single_system(const firk_system *system)
@@ -115,7 +118,10 @@ void firk_work_review(firk_work_model *model, const firk_system *system, bool ne
     if (!system->linear || (!new_pattern && !model->by_stages[s].ops))
         return;
     const firk_work *kept = &model->by_stages[s];
-    if (new_pattern ||
-        firk_linear_get_costs(system->linear, s, kept->ops->needs_exact_h).solve != kept->solve)
+    const firk_linear_costs costs =
+        new_pattern ? (firk_linear_costs){0}
+                    : firk_linear_get_costs(system->linear, s, kept->ops->needs_exact_h);
+
+    if (new_pattern || costs.solve + costs.rhs != kept->revisable)
         *model = (firk_work_model){.iterations = model->iterations};
 }

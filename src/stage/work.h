@@ -8,8 +8,8 @@
 typedef struct {
     const firk_system_ops *ops;
     double jacobian, factor, iteration;
-    double solve; /* the part of an iteration that the linear solver may revise */
-    double rhs;   /* the part that is f */
+    double revisable; /* one solve and one call of f, which the linear solver may reckon anew */
+    double rhs;       /* the part that is f */
 } firk_work;
 
 /* Starts out zeroed. */

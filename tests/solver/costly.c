@@ -90,9 +90,43 @@ START_TEST(a_costly_f_is_called_less)
 }
 END_TEST
 
+enum {
+    SPECIES = 12
+};
+
+/* Each species relaxes to its neighbour, at a rate that the whole mixture sets. */
+EQUATIONS(mixture)
+{
+    double total = 0;
+
+    for (int i = 0; i < SPECIES; i++)
+        total += y[i] * y[i];
+    for (int i = 0; i < SPECIES; i++)
+        out[i] = pow(3, i) * exp(total / SPECIES) * ((i > 0 ? y[i - 1] : 1 + sin(t)) - y[i]);
+    return 0;
+}
+
+START_TEST(a_crowded_jacobian_suggests_a_costly_f)
+{
+    long total[2] = {0, 0};
+
+    for (int k = 0; k < 10; k++) {
+        run *r = start(k % 2 ? "rhs_cost=1" : "", (problem){.f = mixture, .n = SPECIES});
+        const int digits = 3 + k / 2;
+
+        set_tolerances(r, pow(10, -digits), pow(10, -digits));
+        reach(r, 20);
+        total[k % 2] += count(r, FIRK_RHS_EVALS);
+        finish(r);
+    }
+    ck_assert_int_lt(total[0], total[1]);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, stages_run_side_by_side_on_request, 0, 2);
     tcase_add_test(tests, a_failure_on_any_thread_ends_the_call);
     tcase_add_test(tests, a_costly_f_is_called_less);
+    tcase_add_test(tests, a_crowded_jacobian_suggests_a_costly_f);
 }
