@@ -127,6 +127,15 @@ firk_status firk_single_filter(firk_system *system, firk_block d, firk_block out
     *shift = system->scheme->re[0] / system->h;
     firk_copy(space, 1, high, d);
     FIRK_TRY(solve(system, 1, high, rough_solve));
+    /*
+     * An iterative solver's shift is near the one wanted, and its solves are dear. So e stands in,
+     * at the larger of its two limits. For these methods that covers the stiff error too.
+     */
+    if (firk_system_is_iterative(system) && system->scheme->stiffly_accurate) {
+        firk_scale(space, 1, out, firk_max(present_shift(system) / *shift, 1), high);
+        firk_zero(space, 1, high);
+        return FIRK_OK;
+    }
     FIRK_TRY(smooth(system, passed, high));
     firk_sum(space, 1, out, 1, high, present_shift(system) / *shift - 1, passed);
     for (int k = 1; k <= HIGH_PASS_ORDER && k < system->tableau->s; k++) {

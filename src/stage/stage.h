@@ -103,7 +103,7 @@ firk_status firk_stage_derivative(firk_stage *stage, double t, firk_block y, fir
 /*
  * Filters one column d into two, with the factors of the last solve. Both tend to -inv(J) d in
  * stiff components. In the others the first is inv(*shift M) d, and the second vanishes. For a
- * built-in method.
+ * built-in method. With an iterative solver, a stiffly accurate one gets zeros for the second.
  */
 firk_status firk_stage_filter(firk_stage *stage, firk_block d, firk_block out, double *shift);
 
