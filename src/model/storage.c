@@ -199,10 +199,18 @@ static bool read_band(const firk_storage *A, const firk_pattern *pattern, double
         int first = 0;
         int end = 0;
         const double *column = band_column(A, j, &first, &end);
+        int p = pattern->start[j];
 
+        if (pattern->start[j + 1] - p == end - first && pattern->row[p] == first &&
+            pattern->row[p + end - first - 1] ==
+                end - 1) { /* the rows rise, so they are all here */
+            for (; p < pattern->start[j + 1]; p++)
+                values[p] = column[pattern->row[p]];
+            continue;
+        }
         for (int i = first; i < end; i++)
             present += column[i] != 0;
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
+        for (; p < pattern->start[j + 1]; p++) {
             const int i = pattern->row[p];
 
             values[p] = i >= first && i < end ? column[i] : 0;
