@@ -146,10 +146,12 @@ static firk_status mass_times_slopes(const firk_follower *follower, firk_system 
  * is weighed on a copy of the slopes from before it.
  */
 static firk_status judge(firk_follower *follower, firk_stage *stage, firk_block Mx, double size,
-                         double rate)
+                         double rate, bool is_last)
 {
     const bool arrives = size * rate <= firk_solve_tolerance * (1 - rate);
-    const bool stalls = follower->count >= 2 && rate > firk_stalled_rate && size <= firk_harmless;
+    /* A stall may be noise or slow convergence, so it is borne only when trifling or for good. */
+    const bool stalls = follower->count >= 2 && rate > firk_stalled_rate &&
+                        size <= (is_last ? firk_harmless : firk_solve_tolerance);
     evidence found;
 
     follower->converged = size <= follower->rounding;
@@ -184,7 +186,8 @@ firk_status firk_follower_correct(firk_follower *follower, firk_stage *stage, bo
     const double mean = follower->count > 1 ? sqrt(ratio * follower->ratio) : ratio;
     if (follower->count == 0)
         follower->rounding += firk_noise * firk_rounding * size;
-    FIRK_TRY(judge(follower, stage, before, size, firk_max(ratio, mean)));
+    FIRK_TRY(
+        judge(follower, stage, before, size, firk_max(ratio, mean), follower->count + 1 >= most));
 
     follower->count++;
     follower->size = size;
