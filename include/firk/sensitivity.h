@@ -74,7 +74,7 @@ FIRK_API firk_status firk_set_part_tolerances(firk_solver *solver, firk_part par
 
 /*
  * As firk_interpolate, for vector k of a part. Also fails with FIRK_ERR_ARGUMENT, after writing the
- * zeros, if all sensitivities are zero because differences have found f to ignore all parameters.
+ * zeros, for a sensitivity by differences if f seems to read no parameter: see check_parameters.
  */
 FIRK_API firk_status firk_interpolate_part(firk_solver *solver, firk_part part, int k, double t,
                                            int derivative, N_Vector out);
@@ -125,6 +125,15 @@ typedef int (*firk_parameter_product_fn)(double t, N_Vector y, N_Vector lambda, 
                                          void *user_data);
 
 /*
+ * Lets firk_gradient do without matrices, as MPI vectors need. `times` gives the exact product with
+ * the transpose of df/dy. `solve`, which may be NULL, applies the transpose of the preconditioner.
+ * The set-ups of firk_set_jacobian_times and firk_set_preconditioner prepare these two as well. A
+ * mass operator must then be symmetric. Two NULLs restore the default.
+ */
+FIRK_API firk_status firk_set_transposed(firk_solver *solver, firk_jtimes_fn times,
+                                         firk_prec_solve_fn solve);
+
+/*
  * The gradient of G = integral of g(t, y, p) + sum over k < count of g_k(y(times[k]), p), from the
  * start of the record to the time last returned. Writes dG/dy0 to by_y0, and dG/dp at fixed y0 to
  * by_p, for the parameters of firk_set_parameters. Either output may be NULL.
@@ -134,8 +143,8 @@ typedef int (*firk_parameter_product_fn)(double t, N_Vector y, N_Vector lambda, 
  * an event. The times are in the order of the run. A NULL `product` asks for differences of f.
  *
  * A Jacobian callback must be exact, or the call fails with FIRK_ERR_JACOBIAN. It fails with
- * FIRK_ERR_UNSUPPORTED where no Jacobian can be stored, for a residual, for an index above 1, and
- * for terms with a singular M; with FIRK_ERR_ARGUMENT for a time outside the record; or as
+ * FIRK_ERR_UNSUPPORTED for a residual, for an index above 1, and where it has neither a matrix nor
+ * firk_set_transposed; with FIRK_ERR_ARGUMENT for a time outside the record; or as
  * firk_advance does.
  */
 FIRK_API firk_status firk_gradient(firk_solver *solver, firk_cost_fn integrand, firk_cost_fn term,

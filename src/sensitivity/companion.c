@@ -106,29 +106,39 @@ void firk_member_at_site(const firk_space *space, const firk_solved_step *step, 
     firk_combine(space, slope, (firk_coefficients){1, s, to_slope}, x);
 }
 
-static void place_site(firk_companion *c, const firk_solved_step *step, int i, double tau)
+/* Completes a site whose y is known. */
+static void mark_site(firk_companion *c, const firk_solved_step *step, int i, double tau)
 {
     const firk_trajectory *now = &c->solver->trajectory;
-    firk_site *site = &c->sites[i];
 
-    site->t = firk_model_time(c->model, now->t + tau * step->h);
-    firk_member_at_site(c->space, step, i, now->u, firk_stage_slopes(step->stage), site->y,
-                        site->yp);
+    c->sites[i].t = firk_model_time(c->model, now->t + tau * step->h);
     if (takes_differences(c))
-        firk_choose_reach(c, site, now->weights);
+        firk_choose_reach(c, &c->sites[i], now->weights);
+}
+
+static void place_site(firk_companion *c, const firk_solved_step *step, int i, double tau)
+{
+    firk_member_at_site(c->space, step, i, c->solver->trajectory.u, firk_stage_slopes(step->stage),
+                        c->sites[i].y, c->sites[i].yp);
+    mark_site(c, step, i, tau);
 }
 
 static void place_sites(firk_companion *c, const firk_solved_step *step)
 {
     const firk_scheme *scheme = step->scheme;
+    const firk_block x = firk_stage_slopes(step->stage);
+    const int s = scheme->tableau.s;
 
     firk_choose_increment(c);
-    for (int i = 0; i < scheme->tableau.s; i++)
-        place_site(c, step, i, scheme->tableau.c[i]);
+    firk_combine_onto(c->space, c->sites[0].y, c->solver->trajectory.u,
+                      (firk_coefficients){s, s, scheme->tableau.A}, x);
+    firk_scale(c->space, s, c->sites[0].yp, 1 / step->h, x);
+    for (int i = 0; i < s; i++)
+        mark_site(c, step, i, scheme->tableau.c[i]);
     place_site(c, step, FIRK_SITE_START, 0);
     if (!scheme->stiffly_accurate)
         place_site(c, step, FIRK_SITE_END, 1);
-    if (step->dense)
+    if (step->dense && c->parts[FIRK_SENSITIVITIES].count > 0)
         place_site(c, step, FIRK_SITE_INSIDE, scheme->worst_point);
 }
 
@@ -183,6 +193,8 @@ static void rewind_parts(firk_solver *solver, bool restarts, double t0)
         if (restarts)
             *state = (firk_part_state){state->space, state->count, state->members, {0}};
     }
+    if (t0 != solver->t_returned)
+        c->t_begun = t0;
     if (c->record)
         firk_record_break(c, t0);
 }
@@ -214,6 +226,7 @@ firk_status firk_need_companion(firk_solver *solver)
     solver->companion->solver = solver;
     solver->companion->model = &solver->model;
     solver->companion->space = &solver->model.space;
+    solver->companion->t_begun = solver->t_returned;
     solver->companion_ops = &ops;
     return FIRK_OK;
 }
@@ -225,11 +238,11 @@ firk_status firk_need_work(firk_companion *c)
     FIRK_TRY(firk_block_alloc(c->space,
                               FIRK_WORK_COLUMNS + 3 * FIRK_SITES + FIRK_MAX_BUILTIN_STAGES,
                               &c->work, &c->model->error));
-    for (int i = 0; i < FIRK_SITES; i++) {
-        const int first = FIRK_WORK_COLUMNS + 3 * i;
+    for (int i = 0; i < FIRK_SITES; i++) { /* the stages' columns of each kind lie together */
+        const int first = FIRK_WORK_COLUMNS + i;
 
-        c->sites[i] =
-            (firk_site){0, firk_work(c, first), firk_work(c, first + 1), firk_work(c, first + 2)};
+        c->sites[i] = (firk_site){0, firk_work(c, first), firk_work(c, first + FIRK_SITES),
+                                  firk_work(c, first + 2 * FIRK_SITES)};
     }
     c->f = firk_work(c, FIRK_WORK_COLUMNS + 3 * FIRK_SITES);
     return FIRK_OK;

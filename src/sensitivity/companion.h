@@ -12,8 +12,8 @@ typedef struct {
     int count;
     double **addresses; /* NULL if they were not given */
     double *scales;
-    bool seen;   /* f is known to read one of them */
-    bool probed; /* and that has been looked for */
+    double *unmoved; /* work space, which follows the scales */
+    bool seen;       /* f is known to read one of them */
 } firk_parameters;
 
 /* A point of the solution. */
@@ -30,7 +30,8 @@ typedef struct {
     firk_follower *followers;
     firk_block extra; /* a column for each stage, and FIRK_FORWARD_COLUMNS for each member */
     firk_views s, sp, out;
-    double *jacobians; /* a dense one for each stage, if that is cheaper than products */
+    firk_block jacobians; /* a dense one for each stage, if that is cheaper than products */
+    bool one_sided;       /* the tolerances let most of their differences be so */
 } firk_forward;
 
 enum { /* the columns of each member: s and s' at a site, and the result there */
@@ -71,6 +72,12 @@ enum { /* columns of the companion's work block */
     FIRK_WORK_COLUMNS
 };
 
+/* As firk_set_transposed gives them. */
+typedef struct {
+    firk_jtimes_fn times;
+    firk_prec_solve_fn solve;
+} firk_transposed;
+
 typedef struct firk_record_state firk_record_state;
 
 struct firk_companion {
@@ -79,6 +86,8 @@ struct firk_companion {
     const firk_space *space;
 
     firk_parameters parameters;
+    firk_transposed transposed;
+    double t_begun; /* of the run, as far as the companion has seen it */
     firk_part_state parts[FIRK_PARTS];
     firk_forward forward;
     firk_quadrature *quadrature; /* or NULL */
@@ -147,10 +156,25 @@ firk_status firk_differentiate(firk_companion *c, firk_part part, const firk_sit
 /* out = J v, by one call beside f = f(y). Its relative error is about the increment. */
 firk_status firk_rough_product(firk_companion *c, const firk_site *site, firk_block f, firk_block v,
                                firk_block out);
-/* Notes in `seen` whether f reads any parameter near the site. */
-firk_status firk_probe_parameters(firk_companion *c, const firk_site *site);
-/* The error for derivatives that are all zero, when f was not seen to. */
-firk_status firk_refuse_unread_parameters(firk_companion *c);
+/* The length of a difference along either y or a parameter, and f after a move. */
+double firk_move_length(const firk_companion *c, const firk_site *site, firk_direction direction);
+firk_status firk_moved_rhs(firk_companion *c, const firk_site *site, firk_direction direction,
+                           double length, firk_block out);
+
+/* unread.c */
+
+/* For a derivative that differences have left at zero: an error if f seems to read no parameter. */
+firk_status firk_check_parameters_are_read(firk_companion *c);
+/* The same for sensitivity k of a part, unless it or another shows that f does. */
+firk_status firk_check_sensitivity(firk_companion *c, firk_part part, int k);
+
+/* stage_jacobians.c */
+
+firk_status firk_stage_jacobians_alloc(firk_forward *forward, firk_model *model);
+/* With `one_sided`, needs f at the stages. */
+firk_status firk_take_stage_jacobians(firk_companion *c, int s);
+/* Fills the follower's f for sensitivity k. */
+firk_status firk_stages_by_matrices(firk_companion *c, int k, int s);
 
 /* forward.c and sensitivity_error.c */
 

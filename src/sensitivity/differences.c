@@ -15,13 +15,31 @@ static const double most_tolerances = 1e4;
 /* A parameter that would move by less than this share of its increment gets its own difference. */
 static const double least_share = 0.01;
 
-/* The search for any effect of the parameters moves them by this much of their scales. */
-static const double probe_share = 0.01;
+/* The share of a sensitivity's rtol that a one-sided difference may take as its increment. */
+static const double one_sided_share = 0.1;
+
+static double least_rtol(const firk_companion *c)
+{
+    const firk_part_state *part = &c->parts[FIRK_SENSITIVITIES];
+    const double of_state = firk_effective_rtol(c->solver);
+    double least = INFINITY;
+
+    for (int k = 0; k < part->count; k++)
+        least = firk_min(least, firk_has_own_tolerances(&part->members[k]) ? part->members[k].rtol
+                                                                           : of_state);
+    return least;
+}
 
 void firk_choose_increment(firk_companion *c)
 {
+    const double one_sided =
+        firk_block_exists(c->forward.jacobians) ? one_sided_share * least_rtol(c) : 0;
+
     c->increment =
         firk_max(increment_share * sqrt(firk_effective_rtol(c->solver)), least_increment);
+    c->forward.one_sided = one_sided >= least_increment;
+    if (c->forward.one_sided)
+        c->increment = firk_min(c->increment, one_sided);
 }
 
 double firk_difference_noise(const firk_companion *c)
@@ -44,6 +62,19 @@ void firk_choose_reach(const firk_companion *c, const firk_site *site, firk_bloc
 static double *address_of(const firk_companion *c, int k)
 {
     return k >= 0 ? c->parameters.addresses[k] : NULL;
+}
+
+static double parameter_move(const firk_companion *c, int k)
+{
+    const double *p = address_of(c, k);
+
+    return c->increment * firk_max(k >= 0 ? c->parameters.scales[k] : 1, p ? fabs(*p) : 0);
+}
+
+/* Nearly that length, such that p can hold it exactly. */
+static double representable(double p, double length)
+{
+    return (fabs(p) + length) - fabs(p);
 }
 
 /* out = the function at the site, moved by `length` along the direction. */
@@ -115,8 +146,8 @@ static firk_status centred(firk_companion *c, firk_part part, const firk_site *s
     const double *p = address_of(c, direction.k);
     sunindextype where = -1;
 
-    if (p) /* a length that p can hold exactly */
-        length = (fabs(*p) + length) - fabs(*p);
+    if (p)
+        length = representable(*p, length);
     firk_status status = evaluate(c, part, site, direction, length, out);
     if (status == FIRK_OK)
         status = evaluate(c, part, site, direction, -length, behind);
@@ -147,8 +178,7 @@ firk_status firk_differentiate(firk_companion *c, firk_part part, const firk_sit
                                firk_direction direction, firk_block out)
 {
     const double *p = address_of(c, direction.k);
-    const double scale = direction.k >= 0 ? c->parameters.scales[direction.k] : 1;
-    const double by_p = c->increment * (p ? firk_max(scale, fabs(*p)) : scale);
+    const double by_p = parameter_move(c, direction.k);
     const double inverse = inverse_length(c, site, direction.s);
     const double by_y = inverse > DBL_MIN ? 1 / inverse : by_p;
 
@@ -179,36 +209,17 @@ firk_status firk_rough_product(firk_companion *c, const firk_site *site, firk_bl
     return FIRK_OK;
 }
 
-/* A parameter may multiply a component that is still zero, so y is moved off its zeros too. */
-firk_status firk_probe_parameters(firk_companion *c, const firk_site *site)
+double firk_move_length(const firk_companion *c, const firk_site *site, firk_direction direction)
 {
-    firk_parameters *parameters = &c->parameters;
-    const firk_site moved = {site->t, firk_work(c, FIRK_LOW), site->yp, site->inverse_reach};
-    const firk_block plain = firk_work(c, FIRK_BEHIND), other = firk_work(c, FIRK_TERM);
-    bool has_address = false;
+    const double *p = address_of(c, direction.k);
 
-    firk_reciprocal(c->space, moved.y, site->inverse_reach);
-    firk_roughen(c->space, moved.y);
-    firk_sum(c->space, 1, moved.y, 1, moved.y, 1, site->y);
-    firk_status status =
-        evaluate(c, FIRK_SENSITIVITIES, &moved, (firk_direction){.k = -1}, 0, plain);
-    for (int k = 0; k < parameters->count && status == FIRK_OK && !parameters->seen; k++) {
-        has_address = has_address || parameters->addresses[k];
-        status = evaluate(c, FIRK_SENSITIVITIES, &moved, (firk_direction){.k = k},
-                          probe_share * parameters->scales[k], other);
-        firk_sum(c->space, 1, other, 1, other, -1, plain);
-        parameters->seen = firk_max_norm(c->space, other) != 0;
-    }
-    /* A function that refuses the probe has shown nothing against itself. */
-    parameters->seen = parameters->seen || !has_address || status != FIRK_OK;
-    parameters->probed = true;
-    firk_zero(c->space, 2, plain);
-    return FIRK_OK;
+    if (!p)
+        return 1 / firk_max(inverse_length(c, site, direction.s), DBL_MIN);
+    return representable(*p, parameter_move(c, direction.k));
 }
 
-firk_status firk_refuse_unread_parameters(firk_companion *c)
+firk_status firk_moved_rhs(firk_companion *c, const firk_site *site, firk_direction direction,
+                           double length, firk_block out)
 {
-    return firk_fail(&c->model->error, FIRK_ERR_ARGUMENT,
-                     "all derivatives are zero, because f has not changed with any parameter: it "
-                     "must read them at the addresses that were given, and not from a copy");
+    return evaluate(c, FIRK_SENSITIVITIES, site, direction, length, out);
 }

@@ -5,8 +5,6 @@
  */
 #include "sensitivity/companion.h"
 
-#include "base/simd.h"
-
 #include <float.h>
 
 /* Beyond this many of its own lengths, the last step says nothing about the next. */
@@ -112,64 +110,6 @@ static firk_status stages_by_callback(firk_companion *c, const firk_solved_step 
     return FIRK_OK;
 }
 
-/* out = base + J v, for a dense J whose columns are padded as the vectors are. */
-FIRK_VECTORIZED
-static void add_dense_product(size_t n, size_t stride, const double *restrict J,
-                              const double *restrict v, const double *restrict base,
-                              double *restrict out)
-{
-    size_t j = 0;
-
-    for (size_t i = 0; i < stride; i++)
-        out[i] = base[i];
-    for (; j + 4 <= n; j += 4, J += 4 * stride)
-        for (size_t i = 0; i < stride; i++)
-            out[i] += (J[i] * v[j] + J[stride + i] * v[j + 1]) +
-                      (J[2 * stride + i] * v[j + 2] + J[3 * stride + i] * v[j + 3]);
-    for (; j < n; j++, J += stride)
-        for (size_t i = 0; i < stride; i++)
-            out[i] += J[i] * v[j];
-}
-
-static double *stage_jacobian(const firk_companion *c, int i)
-{
-    return c->forward.jacobians + (size_t)i * (size_t)c->space->n * c->space->stride;
-}
-
-static firk_status take_stage_jacobians(firk_companion *c, int s)
-{
-    const firk_block unit = firk_work(c, FIRK_LOW);
-
-    firk_zero(c->space, 1, unit);
-    for (int i = 0; i < s; i++)
-        for (sunindextype j = 0; j < c->space->n; j++) {
-            const firk_block column = {stage_jacobian(c, i) + (size_t)j * c->space->stride, NULL};
-
-            firk_array(c->space, unit, 0)[j] = 1;
-            FIRK_TRY(firk_differentiate(c, FIRK_SENSITIVITIES, &c->sites[i],
-                                        (firk_direction){.s = unit, .k = -1}, column));
-            firk_array(c->space, unit, 0)[j] = 0;
-        }
-    return FIRK_OK;
-}
-
-/* df/dp is taken once for each stage, and the iteration needs only matrix products. */
-static firk_status stage_by_matrix(firk_companion *c, int k, int i)
-{
-    const firk_follower *follower = c->forward.followers;
-    const firk_block by_p = firk_column(c->space, c->forward.extra, i);
-
-    if (follower->count == 0 && c->parameters.addresses[k])
-        FIRK_TRY(firk_differentiate(c, FIRK_SENSITIVITIES, &c->sites[i], (firk_direction){.k = k},
-                                    by_p));
-    else if (follower->count == 0)
-        firk_zero(c->space, 1, by_p);
-    add_dense_product((size_t)c->space->n, c->space->stride, stage_jacobian(c, i),
-                      firk_array(c->space, follower->Y, i), firk_array(c->space, by_p, 0),
-                      firk_array(c->space, follower->f, i));
-    return FIRK_OK;
-}
-
 /*
  * Once the corrections are small, only they are differenced. That halves the calls, and the
  * rounding of the last whole difference stays as it is, so it cannot stall the iteration.
@@ -205,10 +145,11 @@ static firk_status evaluate_stages(firk_companion *c, const firk_solved_step *st
 {
     if (c->forward.df)
         return stages_by_callback(c, step);
-    for (int i = 0; i < step->scheme->tableau.s; i++)
-        FIRK_TRY(c->forward.jacobians ? stage_by_matrix(c, first, i)
-                                      : stage_by_products(c, first, i));
     c->parts[FIRK_SENSITIVITIES].counts[FIRK_RHS_EVALS] += step->scheme->tableau.s;
+    if (firk_block_exists(c->forward.jacobians))
+        return firk_stages_by_matrices(c, first, step->scheme->tableau.s);
+    for (int i = 0; i < step->scheme->tableau.s; i++)
+        FIRK_TRY(stage_by_products(c, first, i));
     return FIRK_OK;
 }
 
@@ -306,18 +247,12 @@ static firk_status solve_batch(firk_companion *c, const firk_solved_step *step, 
 
 static firk_status prepare_differences(firk_companion *c, int s)
 {
-    if (!c->parameters.probed)
-        FIRK_TRY(firk_probe_parameters(c, &c->sites[FIRK_SITE_START]));
-    if (c->model->implicit)
-        return FIRK_OK;
-    if (c->forward.jacobians)
-        return take_stage_jacobians(c, s);
-    c->parts[FIRK_SENSITIVITIES].counts[FIRK_DIFFERENCE_EVALS] += s;
-    c->model->counts[FIRK_DIFFERENCE_EVALS] += s;
-    for (int i = 0; i < s; i++)
-        FIRK_TRY(
-            firk_model_rhs(c->model, c->sites[i].t, c->sites[i].y, firk_column(c->space, c->f, i)));
-    return FIRK_OK;
+    const bool by_matrices = firk_block_exists(c->forward.jacobians);
+
+    for (int i = 0; i < s && !c->model->implicit && (!by_matrices || c->forward.one_sided); i++)
+        FIRK_TRY(firk_moved_rhs(c, &c->sites[i], (firk_direction){.k = -1}, 0,
+                                firk_column(c->space, c->f, i)));
+    return by_matrices ? firk_take_stage_jacobians(c, s) : FIRK_OK;
 }
 
 firk_status firk_follow_sensitivities(firk_companion *c, const firk_solved_step *step,

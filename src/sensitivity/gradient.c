@@ -11,53 +11,68 @@ static const double floor_share = 0.01;
 /* Before it has grown, lambda is taken to be this share of g_y times the length of the run. */
 static const double seed_share = 1e-4;
 
+/*
+ * Over this share of the run, while lambda rises from zeros, it is taken to be all of that product.
+ * A component that will not grow so far is stiff, and forgets the errors of that time.
+ */
+static const double rising_share = 0.01;
+
+/*
+ * The error test is that of a step's interpolant, because f may be rough inside it. But the adjoint
+ * is linear, with coefficients that the run has resolved, and only the ends of its steps count.
+ * With its rtol this many times the run's, up to the loosest, nine in ten gradients of random
+ * networks are still within a tenth of the run's.
+ */
+static const double slack = 10, loosest_rtol = 1e-3;
+
+/* In tolerances: the solver's own aim for the stages, and the closest that is asked of it. */
+static const double usual_solve = 1e-3, closest_solve = 1e-6;
+
 enum {
     SEED_SAMPLES = 16
 };
 
 enum {
-    PEAK, /* the largest |y| of the run, plus its tolerance */
-    SIZE, /* the largest |lambda| so far */
+    SIZE, /* |y| plus its tolerance, at the time in hand */
     BY_Y,
+    SPARE,
     COLUMNS
 };
+
+typedef struct {
+    double largest, cost; /* the largest |lambda_i| and |lambda_i y_i| */
+} sizes;
 
 typedef struct {
     firk_adjoint adjoint;
     firk_companion *c;
     double rtol;
+    sizes reached;  /* so far, or as the seed says */
+    sizes rising;   /* as guessed from the end of the run */
+    double t_risen; /* back to this time */
     firk_block columns;
-    N_Vector atol;
     double *by_p; /* what the terms see */
 } gradient;
 
 static firk_block column(const gradient *g, int j)
 {
-    return (firk_block){g->columns.data + (size_t)j * g->c->space->stride, NULL};
+    return firk_column(g->c->space, g->columns, j);
 }
 
-static void raise_magnitudes(const firk_space *space, firk_block largest, double factor,
-                             firk_block v)
+/* Raises the sizes reached to those of `factor` times v, as a lambda at the point. */
+static firk_status take_sizes(gradient *g, const firk_linear_point *point, double factor,
+                              firk_block v)
 {
-    for (sunindextype i = 0; i < space->n; i++)
-        largest.data[i] = firk_max(largest.data[i], factor * fabs(v.data[i]));
-}
+    const firk_space *space = g->c->space;
+    const firk_block size = column(g, SIZE), spare = column(g, SPARE);
 
-static firk_status find_peaks(gradient *g)
-{
-    const firk_companion *c = g->c;
-    const firk_block peak = column(g, PEAK);
-
-    FIRK_TRY(firk_update_weights(c->solver));
-    firk_reciprocal(c->space, peak, c->solver->trajectory.weights);
-    for (size_t j = 0; j < c->record->count; j++) {
-        const firk_interval *interval = &c->record->intervals[j];
-
-        if (firk_block_exists(interval->ends))
-            raise_magnitudes(c->space, peak, 1, interval->ends);
-        for (size_t i = 0; i < interval->count; i++)
-            raise_magnitudes(c->space, peak, 1, interval->steps[i].columns);
-    }
+    FIRK_TRY(firk_weights_at(g->c->solver, point->y, spare));
+    firk_reciprocal(space, spare, spare);
+    firk_magnitude(space, size, point->y);
+    firk_sum(space, 1, size, 1, size, 1, spare);
+    firk_multiply(space, 1, spare, size, v);
+    g->reached.largest = firk_max(g->reached.largest, factor * firk_max_norm(space, v));
+    g->reached.cost = firk_max(g->reached.cost, factor * firk_max_norm(space, spare));
     return FIRK_OK;
 }
 
@@ -69,36 +84,48 @@ static firk_status seed_size(gradient *g, double t)
 
     FIRK_TRY(firk_find_interval(g->c->solver, t, &interval));
     const double span = interval->t_start - t;
+    const bool is_first = g->reached.largest == 0;
     for (int i = 0; a->integrand && i < SEED_SAMPLES && span != 0; i++) {
         firk_linear_point *point = NULL;
 
         FIRK_TRY(firk_point_at(&a->linearisation, t + span * (i + 0.5) / SEED_SAMPLES, &point));
         FIRK_TRY(firk_need_forcing(a, point));
-        raise_magnitudes(g->c->space, column(g, SIZE), seed_share * fabs(span), point->forcing);
+        FIRK_TRY(take_sizes(g, point, seed_share * fabs(span), point->forcing));
+    }
+    if (is_first) {
+        g->rising = (sizes){g->reached.largest / seed_share, g->reached.cost / seed_share};
+        g->t_risen = t + rising_share * span;
     }
     return FIRK_OK;
 }
 
 /*
  * A cost has no units that the user's atol could know. lambda_i y_i has those of the cost, so the
- * largest such product sets the floor of every component, and of the gradient.
+ * largest such product sets the floor of every component, and of the gradient. Both factors must be
+ * of one time: lambda may be huge where y has yet to grow.
  */
 static firk_status set_tolerances(gradient *g)
 {
     const firk_space *space = g->c->space;
     firk_solver *backward = g->adjoint.backward;
-    const double *peak = column(g, PEAK).data, *size = column(g, SIZE).data;
-    double *atol = N_VGetArrayPointer(g->atol);
-    double cost = 0;
+    const firk_block atol = column(g, SPARE);
+    firk_linear_point *point = NULL;
 
-    raise_magnitudes(space, column(g, SIZE), 1, backward->trajectory.u);
-    const double largest = firk_max_norm(space, column(g, SIZE));
-    for (sunindextype i = 0; i < space->n; i++)
-        cost = firk_max(cost, size[i] * peak[i]);
-    for (sunindextype i = 0; i < space->n; i++)
-        atol[i] =
-            g->rtol * (largest > 0 ? floor_share * firk_min(cost / peak[i], largest) : g->rtol);
-    FIRK_TRY(firk_set_vector_tolerances(backward, g->rtol, g->atol));
+    FIRK_TRY(firk_point_at(&g->adjoint.linearisation, backward->trajectory.t, &point));
+    FIRK_TRY(take_sizes(g, point, 1, backward->trajectory.u));
+
+    /* The floor is the harmonic mean of cost / |y_i| and the largest component. */
+    const bool is_rising = g->c->solver->direction * (backward->trajectory.t - g->t_risen) > 0;
+    const double largest = firk_max(g->reached.largest, is_rising ? g->rising.largest : 0);
+    const double cost = firk_max(g->reached.cost, is_rising ? g->rising.cost : 0);
+    const bool has_size = firk_min(cost, largest) > sqrt(DBL_MIN);
+    firk_scale(space, 1, atol, has_size ? largest / cost : 0, column(g, SIZE));
+    firk_add_constant(space, atol, 1);
+    firk_reciprocal(space, atol, atol);
+    firk_scale(space, 1, atol, g->rtol * (has_size ? 2 * floor_share * largest : g->rtol), atol);
+    FIRK_TRY(firk_adjoint_check(
+        &g->adjoint,
+        firk_set_vector_tolerances(backward, g->rtol, firk_view(space, atol, FIRK_SHELL_C))));
     if (!g->adjoint.q)
         return FIRK_OK;
 
@@ -106,15 +133,62 @@ static firk_status set_tolerances(gradient *g)
     const firk_part_state *q = &backward->companion->parts[FIRK_QUADRATURE];
     const double reached = firk_max_norm(q->space, q->members->value);
     const double scale = firk_max(firk_min(cost, reached), seed_share * cost);
-    return firk_set_part_tolerances(backward, FIRK_QUADRATURE, 0, g->rtol,
-                                    g->rtol * (scale > 0 ? floor_share * scale : g->rtol), NULL);
+    const double least = g->rtol * (has_size ? floor_share * scale : g->rtol);
+    return firk_adjoint_check(
+        &g->adjoint, firk_set_part_tolerances(backward, FIRK_QUADRATURE, 0, g->rtol, least, NULL));
+}
+
+/*
+ * lambda forgets a solve error in its stiff components, but q integrates it, times the rates of
+ * fast reactions. So the stages are solved until that would stay within q's tolerance, even if all
+ * errors of the run had one sign.
+ */
+static firk_status set_solve_tolerance(gradient *g)
+{
+    firk_adjoint *a = &g->adjoint;
+    const firk_companion *c = g->c;
+    const firk_member *q = a->backward->companion->parts[FIRK_QUADRATURE].members;
+    const double length = fabs(c->solver->t_returned - c->record->intervals[0].t_start);
+    const firk_block error = column(g, SPARE);
+    firk_linear_point *point = NULL;
+    double rate = 0;
+
+    FIRK_TRY(firk_adjoint_check(a, firk_weights_at(a->backward, a->backward->trajectory.u, error)));
+    firk_reciprocal(c->space, error, error);
+    firk_roughen(c->space, error);
+    FIRK_TRY(firk_point_at(&a->linearisation, a->backward->trajectory.t, &point));
+    FIRK_TRY(firk_parameter_product(a, point, firk_view(c->space, error, FIRK_SHELL_C), a->unused));
+    for (int k = 0; k < c->parameters.count; k++)
+        rate = firk_max(rate, fabs(a->unused[k]) * c->parameters.scales[k]);
+
+    const double allowed =
+        q->atol +
+        q->rtol * firk_max_norm(a->backward->companion->parts[FIRK_QUADRATURE].space, q->value);
+    const bool is_harmless = usual_solve * rate * length <= allowed;
+    a->backward->settings.method.stage.stage_tolerance =
+        is_harmless ? 0 : firk_max(allowed / (rate * length), closest_solve);
+    return FIRK_OK;
 }
 
 static int monitor(double t, N_Vector lambda, void *data)
 {
+    gradient *g = data;
+    firk_status status = set_tolerances(g);
+
     (void)t;
     (void)lambda;
-    return set_tolerances(data) == FIRK_OK ? 0 : -1;
+    if (status == FIRK_OK && g->adjoint.q)
+        status = set_solve_tolerance(g);
+    return firk_adjoint_flag(&g->adjoint, status) == 0 ? 0 : -1;
+}
+
+/* From zeros a solver would start with a step of one tolerance. The run knows the time scale. */
+static firk_status choose_first_step(gradient *g)
+{
+    const bool from_zeros = firk_max_norm(g->c->space, g->adjoint.backward->trajectory.u) == 0;
+
+    return firk_set_first_step(g->adjoint.backward,
+                               from_zeros ? fabs(g->c->solver->first_step) : 0);
 }
 
 static firk_status go_back_to(gradient *g, double t)
@@ -125,8 +199,10 @@ static firk_status go_back_to(gradient *g, double t)
     if (t == backward->trajectory.t)
         return FIRK_OK;
     FIRK_TRY(seed_size(g, backward->trajectory.t));
-    FIRK_TRY(firk_adjoint_check(a, set_tolerances(g)));
+    FIRK_TRY(set_tolerances(g));
     FIRK_TRY(firk_adjoint_check(a, firk_set_stop_time(backward, t)));
+    FIRK_TRY(firk_adjoint_settle(a));
+    FIRK_TRY(choose_first_step(g));
     return firk_adjoint_check(a, firk_advance(backward, t, a->lambda, NULL));
 }
 
@@ -147,17 +223,7 @@ static firk_status read_gradient(gradient *g)
     return FIRK_OK;
 }
 
-static firk_status divide_by_mass(firk_solver *backward, firk_mass_solver **solver, firk_block v)
-{
-    if (!*solver)
-        FIRK_TRY(firk_mass_solver_create(solver, &backward->model, 0));
-    if (!firk_mass_is_singular(*solver))
-        return firk_mass_solve(*solver, 1, v);
-    return firk_fail(&backward->model.error, FIRK_ERR_UNSUPPORTED,
-                     "with a singular mass matrix a cost can only be an integral");
-}
-
-static firk_status add_term(gradient *g, firk_cost_fn term, int k, firk_mass_solver **mass_solver)
+static firk_status add_term(gradient *g, firk_cost_fn term, int k)
 {
     const firk_companion *c = g->c;
     firk_adjoint *a = &g->adjoint;
@@ -174,10 +240,8 @@ static firk_status add_term(gradient *g, firk_cost_fn term, int k, firk_mass_sol
                          "the derivative of term %d by component %lld is not finite", k,
                          (long long)where);
     firk_linearisation_forget(&a->linearisation);
-    if (backward->model.mass)
-        FIRK_TRY(firk_adjoint_check(a, divide_by_mass(backward, mass_solver, by_y)));
-    FIRK_TRY(firk_adjoint_check(a, firk_rewind(backward)));
-    firk_copy(c->space, 1, backward->trajectory.u, by_y);
+    FIRK_TRY(set_tolerances(g));
+    FIRK_TRY(firk_adjoint_jump(a, by_y, g->by_p));
     for (int j = 0; a->q && j < c->parameters.count; j++)
         NV_DATA_S(a->q)[j] = g->by_p[j] * c->parameters.scales[j];
     if (!a->q)
@@ -194,42 +258,24 @@ static firk_status start(gradient *g, bool with_parameters)
     FIRK_TRY(firk_need_work(c));
     FIRK_TRY(firk_adjoint_init(a, c->solver->t_returned, with_parameters));
     FIRK_TRY(firk_block_alloc(c->space, COLUMNS, &g->columns, &c->model->error));
-    g->atol = firk_clone(c->space->like);
     g->by_p = calloc((size_t)c->parameters.count + 1, sizeof *g->by_p);
-    if (!g->atol || !g->by_p)
+    if (!g->by_p)
         return firk_no_memory(&c->model->error, "the adjoint");
-    FIRK_TRY(find_peaks(g));
+    FIRK_TRY(firk_update_weights(c->solver));
     firk_choose_increment(c);
     g->rtol = firk_effective_rtol(c->solver);
-    if (!c->model->jacobian || (with_parameters && !a->product))
+    g->rtol = firk_max(g->rtol, firk_min(slack * g->rtol, loosest_rtol));
+    if (!(c->model->jacobian || c->transposed.times) || (with_parameters && !a->product))
         g->rtol = firk_max(g->rtol, firk_difference_noise(c));
     return firk_adjoint_check(a, firk_set_monitor(a->backward, monitor, g));
 }
 
-/* A singular M leaves part of lambda to the algebraic equations. */
-static firk_status make_consistent(gradient *g)
-{
-    firk_adjoint *a = &g->adjoint;
-
-    if (!a->backward->model.mass || !a->integrand)
-        return FIRK_OK;
-    FIRK_TRY(seed_size(g, a->backward->trajectory.t));
-    FIRK_TRY(firk_adjoint_check(a, set_tolerances(g)));
-    return firk_adjoint_check(a, firk_make_consistent(a->backward, NULL));
-}
-
 static firk_status run(gradient *g, firk_cost_fn term, int count, const double *times)
 {
-    firk_mass_solver *mass_solver = NULL;
-    firk_status status = make_consistent(g);
-
-    for (int k = count - 1; k >= 0 && status == FIRK_OK; k--) {
-        status = go_back_to(g, times[k]);
-        if (status == FIRK_OK)
-            status = add_term(g, term, k, &mass_solver);
+    for (int k = count - 1; k >= 0; k--) {
+        FIRK_TRY(go_back_to(g, times[k]));
+        FIRK_TRY(add_term(g, term, k));
     }
-    firk_mass_solver_destroy(mass_solver);
-    FIRK_TRY(status);
     FIRK_TRY(go_back_to(g, g->c->record->intervals[0].t_start));
     return read_gradient(g);
 }
@@ -283,15 +329,15 @@ static firk_status check_request(firk_solver *solver, bool has_product, N_Vector
 static firk_status deliver(const gradient *g, N_Vector by_y0, double *by_p)
 {
     firk_companion *c = g->c;
-    bool has_effect = !by_p || g->adjoint.product || !c->parameters.probed || c->parameters.seen;
+    bool has_zero = false;
 
     if (by_y0)
         firk_export(c->space, by_y0, column(g, BY_Y));
     for (int k = 0; by_p && k < c->parameters.count; k++) {
         by_p[k] = g->by_p[k];
-        has_effect = has_effect || by_p[k] != 0;
+        has_zero = has_zero || (by_p[k] == 0 && !g->adjoint.product && c->parameters.addresses[k]);
     }
-    return has_effect ? FIRK_OK : firk_refuse_unread_parameters(c);
+    return has_zero ? firk_check_parameters_are_read(c) : FIRK_OK;
 }
 
 firk_status firk_gradient(firk_solver *solver, firk_cost_fn integrand, firk_cost_fn term, int count,
@@ -312,10 +358,8 @@ firk_status firk_gradient(firk_solver *solver, firk_cost_fn integrand, firk_cost
     firk_adjoint_free(&g.adjoint);
     firk_block_free(&g.columns);
     free(g.by_p);
-    if (g.atol)
-        N_VDestroy(g.atol);
-    /* The callback has filled the user's matrix, where their linear solver may keep its factors. */
-    if (solver->model.linear_solver)
+    /* The user's matrix and set-ups have served the adjoint, and no longer fit the last step. */
+    if (solver->model.linear_solver || solver->companion->transposed.times)
         firk_drop_stepper(solver);
     return firk_leave(solver, status);
 }

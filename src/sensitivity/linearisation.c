@@ -15,17 +15,18 @@ static const double callback_disagreement = 1e-4;
  */
 static const double pattern_disagreement = 1e-7, curvature_share = 0.01;
 
+/* The share of |y| + atol / rtol by which a component is lifted. */
+static const double lift = 0.01;
+
 /* A search gives up here, where the kept Jacobians would take ten gigabytes. */
 static const size_t most_entries = 100000000;
 
 enum {
-    /* One call of the callback in so many is checked. It is no multiple of a stage count. */
-    CHECK_PERIOD = 11,
     /* Up to this size, checking a pattern costs about what its colours save. */
     ALWAYS_FULL = 6
 };
 
-enum { /* the columns after those of the points */
+enum { /* the columns before those of the points */
     WEIGHTS,
     INVERSE_REACH,
     F,
@@ -40,29 +41,44 @@ enum { /* the columns after those of the points */
 
 static firk_block column(const firk_linearisation *l, int j)
 {
-    return (firk_block){l->columns.data + (size_t)(2 * FIRK_KEPT_POINTS + j) * l->c->space->stride,
-                        NULL};
+    return firk_column(l->c->space, l->columns, j);
+}
+
+/* The numbers of such a column, where there are matrices. */
+static double *numbers(const firk_linearisation *l, int j)
+{
+    return l->columns.data + (size_t)j * l->c->space->stride;
+}
+
+static firk_status need_matrices(firk_linearisation *l)
+{
+    firk_model *model = l->c->model;
+    const char *obstacle = NULL;
+
+    FIRK_TRY(firk_jacobian_is_possible(model, &obstacle));
+    if (!model->space.contiguous)
+        obstacle = "SUNDIALS's own serial, OpenMP or Pthreads vectors";
+    if (obstacle)
+        return firk_fail(&model->error, FIRK_ERR_UNSUPPORTED,
+                         "firk_gradient needs the product of firk_set_transposed, or else %s",
+                         obstacle);
+    return model->jacobian ? firk_jacobian_create(&l->jacobian, model, false) : FIRK_OK;
 }
 
 firk_status firk_linearisation_init(firk_linearisation *l, firk_companion *c)
 {
-    const char *obstacle = NULL;
+    const int width = c->transposed.times ? 3 : 2;
 
     l->c = c;
-    FIRK_TRY(firk_jacobian_is_possible(c->model, &obstacle));
-    if (!c->space->contiguous)
-        obstacle = "SUNDIALS's own serial, OpenMP or Pthreads vectors";
-    if (obstacle)
-        return firk_fail(&c->model->error, FIRK_ERR_UNSUPPORTED,
-                         "firk_gradient needs %s; a backward solver with firk_retrace does not",
-                         obstacle);
-    if (c->model->jacobian)
-        FIRK_TRY(firk_jacobian_create(&l->jacobian, c->model, false));
-    FIRK_TRY(
-        firk_block_alloc(c->space, 2 * FIRK_KEPT_POINTS + COLUMNS, &l->columns, &c->model->error));
+    if (!c->transposed.times)
+        FIRK_TRY(need_matrices(l));
+    FIRK_TRY(firk_block_alloc(c->space, COLUMNS + width * FIRK_KEPT_POINTS, &l->columns,
+                              &c->model->error));
     for (int i = 0; i < FIRK_KEPT_POINTS; i++) {
-        l->points[i].y = firk_column(c->space, l->columns, 2 * i);
-        l->points[i].forcing = firk_column(c->space, l->columns, 2 * i + 1);
+        l->points[i].y = column(l, COLUMNS + width * i);
+        l->points[i].forcing = column(l, COLUMNS + width * i + 1);
+        if (c->transposed.times)
+            l->points[i].f = column(l, COLUMNS + width * i + 2);
     }
     firk_linearisation_forget(l);
     return FIRK_OK;
@@ -97,24 +113,17 @@ firk_status firk_point_at(firk_linearisation *l, double t, firk_linear_point **p
     (*point)->has_jacobian = (*point)->has_forcing = false;
     FIRK_TRY(firk_recall_column(l->c->solver, 0, t, 0, (*point)->y));
     (*point)->t = t;
+    l->c->model->t_low = -INFINITY; /* the backward solver keeps t on the right side of each jump */
+    l->c->model->t_high = INFINITY;
     return FIRK_OK;
 }
 
 firk_status firk_site_at(firk_linearisation *l, const firk_linear_point *point, firk_site *site)
 {
-    firk_model *model = l->c->model;
-
-    model->t_low = -INFINITY; /* the backward solver keeps t on the right side of each jump */
-    model->t_high = INFINITY;
     *site = (firk_site){point->t, point->y, .inverse_reach = column(l, INVERSE_REACH)};
     FIRK_TRY(firk_weights_at(l->c->solver, point->y, column(l, WEIGHTS)));
     firk_choose_reach(l->c, site, column(l, WEIGHTS));
     return FIRK_OK;
-}
-
-static firk_point point_of(const firk_linearisation *l, const firk_site *site)
-{
-    return (firk_point){site->t, 0, site->y, column(l, F), .weights = column(l, WEIGHTS)};
 }
 
 /* After the pattern has changed. */
@@ -133,21 +142,53 @@ static firk_status make_room(firk_linearisation *l)
     return FIRK_OK;
 }
 
+static firk_status search(firk_linearisation *l, const firk_point *point, firk_positions *positions)
+{
+    firk_model *model = l->c->model;
+    firk_differences at = {model, point, 0, column(l, PROBES), FIRK_MOVE_STATE};
+    bool complete = false;
+
+    FIRK_TRY(firk_differences_detect(&at, most_entries, positions, &complete));
+    return complete ? FIRK_OK
+                    : firk_fail(&model->error, FIRK_ERR_MEMORY,
+                                "f couples too many unknowns for the adjoint's Jacobian");
+}
+
+/*
+ * A species that has all but vanished hides the entries that it multiplies, and they come back too
+ * gradually for the check. So the first search is also made with all components lifted.
+ */
+static firk_status search_lifted(firk_linearisation *l, const firk_site *site,
+                                 firk_positions *positions)
+{
+    const firk_space *space = l->c->space;
+    const firk_point point = {site->t, 0, column(l, MOVE), column(l, CHANGE),
+                              .weights = column(l, WEIGHTS)};
+
+    firk_reciprocal(space, point.y, point.weights);
+    firk_roughen(space, point.y);
+    firk_sum(space, 1, point.y, lift / firk_effective_rtol(l->c->solver), point.y, 1, site->y);
+
+    firk_status status = firk_model_rhs(l->c->model, point.t, point.y, point.f);
+    if (status == FIRK_OK)
+        status = firk_check_rhs(l->c->model, point.t, point.f);
+    if (status == FIRK_OK)
+        status = search(l, &point, positions);
+    return status == FIRK_ERR_MEMORY ? status : FIRK_OK; /* f need not be defined there */
+}
+
 static firk_status detect(firk_linearisation *l, const firk_site *site, firk_pattern *pattern)
 {
     firk_model *model = l->c->model;
     const int n = (int)model->space.n;
-    const firk_point point = point_of(l, site);
-    firk_differences at = {model, &point, 0, column(l, PROBES), FIRK_MOVE_STATE};
+    const firk_point point = {site->t, 0, site->y, column(l, F), .weights = column(l, WEIGHTS)};
     firk_positions positions = {0};
-    bool complete = false;
 
     if (n <= ALWAYS_FULL)
         return firk_pattern_band(pattern, n, n, n, &model->error);
-    firk_status status = firk_differences_detect(&at, most_entries, &positions, &complete);
-    if (status == FIRK_OK && !complete)
-        status = firk_fail(&model->error, FIRK_ERR_MEMORY,
-                           "f couples too many unknowns for the adjoint's Jacobian");
+    firk_status status = search(l, &point, &positions);
+    if (status == FIRK_OK && !l->pattern.start)
+        status = search_lifted(l, site, &positions);
     if (status != FIRK_OK) {
         free(positions.at);
         return status;
@@ -188,12 +229,12 @@ static firk_status difference_colours(firk_linearisation *l, const firk_site *si
 
         firk_zero(l->c->space, 1, move);
         for (const int *j = first; j < end; j++)
-            move.data[*j] = 1 / inverse_reach[*j];
+            numbers(l, MOVE)[*j] = 1 / inverse_reach[*j];
         FIRK_TRY(firk_differentiate(l->c, FIRK_SENSITIVITIES, site,
                                     (firk_direction){.s = move, .k = -1}, change));
         for (const int *j = first; j < end; j++)
             for (int p = pattern->start[*j]; p < pattern->start[*j + 1]; p++)
-                J[p] = change.data[pattern->row[p]] * inverse_reach[*j];
+                J[p] = numbers(l, CHANGE)[pattern->row[p]] * inverse_reach[*j];
     }
     return FIRK_OK;
 }
@@ -208,8 +249,8 @@ static firk_status check(firk_linearisation *l, const firk_site *site, const dou
     const firk_space *space = l->c->space;
     const firk_pattern *pattern = firk_linear_pattern(l);
     const firk_block move = column(l, MOVE), f = column(l, F);
-    const double *ahead = column(l, CHANGE).data, *behind = column(l, BACK_CHANGE).data;
-    double *product = column(l, PRODUCT).data, *terms = column(l, TERMS).data;
+    const double *ahead = numbers(l, CHANGE), *behind = numbers(l, BACK_CHANGE);
+    double *product = numbers(l, PRODUCT), *terms = numbers(l, TERMS);
 
     firk_reciprocal(space, move, site->inverse_reach);
     firk_roughen(space, move);
@@ -220,8 +261,8 @@ static firk_status check(firk_linearisation *l, const firk_site *site, const dou
     firk_zero(space, 2, column(l, PRODUCT));
     for (int j = 0; j < pattern->n; j++)
         for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
-            product[pattern->row[p]] += J[p] * move.data[j];
-            terms[pattern->row[p]] += fabs(J[p] * move.data[j]);
+            product[pattern->row[p]] += J[p] * numbers(l, MOVE)[j];
+            terms[pattern->row[p]] += fabs(J[p] * numbers(l, MOVE)[j]);
         }
     /* A row may hold large terms that cancel and that J does not show, such as constants. */
     const double largest = firk_max_norm(space, column(l, TERMS));
@@ -239,10 +280,10 @@ static firk_status check(firk_linearisation *l, const firk_site *site, const dou
     return FIRK_OK;
 }
 
-static firk_status from_callback(firk_linearisation *l, const firk_site *site,
-                                 firk_linear_point *point)
+static firk_status from_callback(firk_linearisation *l, firk_linear_point *point)
 {
-    const firk_point at = point_of(l, site);
+    const firk_point at = {point->t, 0, point->y, .f = column(l, F)};
+    firk_site site;
     int row = -1;
 
     FIRK_TRY(firk_jacobian_update(l->jacobian, &at, false));
@@ -251,14 +292,16 @@ static firk_status from_callback(firk_linearisation *l, const firk_site *site,
     l->revision = firk_jacobian_revision(l->jacobian);
     memcpy(point->J, firk_jacobian_pencil(l->jacobian)->J,
            (size_t)firk_pattern_size(firk_linear_pattern(l)) * sizeof *point->J);
-    if (l->taken++ % CHECK_PERIOD == 0)
-        FIRK_TRY(check(l, site, point->J, callback_disagreement, 1, &row));
+    if (l->taken++ % FIRK_CHECK_PERIOD != 0)
+        return FIRK_OK;
+    FIRK_TRY(firk_site_at(l, point, &site));
+    FIRK_TRY(check(l, &site, point->J, callback_disagreement, 1, &row));
     if (row < 0)
         return FIRK_OK;
     return firk_fail(&l->c->model->error, FIRK_ERR_JACOBIAN,
                      "row %d of the Jacobian callback disagrees with f at t = %.17g; an adjoint "
                      "needs the exact one, or none",
-                     row, site->t);
+                     row, point->t);
 }
 
 /* Any doubt starts a search for more entries. After one in vain, twice as many doubts are let go.
@@ -289,9 +332,10 @@ firk_status firk_need_jacobian(firk_linearisation *l, firk_linear_point *point)
 
     if (point->has_jacobian)
         return FIRK_OK;
-    FIRK_TRY(firk_site_at(l, point, &site));
-    FIRK_TRY(firk_model_rhs(l->c->model, site.t, site.y, column(l, F)));
-    FIRK_TRY(l->jacobian ? from_callback(l, &site, point) : from_differences(l, &site, point));
+    if (!l->jacobian)
+        FIRK_TRY(firk_site_at(l, point, &site));
+    FIRK_TRY(firk_model_rhs(l->c->model, point->t, point->y, column(l, F)));
+    FIRK_TRY(l->jacobian ? from_callback(l, point) : from_differences(l, &site, point));
     point->has_jacobian = true;
     return FIRK_OK;
 }

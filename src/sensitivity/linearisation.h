@@ -10,12 +10,15 @@
 #include "sensitivity/companion.h"
 
 enum {
+    /* One point in so many checks a callback against f. It is no multiple of a stage count. */
+    FIRK_CHECK_PERIOD = 11,
     FIRK_KEPT_POINTS = FIRK_SITES /* each iteration of a step comes back to the same times */
 };
 
 typedef struct {
     double t; /* NaN if the point holds nothing */
     firk_block y;
+    firk_block f;       /* kept only for the user's transposed product */
     firk_block forcing; /* for the owner, who is told when it is out of date */
     double *J;          /* on the pattern, if it has been taken */
     bool has_jacobian, has_forcing;

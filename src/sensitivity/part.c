@@ -16,12 +16,13 @@ firk_status firk_part_init(firk_part_state *part, const firk_space *space, int c
     for (int k = 0; k < count; k++) {
         firk_member *member = &part->members[k];
 
-        if (firk_block_alloc(space, 2 + (STAGES + 2) + STAGES, &member->value, error) != FIRK_OK) {
+        if (firk_block_alloc(space, 3 + (STAGES + 2) + STAGES, &member->value, error) != FIRK_OK) {
             firk_part_free(part);
             return FIRK_ERR_MEMORY;
         }
         member->weights = firk_column(space, member->value, 1);
-        member->x = firk_column(space, member->weights, 1);
+        member->end_slope = firk_column(space, member->weights, 1);
+        member->x = firk_column(space, member->end_slope, 1);
         member->last.a = firk_column(space, member->x, STAGES + 2);
     }
     return FIRK_OK;
@@ -47,6 +48,10 @@ void firk_part_accept(firk_part_state *part, const firk_scheme *scheme, double t
                          member->x);
         firk_combine(part->space, member->last.a,
                      (firk_coefficients){scheme->degree, s, scheme->legendre}, member->x);
+        member->has_end_slope = scheme->stiffly_accurate;
+        if (member->has_end_slope)
+            firk_scale(part->space, 1, member->end_slope, 1 / h,
+                       firk_column(part->space, member->x, s - 1));
         member->last.degree = scheme->degree;
         member->last.t_end = t_end;
         member->last.h = h;

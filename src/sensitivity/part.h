@@ -7,10 +7,12 @@
 #include <math.h>
 
 typedef struct {
-    firk_block value;      /* at the end of the last step; owns the next three */
+    firk_block value;      /* at the end of the last step; owns the next four */
     firk_block weights;    /* for the try in hand */
     firk_block x;          /* its slopes times h, one for each stage, and two spare columns */
     firk_interpolant last; /* of degree 0 until a step has been taken */
+    firk_block end_slope;  /* its last stage's, if that is at its end */
+    bool has_end_slope, began_at_zero;
 
     double rtol, atol; /* both 0, and no vector, for the default */
     firk_block atols;  /* if it exists */

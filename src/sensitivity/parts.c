@@ -21,7 +21,7 @@ void firk_forward_free(firk_forward *forward)
     for (int k = 0; forward->followers && k < forward->batch; k++)
         firk_follower_free(&forward->followers[k]);
     free(forward->followers);
-    firk_block_free(&(firk_block){forward->jacobians, NULL});
+    firk_block_free(&forward->jacobians);
     firk_block_free(&forward->extra);
     firk_views_free(&forward->s);
     firk_views_free(&forward->sp);
@@ -49,11 +49,7 @@ static firk_status build_forward(firk_forward *forward, firk_model *model, int c
     if (df || model->implicit || !space->contiguous || space->n > MOST_DENSE_UNKNOWNS ||
         space->n > UNKNOWNS_PER_SENSITIVITY * (sunindextype)count)
         return FIRK_OK;
-
-    firk_block jacobians;
-    FIRK_TRY(firk_block_alloc(space, FIRK_MAX_BUILTIN_STAGES * (int)space->n, &jacobians, error));
-    forward->jacobians = jacobians.data;
-    return FIRK_OK;
+    return firk_stage_jacobians_alloc(forward, model);
 }
 
 void firk_quadrature_destroy(firk_quadrature *quadrature)
@@ -138,6 +134,7 @@ static bool install_part(firk_solver *solver, firk_part which, const firk_part_s
     for (int k = 0; k < part->count; k++) {
         firk_copy(part->space, 1, part->members[k].value, part->members[k].weights);
         part->members[k].last.degree = 0;
+        part->members[k].began_at_zero = firk_max_norm(part->space, part->members[k].value) == 0;
     }
     if (is_new && which != FIRK_QUADRATURE_SENSITIVITIES)
         firk_part_free(&solver->companion->parts[FIRK_QUADRATURE_SENSITIVITIES]);
@@ -271,7 +268,7 @@ firk_status firk_set_parameters(firk_solver *solver, int count, double *const *a
     const firk_parameters made = {
         count,
         .addresses = addresses ? (double **)calloc((size_t)count + 1, sizeof(double *)) : NULL,
-        .scales = calloc((size_t)count + 1, sizeof(double))};
+        .scales = calloc(2 * (size_t)count + 1, sizeof(double))};
     const bool failed = !made.scales || (addresses && !made.addresses);
 
     free((void *)(failed ? &made : parameters)->addresses);
@@ -279,6 +276,7 @@ firk_status firk_set_parameters(firk_solver *solver, int count, double *const *a
     if (failed)
         return firk_no_memory(&solver->model.error, "the parameters");
     *parameters = made;
+    parameters->unmoved = made.scales + count;
     for (int k = 0; k < count; k++) {
         const double size = addresses && addresses[k] ? fabs(*addresses[k]) : 0;
 
@@ -334,20 +332,6 @@ firk_status firk_set_part_tolerances(firk_solver *solver, firk_part part, int k,
     return FIRK_OK;
 }
 
-/* Zeros are the right answer for parameters that f reads elsewhere, but not if it reads none. */
-static firk_status check_effect(firk_companion *c)
-{
-    firk_parameters *parameters = &c->parameters;
-
-    if (c->forward.df || !parameters->probed || parameters->seen)
-        return FIRK_OK;
-    for (int part = FIRK_SENSITIVITIES; part < FIRK_PARTS; part++)
-        for (int k = 0; k < c->parts[part].count && !parameters->seen; k++)
-            parameters->seen =
-                firk_max_norm(c->parts[part].space, c->parts[part].members[k].value) > 0;
-    return parameters->seen ? FIRK_OK : firk_refuse_unread_parameters(c);
-}
-
 firk_status firk_interpolate_part(firk_solver *solver, firk_part part, int k, double t,
                                   int derivative, N_Vector out)
 {
@@ -370,7 +354,7 @@ firk_status firk_interpolate_part(firk_solver *solver, firk_part part, int k, do
                          solver->trajectory.t);
     firk_member_at(member, space, t, derivative, column);
     firk_export(space, out, column);
-    return part == FIRK_QUADRATURE ? FIRK_OK : check_effect(c);
+    return part == FIRK_QUADRATURE ? FIRK_OK : firk_check_sensitivity(c, part, k);
 }
 
 firk_status firk_get_part_weights(firk_solver *solver, firk_part part, int k, N_Vector out)

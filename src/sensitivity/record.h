@@ -68,6 +68,9 @@ firk_status firk_need_steps(firk_companion *c, firk_interval *interval);
 firk_status firk_recall_column(firk_solver *solver, int m, double t, int derivative,
                                firk_block out);
 
+/* t, moved a few roundings into the interval that holds it. */
+firk_status firk_time_before(firk_solver *solver, double t, double *before);
+
 /* Narrows a backward solver's next step to what the record that it retraces allows. */
 firk_status firk_retrace_window(firk_solver *backward, firk_window *window);
 

@@ -211,6 +211,15 @@ static double inside(double t, double toward)
                         toward - t);
 }
 
+firk_status firk_time_before(firk_solver *solver, double t, double *before)
+{
+    firk_interval *interval = NULL;
+
+    FIRK_TRY(firk_find_interval(solver, t, &interval));
+    *before = inside(t, t == interval->t_start ? interval->t_end : interval->t_start);
+    return FIRK_OK;
+}
+
 firk_status firk_retrace_window(firk_solver *backward, firk_window *window)
 {
     const firk_solver *forward = backward->companion->retraced;

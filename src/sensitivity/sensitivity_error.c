@@ -10,6 +10,30 @@ static const double smooth_margin = 4, stiff_constant = 1.5;
 /* Gauss carries stiff errors along. It damps them from this size on, and never bears more. */
 static const double worth_damping = 0.3, max_undamped_error = 10;
 
+/*
+ * As for the state, the last slope of a stiffly accurate step stands for the right-hand side at its
+ * end. That spares a call, whose rounding in an algebraic equation no shorter step would cure.
+ */
+static firk_status defects_from_slopes(firk_companion *c, const firk_solved_step *step, int first)
+{
+    const int s = step->scheme->tableau.s;
+    double row[FIRK_MAX_BUILTIN_STAGES];
+
+    for (int j = 0; j < s; j++)
+        row[j] = -step->scheme->end_slopes[j] / step->h;
+    for (int k = first; k < first + c->forward.batch; k++) {
+        const firk_member *member = &c->parts[FIRK_SENSITIVITIES].members[k];
+        const firk_block out = firk_member_column(c, k, FIRK_AT_OUT);
+        const firk_block gap = c->model->mass ? firk_work(c, FIRK_TERM) : out;
+
+        firk_combine_onto(c->space, gap, member->end_slope, (firk_coefficients){1, s, row},
+                          member->x);
+        if (c->model->mass)
+            FIRK_TRY(firk_mass_apply(c->model, 1, out, gap));
+    }
+    return FIRK_OK;
+}
+
 /* Leaves df/dp + J s - M s' at a site in each member's column FIRK_AT_OUT. */
 static firk_status find_defects(firk_companion *c, const firk_solved_step *step, int first,
                                 int site)
@@ -122,8 +146,12 @@ firk_status firk_judge_sensitivities(firk_companion *c, const firk_solved_step *
 {
     const firk_follower *followers = c->forward.followers; /* whose f is free by now */
     const int batch = c->forward.batch;
+    const firk_member *member = &c->parts[FIRK_SENSITIVITIES].members[first];
+    const bool knows_slopes = step->continues && member->last.degree > 0 && member->has_end_slope &&
+                              step->scheme->stiffly_accurate && !c->model->implicit;
 
-    FIRK_TRY(find_defects(c, step, first, FIRK_SITE_START));
+    FIRK_TRY(knows_slopes ? defects_from_slopes(c, step, first)
+                          : find_defects(c, step, first, FIRK_SITE_START));
     if (step->scheme->stiffly_accurate) {
         for (int k = 0; k < batch; k++)
             FIRK_TRY(judge_by_start(c, step, first + k, report));

@@ -87,6 +87,8 @@ static const option_row table[FIRK_OPTIONS] = {
      "the most failed stage solves in one step", 1, 1e6, NULL},
     {"check_jacobian", SWITCH, AT(check_jacobian), "off, on",
      "compare the given Jacobian, pattern or product with differences", 0, 1, NULL},
+    {"check_parameters", SWITCH, AT(no_parameter_check), "on, off",
+     "refuse derivatives that are zero because f seems to read no parameter", 0, 1, NULL},
     {"statistics", SWITCH, AT(statistics), "off, on",
      "print the statistics on the standard error when the solver is destroyed", 0, 1, NULL},
     {"log", PATH, AT(log), "off, a file", "write a row of CSV for each attempted step", 0, 0,

@@ -13,7 +13,7 @@ typedef struct {
     firk_step_limits limits;
     long max_steps; /* 0 for no limit */
     int threads;    /* 0 for automatic */
-    bool check_jacobian, statistics;
+    bool check_jacobian, no_parameter_check, statistics;
     char log[FIRK_PATH_SIZE]; /* empty for none */
 } firk_settings;
 
@@ -43,6 +43,7 @@ typedef enum {
     FIRK_OPTION_MAX_ERROR_FAILURES,
     FIRK_OPTION_MAX_SOLVE_FAILURES,
     FIRK_OPTION_CHECK_JACOBIAN,
+    FIRK_OPTION_CHECK_PARAMETERS,
     FIRK_OPTION_STATISTICS,
     FIRK_OPTION_LOG,
     FIRK_OPTIONS /* their number, and the answer for an unknown key */

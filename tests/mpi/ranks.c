@@ -4,6 +4,7 @@
  */
 #include "support/context.h"
 
+#include <firk/sensitivity.h>
 #include <firk/steady.h>
 
 #include <nvector/nvector_mpimanyvector.h>
@@ -23,6 +24,7 @@ static const double tolerance = 1e-7;
 typedef struct {
     int rank, ranks;
     long calls_until_nan;
+    double a;
     N_Vector part; /* the local vector inside a ManyVector */
 } share;
 
@@ -124,6 +126,84 @@ static void march(share *s, N_Vector y)
     firk_steady_destroy(steady);
 }
 
+/* y' = rate (a - y) + z, where z is the first component of the rank before, or 0. */
+static int chain_times(share *s, N_Vector v, N_Vector out, int toward)
+{
+    const int to = s->rank + toward, from = s->rank - toward;
+    double sent = toward > 0 ? local(v)[0] : 0, received = 0;
+
+    for (int i = 0; toward < 0 && i <= s->rank; i++)
+        sent += local(v)[i];
+    MPI_Sendrecv(&sent, 1, MPI_DOUBLE, to < 0 || to == s->ranks ? MPI_PROC_NULL : to, 0, &received,
+                 1, MPI_DOUBLE, from < 0 || from == s->ranks ? MPI_PROC_NULL : from, 0,
+                 MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    for (int i = 0; i <= s->rank; i++)
+        local(out)[i] = -rate(s) * local(v)[i] + (toward > 0 || i == 0 ? received : 0);
+    return 0;
+}
+
+static int chain(double t, N_Vector y, N_Vector ydot, void *user_data)
+{
+    share *s = user_data;
+
+    (void)t;
+    chain_times(s, y, ydot, 1);
+    N_VAddConst(ydot, rate(s) * s->a, ydot);
+    return 0;
+}
+
+static int chain_transposed(N_Vector v, N_Vector out, double t, N_Vector y, N_Vector f,
+                            void *user_data, N_Vector tmp)
+{
+    (void)t, (void)y, (void)f, (void)tmp;
+    return chain_times(user_data, v, out, -1);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): firk_cost_fn fixes the signature
+static int sum_of_y(int k, double t, N_Vector y, N_Vector by_y, double *by_p, void *user_data)
+{
+    (void)k, (void)t, (void)y, (void)by_p, (void)user_data;
+    N_VAddConst(by_y, 1, by_y);
+    return 0;
+}
+
+static int integrand(double t, N_Vector y, N_Vector yp, N_Vector out, void *user_data)
+{
+    (void)t, (void)yp, (void)user_data;
+    N_VScale(1, y, out);
+    return 0;
+}
+
+/* From zeros, y is positive and a times its sensitivity, and so is G = |y(1)| + |integral of y|. */
+static void differentiate(share *s, N_Vector y, double max_bytes)
+{
+    const double end = 1;
+    firk_solver *solver;
+    double by_a = 0;
+
+    s->a = 2;
+    N_VConst(0, y);
+    REQUIRE(firk_create(&solver, chain, s, 0, y) == FIRK_OK);
+    REQUIRE(firk_set_tolerances(solver, tolerance, tolerance) == FIRK_OK);
+    REQUIRE(firk_set_parameters(solver, 1, (double *[]){&s->a}, NULL) == FIRK_OK);
+    REQUIRE(firk_set_sensitivities(solver, 1, NULL, NULL) == FIRK_OK);
+    REQUIRE(firk_set_quadrature(solver, integrand, y) == FIRK_OK);
+    REQUIRE(firk_record(solver, max_bytes) == FIRK_OK);
+    REQUIRE(firk_advance(solver, end, y, NULL) == FIRK_OK);
+
+    const double term = N_VL1Norm(y);
+    REQUIRE(firk_interpolate_part(solver, FIRK_SENSITIVITIES, 0, end, 0, y) == FIRK_OK);
+    REQUIRE(fabs(s->a * N_VL1Norm(y) - term) <= 100 * tolerance);
+    REQUIRE(s->rank > 0 || fabs(local(y)[0] - (1 - exp(-1))) <= 100 * tolerance);
+    REQUIRE(firk_interpolate_part(solver, FIRK_QUADRATURE, 0, end, 0, y) == FIRK_OK);
+
+    const double G = term + N_VL1Norm(y);
+    REQUIRE(firk_set_transposed(solver, chain_transposed, NULL) == FIRK_OK);
+    REQUIRE(firk_gradient(solver, sum_of_y, sum_of_y, 1, &end, NULL, y, &by_a) == FIRK_OK);
+    REQUIRE(same_everywhere(by_a) && fabs(s->a * by_a - G) <= 100 * tolerance);
+    firk_destroy(solver);
+}
+
 int main(int argc, char **argv)
 {
     static const char *const settings[] = {"method=radau", "method=gauss", "method=lobatto",
@@ -138,6 +218,7 @@ int main(int argc, char **argv)
         N_Vector y = new_zeros(&s, many);
 
         march(&s, y);
+        differentiate(&s, y, many ? 2000 : 0);
         for (size_t k = 0; k < sizeof settings / sizeof *settings; k++) {
             if (s.rank == 0)
                 printf("%s, %s\n", many ? "MPIManyVector" : "parallel vector", settings[k]);

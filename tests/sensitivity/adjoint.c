@@ -163,8 +163,115 @@ START_TEST(an_integral_may_hold_algebraic_variables)
     ok(r, firk_gradient(r->solver, b_times_second, NULL, 0, NULL, NULL, NULL, by_p));
     ck_assert_double_eq_tol(by_p[0], 9 * (2 * exp(-1) - 1), 1e-5);
     ck_assert_double_eq_tol(by_p[1], 6 * (1 - exp(-1)), 1e-5);
-    expect(r, firk_gradient(r->solver, NULL, first_component, 1, &r->t, NULL, NULL, by_p),
-           FIRK_ERR_UNSUPPORTED, "singular");
+    finish(r);
+}
+END_TEST
+
+/* The same equations added up and mixed, so that neither M nor its null spaces lie along axes. */
+EQUATIONS(with_hidden_constraint)
+{
+    const double x = y[0] + y[1], z = y[1];
+
+    out[0] = -r->a * x + (z - r->b * x * x);
+    out[1] = -2 * r->a * x - 1e3 * (z - r->b * x * x);
+    return 0;
+}
+
+static int second_component(UNUSED int k, UNUSED double t, UNUSED N_Vector y, N_Vector by_y,
+                            UNUSED double *by_p, UNUSED void *data)
+{
+    N_VGetArrayPointer(by_y)[1] += 1;
+    return 0;
+}
+
+/* G is the sum of z = b exp(-2 a t) over three times, of which one is the start. */
+START_TEST(terms_may_hold_algebraic_variables)
+{
+    static const double M[] = {1, 1, 2, 2}, at[] = {0, 0.5, 1};
+    run *r = start_with_mass(_i % 2 ? "method=lobatto" : "",
+                             (problem){with_hidden_constraint, .n = 2, (const double[]){-2, 3}},
+                             _i / 2, M, 1);
+    N_Vector by_y0 = vector_of(r, NULL);
+    const double sum = 1 + exp(-1) + exp(-2);
+    double by_p[2];
+
+    r->a = 1;
+    r->b = 3;
+    declare_a_and_b(r, 2);
+    ok(r, firk_record(r->solver, 0));
+    reach(r, 1);
+    ok(r, firk_gradient(r->solver, NULL, second_component, 3, at, NULL, by_y0, by_p));
+    ck_assert_double_eq_tol(by_p[0], -3 * (exp(-1) + 2 * exp(-2)), 1e-5);
+    ck_assert_double_eq_tol(by_p[1], sum, 1e-5);
+    for (int i = 0; i < 2; i++)
+        ck_assert_double_eq_tol(NV_DATA_S(by_y0)[i], 6 * sum, 1e-4);
+    finish(r);
+}
+END_TEST
+
+/* y_0' = -a y_0 until y_0 = b, where it is filled up to 1 again. y_1 follows it stiffly. */
+EQUATIONS(refilled)
+{
+    out[0] = -r->a * y[0];
+    out[1] = 1e7 * (y[0] - y[1]);
+    return 0;
+}
+
+EQUATIONS(runs_low)
+{
+    out[0] = y[0] - r->b;
+    return 0;
+}
+
+enum {
+    REFILLS = 2
+};
+
+/*
+ * The last term is y_1. The others are the events: tau moves by -(dy_0 - db) / f_0, which costs
+ * <dG/dy+, Y_y f- - f+> for each unit of time, where Y_y keeps only y_1.
+ */
+static int refill_or_end(int k, double t, N_Vector state, N_Vector by_y, double *by_p, void *data)
+{
+    double *w = N_VGetArrayPointer(by_y), before[2], after[2];
+    const double *y = N_VGetArrayPointer(state);
+
+    if (k == REFILLS)
+        return second_component(k, t, state, by_y, by_p, data);
+    refilled(t, y, before, data);
+    refilled(t, (const double[]){1, y[1]}, after, data);
+
+    const double by_tau = -w[0] * after[0] + w[1] * (before[1] - after[1]);
+    by_p[1] += by_tau / before[0];
+    w[0] = -by_tau / before[0];
+    return 0;
+}
+
+/* Each refill divides y_0 by b, so y_1(1) = y_0(0) exp(-a) / b^2, but for a lag of 2e-7. */
+START_TEST(a_gradient_crosses_roots)
+{
+    run *r = start(families[_i / 2], (problem){refilled, .n = 2, (const double[]){1, 1}});
+    N_Vector by_y0 = vector_of(r, NULL);
+    double at[REFILLS + 1] = {[REFILLS] = 1}, by_p[2];
+
+    r->a = 2;
+    r->b = 0.5;
+    set_tolerances(r, 1e-8, 1e-11);
+    set_roots(r, 1, runs_low, (const int[]){-1});
+    declare_a_and_b(r, 2);
+    ok(r, firk_record(r->solver, _i % 2 ? 1000 : 0));
+    for (int k = 0; k < REFILLS; k++) {
+        expect(r, advance(r, 1), FIRK_ROOT, "");
+        at[k] = r->t;
+        restart(r, r->t, (const double[]){1, r->v[1]});
+    }
+    reach(r, 1);
+    ok(r, firk_gradient(r->solver, NULL, refill_or_end, REFILLS + 1, at, NULL, by_y0, by_p));
+
+    const double G = exp(-r->a) / (r->b * r->b);
+    ck_assert_double_eq_tol(by_p[0], -G, 1e-6);
+    ck_assert_double_eq_tol(by_p[1], -2 * G / r->b, 1e-6);
+    ck_assert_double_eq_tol(NV_DATA_S(by_y0)[0], G, 1e-6);
     finish(r);
 }
 END_TEST
@@ -252,6 +359,8 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, forward_and_adjoint_gradients_agree_across_an_event, 0, 32);
     tcase_add_loop_test(tests, a_mass_matrix_is_transposed, 0, OPERATOR_ON_MANY);
+    tcase_add_loop_test(tests, terms_may_hold_algebraic_variables, 0, 2 * OPERATOR_ON_MANY);
+    tcase_add_loop_test(tests, a_gradient_crosses_roots, 0, 2 * FAMILIES);
     tcase_add_test(tests, an_integral_may_hold_algebraic_variables);
     tcase_add_loop_test(tests, a_backward_solver_crosses_a_discontinuity_and_stops_at_the_start, 0,
                         4);

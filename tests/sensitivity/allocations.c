@@ -77,6 +77,57 @@ START_TEST(each_allocation_may_fail)
 }
 END_TEST
 
+/* y_0 = exp(-a t) and y_1 = y_0. */
+EQUATIONS(constrained)
+{
+    out[0] = -r->a * y[0];
+    out[1] = y[0] - y[1];
+    return 0;
+}
+
+static int transposed(N_Vector v, N_Vector out, UNUSED double t, UNUSED N_Vector y,
+                      UNUSED N_Vector f, void *data, UNUSED N_Vector tmp)
+{
+    NV_DATA_S(out)[0] = NV_DATA_S(v)[1] - ((run *)data)->a * NV_DATA_S(v)[0];
+    NV_DATA_S(out)[1] = -NV_DATA_S(v)[1];
+    return 0;
+}
+
+static int both_species(UNUSED int k, UNUSED double t, UNUSED N_Vector y, N_Vector by_y,
+                        UNUSED double *by_p, UNUSED void *data)
+{
+    N_VAddConst(by_y, 1, by_y);
+    return 0;
+}
+
+START_TEST(so_may_those_of_a_term_with_algebraic_variables)
+{
+    static const double M[] = {1, 0, 0, 0};
+    run *r =
+        start_with_mass("", (problem){constrained, .n = 2, (const double[]){1, 1}}, DENSE, M, 1);
+
+    r->a = 1;
+    declare_a_and_b(r, 1);
+    ok(r, firk_set_transposed(r->solver, _i ? transposed : NULL, NULL));
+    ok(r, firk_record(r->solver, 0));
+    reach(r, 1);
+    for (long failing = 1; failing == 1 || allocator.calls >= failing - 1; failing++) {
+        double by_a = 0;
+
+        allocator = (allocator_state){.watching = true, .failing = failing};
+        const firk_status status =
+            firk_gradient(r->solver, NULL, both_species, 1, &r->t, NULL, NULL, &by_a);
+        allocator.watching = false;
+        if (status == FIRK_OK)
+            ck_assert_double_eq_tol(by_a, -2 * exp(-1), 1e-5);
+        else
+            expect(r, status, FIRK_ERR_MEMORY, "");
+    }
+    ck_assert_int_gt(allocator.calls, 20);
+    finish(r);
+}
+END_TEST
+
 START_TEST(a_warm_step_allocates_nothing)
 {
     network net;
@@ -97,5 +148,6 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, each_allocation_may_fail);
+    tcase_add_loop_test(tests, so_may_those_of_a_term_with_algebraic_variables, 0, 2);
     tcase_add_loop_test(tests, a_warm_step_allocates_nothing, 0, 2);
 }

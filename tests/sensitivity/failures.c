@@ -84,6 +84,68 @@ START_TEST(parameters_must_be_given_and_read)
 }
 END_TEST
 
+/* y_0 keeps an initial value's sensitivity from vanishing, and f never reads b. */
+START_TEST(another_sensitivity_does_not_hide_an_unread_parameter)
+{
+    run *r = start_decay("");
+    N_Vector s0[] = {vector_of(r, (const double[]){1}), vector_of(r, NULL)};
+
+    ok(r, firk_set_parameters(r->solver, 2, (double *[]){NULL, &r->b}, NULL));
+    ok(r, firk_set_sensitivities(r->solver, 2, NULL, s0));
+    ok(r, firk_set_stop_time(r->solver, 1));
+    reach(r, 1);
+    ck_assert_double_eq_tol(part_value(r, FIRK_SENSITIVITIES, 0, 0), exp(-2), 1e-6);
+    expect(r, firk_interpolate_part(r->solver, FIRK_SENSITIVITIES, 1, 1, 0, r->y),
+           FIRK_ERR_ARGUMENT, "not from a copy");
+    ck_assert_double_eq(r->b, 2);
+    finish(r);
+}
+END_TEST
+
+static double dose_start, dose_end, latest_call;
+
+EQUATIONS(dosed_at_a)
+{
+    latest_call = fmax(latest_call, t);
+    out[0] = -y[0] + (t > dose_start && t < dose_end ? r->a : 0);
+    return 0;
+}
+
+/* The dose is unannounced, or a declared pulse, or begins behind a stop time. */
+START_TEST(a_parameter_that_has_yet_to_act_gives_zeros)
+{
+    run *r = start("", (problem){dosed_at_a, .n = 1, (const double[]){1}});
+    double by_a = 1;
+
+    r->a = 2;
+    dose_start = 3;
+    dose_end = _i == 1 ? 3.001 : INFINITY;
+    latest_call = 0;
+    declare_a_and_b(r, 1);
+    ok(r, firk_set_sensitivities(r->solver, 1, NULL, NULL));
+    ok(r, firk_record(r->solver, 0));
+    if (_i == 1)
+        ok(r, firk_set_discontinuities(r->solver, 2, (const double[]){dose_start, dose_end}));
+    if (_i == 2)
+        ok(r, firk_set_stop_time(r->solver, dose_start));
+    reach(r, 1e-4);
+    if (_i == 2) {
+        expect(r, firk_interpolate_part(r->solver, FIRK_SENSITIVITIES, 0, r->t, 0, r->y),
+               FIRK_ERR_ARGUMENT, "check_parameters=off");
+        ck_assert_double_le(latest_call, dose_start);
+        ok(r, firk_set_options(r->solver, "check_parameters=off"));
+        ok(r, firk_set_stop_time(r->solver, INFINITY));
+    }
+    ck_assert_double_eq(part_value(r, FIRK_SENSITIVITIES, 0, 0), 0);
+    ok(r, firk_gradient(r->solver, NULL, unit_cost, 1, &r->t, NULL, NULL, &by_a));
+    ck_assert_double_eq(by_a, 0);
+    reach(r, 4);
+    ck_assert_double_eq_tol(part_value(r, FIRK_SENSITIVITIES, 0, 0),
+                            exp(fmin(dose_end, 4) - 4) - exp(-1), 1e-5);
+    finish(r);
+}
+END_TEST
+
 START_TEST(bad_arguments_change_nothing)
 {
     run *r = start_decay("");
@@ -174,6 +236,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_refused_difference_puts_the_parameter_back, 0, 2);
     tcase_add_loop_test(tests, a_failing_integrand_is_named, 0, 3);
     tcase_add_test(tests, parameters_must_be_given_and_read);
+    tcase_add_test(tests, another_sensitivity_does_not_hide_an_unread_parameter);
+    tcase_add_loop_test(tests, a_parameter_that_has_yet_to_act_gives_zeros, 0, 3);
     tcase_add_test(tests, bad_arguments_change_nothing);
     tcase_add_test(tests, a_gradient_refuses_what_would_make_it_wrong);
     tcase_add_test(tests, a_replay_notices_other_data);

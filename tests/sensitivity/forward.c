@@ -309,6 +309,63 @@ START_TEST(differences_agree_with_the_exact_derivative_of_f)
 }
 END_TEST
 
+/* With tolerances of their own that are loose, most differences are one-sided. */
+START_TEST(loose_tolerances_save_calls)
+{
+    double calls[2];
+    network nets[2];
+    run *runs[2];
+
+    for (int j = 0; j < 2; j++) {
+        run *r = runs[j] = start_network(&nets[j], (uint64_t)_i, 1e6, "stages=7", SERIAL);
+
+        set_tolerances(r, 1e-8, 1e-11);
+        ok(r, firk_set_sensitivities(r->solver, REACTIONS, NULL, NULL));
+        for (int k = 0; j == 1 && k < REACTIONS; k++)
+            ok(r, firk_set_part_tolerances(r->solver, FIRK_SENSITIVITIES, k, 1e-4,
+                                           1e-7 / nets[j].p[k], NULL));
+        reach(r, 3);
+        calls[j] =
+            (double)firk_get_part_count(r->solver, FIRK_SENSITIVITIES, FIRK_DIFFERENCE_EVALS) /
+            (double)count(r, FIRK_STEPS);
+    }
+    for (int k = 0; k < REACTIONS * SPECIES; k++)
+        ck_assert_double_lt(nets[0].p[k / SPECIES] * fabs(S(runs[0], k / SPECIES, k % SPECIES) -
+                                                          S(runs[1], k / SPECIES, k % SPECIES)),
+                            1e-5);
+    ck_assert_double_lt(calls[1], 0.7 * calls[0]);
+    finish(runs[0]);
+    finish(runs[1]);
+}
+END_TEST
+
+/* (y_0, y_1) = (sin a t, cos a t), and y_2 = 1 + y_0^2. */
+EQUATIONS(turning)
+{
+    out[0] = r->a * y[1];
+    out[1] = -r->a * y[0];
+    out[2] = 1 + y[0] * y[0] - y[2];
+    return 0;
+}
+
+/* Near each zero of y_0 or y_1 the differences are short, and so rough in the algebraic row. */
+START_TEST(rounding_in_an_algebraic_equation_does_not_stop_the_run)
+{
+    static const double M[] = {1, 0, 0, 0, 1, 0, 0, 0, 0};
+    run *r = start_with_mass(families[_i], (problem){turning, .n = 3, (const double[]){0, 1, 1}},
+                             DENSE, M, 1);
+
+    r->a = 3;
+    set_tolerances(r, 1e-9, 1e-12);
+    declare_a_and_b(r, 1);
+    ok(r, firk_set_sensitivities(r->solver, 1, NULL, NULL));
+    ok(r, firk_set_max_steps(r->solver, 3000));
+    reach(r, 20);
+    ck_assert_double_eq_tol(S(r, 0, 2), 20 * sin(120), 1e-6);
+    finish(r);
+}
+END_TEST
+
 /* y_0' = -a y_0, through a residual that is not linear in y', and y_1 = b y_0. */
 static int residual(UNUSED double t, N_Vector y, N_Vector yp, N_Vector F, void *data)
 {
@@ -370,6 +427,9 @@ void add_tests(TCase *tests)
                         STIFFLY_ACCURATE * MASS_KINDS);
     tcase_add_loop_test(tests, a_residual_has_them_too, 0, 4);
     tcase_add_test(tests, differences_keep_inside_the_domain_of_f);
+    tcase_add_loop_test(tests, loose_tolerances_save_calls, 0, 4);
+    tcase_add_loop_test(tests, rounding_in_an_algebraic_equation_does_not_stop_the_run, 0,
+                        STIFFLY_ACCURATE);
     tcase_add_test(tests, a_restart_takes_a_jump);
     tcase_add_test(tests, an_initial_value_needs_no_address);
     tcase_add_loop_test(tests, differences_agree_with_the_exact_derivative_of_f, 0, 20);

@@ -43,7 +43,7 @@ START_TEST(every_listed_word_is_accepted_and_read_back)
             words++;
         }
     }
-    ck_assert(index == 26 && words > 35 && !values && !help);
+    ck_assert(index == 27 && words > 35 && !values && !help);
     ck_assert_ptr_null(firk_describe_option(-1, NULL, NULL));
     ck_assert_ptr_null(firk_get_option(r->solver, "colour"));
     ck_assert_ptr_null(firk_get_option(r->solver, "method,"));
