@@ -37,11 +37,11 @@ target_compile_definitions(ida_recorder PRIVATE FOR_IDA)
 target_compile_definitions(ida_compare PRIVATE FOR_IDA)
 
 # add_example(source compiler [RANKS n] [TIGHTEST factor] [MODULES name...] [FLAGS flag...] [LIBRARIES file...]
-#             [ARGUMENTS word...] [FAMILIES] [SCRIPT file RECORDER target])
+#             [ARGUMENTS word...] [FAMILIES] [SCRIPT file RECORDER target [TIGHT_ON firk]])
 # FAMILIES adds runs with other families, and with LD_PRELOAD. The variables `package`, `drop_in`
 # and `examples` name the real library, the one that replaces it, and the folder.
 function(add_example source compiler)
-  cmake_parse_arguments(ARG "FAMILIES" "RANKS;TIGHTEST;SCRIPT;RECORDER" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
+  cmake_parse_arguments(ARG "FAMILIES" "RANKS;TIGHTEST;TIGHT_ON;SCRIPT;RECORDER" "MODULES;FLAGS;LIBRARIES;ARGUMENTS" ${ARGN})
   get_filename_component(name ${source} NAME_WE)
   if(NOT ARG_SCRIPT)
     set(ARG_SCRIPT run.sh)
@@ -71,7 +71,7 @@ function(add_example source compiler)
                    ${ARG_ARGUMENTS})
   set(environment "COMPILER=${compiler}" "FLAGS=${flags}" "RANKS=${ARG_RANKS}" "MPIRUN=${MPIRUN}"
     "TIGHTEST=${ARG_TIGHTEST}" "LIBRARIES=${extra}" "FAMILIES=$<$<BOOL:${ARG_FAMILIES}>:${families}>"
-    "REAL_CVODE=$<TARGET_LINKER_FILE:SUNDIALS::${package}_shared>"
+    "TIGHT_ON=${ARG_TIGHT_ON}" "REAL_CVODE=$<TARGET_LINKER_FILE:SUNDIALS::${package}_shared>"
     "DROP_IN=$<TARGET_LINKER_FILE:firk_${drop_in}>" "DROP_IN_LINK=${drop_in_link} ${libraries}"
     "RECORDER=$<TARGET_FILE:${ARG_RECORDER}>" "COMPARE=$<TARGET_FILE:${drop_in}_compare>")
   set_tests_properties(${package}_example_${name} PROPERTIES

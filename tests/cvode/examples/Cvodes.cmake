@@ -22,9 +22,10 @@ foreach(name AdvDiff_ASAi_bnd AdvDiff_bnd Analytic_mels DirectDemo_ls Diurnal_kr
     Roberts_dns_constraints Roberts_dns_uw)
   add_cvodes_example(serial/cvs${name}.c "${cc}")
 endforeach()
-# With tighter tolerances, the rounding of its differences stops CVODES. So this one only has to
-# run to its end without an error.
-add_cvodes_example(serial/cvsRoberts_FSA_dns_Switch.c "${cc}" TIGHTEST 1)
+# The rounding of its differences stops a tighter CVODES in these, so firk makes the tight run.
+set(by_firk TIGHTEST 1e-2 TIGHT_ON firk)
+add_cvodes_example(serial/cvsRoberts_FSA_dns_Switch.c "${cc}" ${by_firk})
+add_cvodes_example(serial/cvsDiurnal_FSA_kry.c "${cc}" ${by_firk} ARGUMENTS -sensi stg t)
 add_cvodes_example(serial/cvsAdvDiff_FSA_non.c "${cc}" ARGUMENTS -sensi sim t)
 add_cvodes_example(serial/cvsRoberts_FSA_dns.c "${cc}" ARGUMENTS -sensi sim f)
 add_cvodes_example(serial/cvsRoberts_FSA_dns_constraints.c "${cc}" ARGUMENTS -sensi stg1 t)
@@ -41,16 +42,16 @@ endif()
 set(mpi "${MPICC}" MODULES nvecparallel RANKS)
 add_cvodes_example(parallel/cvsAdvDiff_ASAp_non_p.c ${mpi} 2)
 add_cvodes_example(parallel/cvsAdvDiff_FSA_non_p.c ${mpi} 2 ARGUMENTS -sensi stg f)
+add_cvodes_example(parallel/cvsAdvDiff_non_p.c ${mpi} 2)
+foreach(name Diurnal_kry_bbd_p Diurnal_kry_p)
+  add_cvodes_example(parallel/cvs${name}.c ${mpi} 4)
+endforeach()
 
-# The tight runs of these take long. On the first two, CVODES bears no tighter tolerances.
+# These take half a minute together. .ci/run sets the option.
 option(FIRK_LONG_TESTS "Also test the slowest examples of CVODES" OFF)
 if(FIRK_LONG_TESTS)
-  add_cvodes_example(serial/cvsDiurnal_FSA_kry.c "${cc}" TIGHTEST 0.1 ARGUMENTS -sensi stg t)
-  add_cvodes_example(parallel/cvsDiurnal_FSA_kry_p.c ${mpi} 4 TIGHTEST 0.1 ARGUMENTS -sensi sim t)
+  add_cvodes_example(parallel/cvsDiurnal_FSA_kry_p.c ${mpi} 4 ${by_firk} ARGUMENTS -sensi sim t)
   add_cvodes_example(serial/cvsFoodWeb_ASAi_kry.c "${cc}")
   add_cvodes_example(serial/cvsFoodWeb_ASAp_kry.c "${cc}")
-  add_cvodes_example(parallel/cvsAdvDiff_non_p.c ${mpi} 2)
-  foreach(name AtmDisp_ASAi_kry_bbd_p Diurnal_kry_bbd_p Diurnal_kry_p)
-    add_cvodes_example(parallel/cvs${name}.c ${mpi} 4)
-  endforeach()
+  add_cvodes_example(parallel/cvsAtmDisp_ASAi_kry_bbd_p.c ${mpi} 4)
 endif()
