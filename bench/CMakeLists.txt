@@ -21,8 +21,8 @@ target_link_libraries(firk_preconditioners PUBLIC firk_problems)
 
 add_executable(firk_command
   main.c analyze.c bench.c chosen_method.c history.c list.c perturb.c run.c steady.c
-  solvers/firk.c solvers/krylov.c solvers/radau5.c solvers/session.c solvers/solver.c
-  solvers/sundials_build.c
+  solvers/firk.c solvers/firk_derivatives.c solvers/krylov.c solvers/radau5.c solvers/session.c
+  solvers/solver.c solvers/sundials_build.c
   sweep/cache.c sweep/compare.c sweep/diagrams.c sweep/export.c sweep/fit.c sweep/ladder.c
   sweep/measure.c sweep/plan.c sweep/race.c sweep/reference.c sweep/results.c sweep/stored.c
   sweep/suites.c sweep/sweep.c sweep/tables.c)

@@ -11,7 +11,7 @@ string(TOLOWER "${build_type}" build_type)
 set_property(SOURCE solvers/sundials_build.c APPEND PROPERTY
   COMPILE_DEFINITIONS FIRK_SUNDIALS_BUILD_TYPE="${build_type}")
 
-option(FIRK_PEERS "Build the benchmark's adapters for CVODE, ARKODE and IDA" ON)
+option(FIRK_PEERS "Build the benchmark's adapters for CVODE, CVODES, ARKODE and IDA" ON)
 if(NOT FIRK_PEERS OR NOT TARGET SUNDIALS::sunlinsolklu)
   return()
 endif()
@@ -48,6 +48,11 @@ if(TARGET SUNDIALS::cvode_shared)
   target_sources(firk_command PRIVATE solvers/cvode.c)
   target_compile_definitions(firk_command PRIVATE
     FIRK_CVODE_LIBRARY="$<TARGET_SONAME_FILE:SUNDIALS::cvode_shared>")
+  if(TARGET SUNDIALS::cvodes_shared)
+    target_sources(firk_command PRIVATE solvers/cvodes.c)
+    target_compile_definitions(firk_command PRIVATE
+      FIRK_CVODES_LIBRARY="$<TARGET_SONAME_FILE:SUNDIALS::cvodes_shared>")
+  endif()
   if(TARGET firk_cvode AND FIRK_LIBRARY_TYPE STREQUAL SHARED)
     target_compile_definitions(firk_command PRIVATE
       FIRK_DROPIN_VERSION="${CMAKE_SHARED_LIBRARY_SUFFIX}.${PROJECT_VERSION_MAJOR}")

@@ -361,7 +361,7 @@ static int run(const arguments *args)
     j.p = open_problem(args, args->operands[0], grid);
     if (!j.p)
         return EXIT_USAGE;
-    if (!j.p->reference)
+    if (!j.p->reference && !j.p->derivatives) /* whose reference is no state */
         load_cached_reference(j.p, INFINITY, (char[MESSAGE_SIZE]){0});
     if (isnan(j.atol))
         j.atol = problem_atol(j.p, j.rtol);

@@ -5,6 +5,7 @@ add_library(firk_problems STATIC
   chemakzo.c transamp.c pendulum.c varactor.c slider.c richards.c
   bruss2d.c allencahn3d.c burgers2d.c femheat2d.c saturation2d.c
   prothero.c enzyme.c fitzhugh.c bruss1d.c grayscott2d.c plume2d.c fisher3d.c
+  zones2d.c habitat1d.c
   large/medium.c large/ignition3d.c large/smog2d.c large/reservoir3d.c large/weld2d.c
   large/held_out/heart2d.c large/held_out/mixer3d.c)
 firk_compiler_settings(firk_problems)

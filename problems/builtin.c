@@ -215,7 +215,18 @@ static void release(void *data)
     instance *it = data;
 
     free_medium(it->medium);
+    free(it->parameters);
     free(it);
+}
+
+static bool give_derivatives(problem *p, instance *it)
+{
+    p->derivatives = it->kind->derivatives;
+    p->parameter_count = p->derivatives->count(it);
+    p->parameters = it->parameters = calloc((size_t)p->parameter_count, sizeof *p->parameters);
+    if (p->parameters)
+        p->derivatives->nominal(it, p->parameters);
+    return p->parameters != NULL;
 }
 
 /* Returns false when there is no memory. */
@@ -230,6 +241,8 @@ static bool describe(problem *p, const problem_kind *kind, long grid)
                      .n = (sunindextype)problem_size(kind, grid)};
     firk_problem_set_user_data(p, it, release);
     if (kind->build && !(it->medium = kind->build((int)it->grid)))
+        return false;
+    if (kind->derivatives && !give_derivatives(p, it))
         return false;
 
     double *y = calloc(it->n, sizeof *y);

@@ -12,7 +12,22 @@ typedef struct {
     const problem_kind *kind;
     sunindextype grid, n;
     struct medium *medium; /* of a kind that builds one */
+    double *parameters;    /* of a kind with derivatives */
 } instance;
+
+/* What a benchmark asks for in place of the final state: sensitivities, or else a gradient. */
+typedef struct derivatives {
+    int (*count)(const instance *p);
+    void (*nominal)(const instance *p, double *parameters);
+    /* out_k = J s_k + df/dp_k */
+    void (*sensitivities)(const instance *p, const double *y, const N_Vector *s,
+                          const N_Vector *out);
+
+    /* For the integral of g(y): by_y += g_y; out = -J' lambda - g_y; out_k = <lambda, df/dp_k>. */
+    void (*add_cost)(const instance *p, const double *y, double *restrict by_y);
+    void (*adjoint)(const instance *p, const double *y, const double *lambda, double *restrict out);
+    void (*product)(const instance *p, const double *y, const double *lambda, double *restrict out);
+} derivatives;
 
 struct problem_kind {
     const char *name;
@@ -47,6 +62,7 @@ struct problem_kind {
                     double *restrict r);
     bool algebraic;   /* M is singular */
     const int *index; /* of each unknown, in rising order, if any is above 1 */
+    const derivatives *derivatives;
 
     void (*solution)(const instance *p, double *y); /* exact, at t_end, on any grid */
     const double *reference;                        /* at t_end, on the default grid */

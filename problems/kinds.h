@@ -4,7 +4,10 @@
 
 #include "builtin.h"
 
+#include <nvector/nvector_serial.h>
+
 #include <math.h>
+#include <string.h>
 
 #define PI 3.14159265358979323846
 
@@ -36,5 +39,6 @@ extern const problem_kind chemakzo, transamp, pendulum, varactor, slider, richar
 extern const problem_kind bruss2d, allencahn3d, burgers2d, femheat2d, saturation2d;
 extern const problem_kind prothero, enzyme, fitzhugh, bruss1d, grayscott2d, plume2d, fisher3d;
 extern const problem_kind ignition3d, smog2d, reservoir3d, weld2d, heart2d, mixer3d;
+extern const problem_kind rober_rates, pollu_rates, zones2d, habitat1d;
 
 #endif

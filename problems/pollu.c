@@ -1,9 +1,15 @@
 /* The chemistry of air pollution: 20 species in 25 reactions of mass action. */
 #include "kinds.h"
 
-static const double k[] = {0.35,    26.6,  1.23e4, 8.6e-4, 8.2e-4, 1.5e4, 1.3e-4, 2.4e4,  1.65e4,
-                           9e3,     0.022, 1.2e4,  1.88,   1.63e4, 4.8e6, 3.5e-4, 0.0175, 1e8,
-                           4.44e11, 1240,  2.1,    5.78,   0.0474, 1780,  3.12};
+enum {
+    SPECIES = 20,
+    RATES = 25
+};
+
+static const double published[RATES] = {0.35,  26.6,   1.23e4, 8.6e-4, 8.2e-4,  1.5e4, 1.3e-4,
+                                        2.4e4, 1.65e4, 9e3,    0.022,  1.2e4,   1.88,  1.63e4,
+                                        4.8e6, 3.5e-4, 0.0175, 1e8,    4.44e11, 1240,  2.1,
+                                        5.78,  0.0474, 1780,   3.12};
 
 static void initial(const instance *p, double *y)
 {
@@ -16,18 +22,9 @@ static void initial(const instance *p, double *y)
     y[16] = 0.007;
 }
 
-static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
+/* The stoichiometry: f from the rates r of the reactions. */
+static inline void distribute(const double *r, double *restrict f)
 {
-    const double r[] = {
-        k[0] * y[0],         k[1] * y[1] * y[3],  k[2] * y[1] * y[4],  k[3] * y[6],
-        k[4] * y[6],         k[5] * y[5] * y[6],  k[6] * y[8],         k[7] * y[5] * y[8],
-        k[8] * y[1] * y[10], k[9] * y[0] * y[10], k[10] * y[12],       k[11] * y[1] * y[9],
-        k[12] * y[13],       k[13] * y[0] * y[5], k[14] * y[2],        k[15] * y[3],
-        k[16] * y[3],        k[17] * y[15],       k[18] * y[15],       k[19] * y[5] * y[16],
-        k[20] * y[18],       k[21] * y[18],       k[22] * y[0] * y[3], k[23] * y[0] * y[18],
-        k[24] * y[19]};
-
-    (void)p, (void)t;
     f[0] = r[1] + r[2] + r[8] + r[10] + r[11] + r[21] + r[24] - r[0] - r[9] - r[13] - r[22] - r[23];
     f[1] = r[0] + r[20] - r[1] - r[2] - r[8] - r[11];
     f[2] = r[0] + r[16] + r[18] + r[21] - r[14];
@@ -48,12 +45,34 @@ static int rhs(const instance *p, double t, const double *restrict y, double *re
     f[17] = r[19];
     f[18] = r[22] + r[24] - r[20] - r[21] - r[23];
     f[19] = r[23] - r[24];
+}
+
+static inline int react(const double *k, const double *restrict y, double *restrict f)
+{
+    const double r[] = {
+        k[0] * y[0],         k[1] * y[1] * y[3],  k[2] * y[1] * y[4],  k[3] * y[6],
+        k[4] * y[6],         k[5] * y[5] * y[6],  k[6] * y[8],         k[7] * y[5] * y[8],
+        k[8] * y[1] * y[10], k[9] * y[0] * y[10], k[10] * y[12],       k[11] * y[1] * y[9],
+        k[12] * y[13],       k[13] * y[0] * y[5], k[14] * y[2],        k[15] * y[3],
+        k[16] * y[3],        k[17] * y[15],       k[18] * y[15],       k[19] * y[5] * y[16],
+        k[20] * y[18],       k[21] * y[18],       k[22] * y[0] * y[3], k[23] * y[0] * y[18],
+        k[24] * y[19]};
+
+    distribute(r, f);
     return 0;
+}
+
+static int rhs(const instance *p, double t, const double *restrict y, double *restrict f)
+{
+    (void)p, (void)t;
+    return react(published, y, f);
 }
 
 static void jacobian(const instance *p, double t, const double *y, entries *J)
 {
-    (void)p, (void)t;
+    const double *k = p->parameters ? p->parameters : published;
+
+    (void)t;
     put(J, 0, 0, -k[0] - k[9] * y[10] - k[13] * y[5] - k[22] * y[3] - k[23] * y[18]);
     put(J, 0, 1, k[1] * y[3] + k[2] * y[4] + k[8] * y[10] + k[11] * y[9]);
     put(J, 0, 3, k[1] * y[1] - k[22] * y[0]);
@@ -153,7 +172,7 @@ const problem_kind pollu = {
     .name = "pollu",
     .summary = "air pollution chemistry",
     .credit = BARI,
-    .species = 20,
+    .species = SPECIES,
     .t_end = 60,
     .atol_ratio = 1,
     .initial = initial,
@@ -161,4 +180,63 @@ const problem_kind pollu = {
     .jacobian = jacobian,
     .reference = reference,
     .reference_digits = 15,
+};
+
+static int rate_count(const instance *p)
+{
+    (void)p;
+    return RATES;
+}
+
+static void nominal(const instance *p, double *k)
+{
+    (void)p;
+    memcpy(k, published, sizeof published);
+}
+
+static int rhs_of_rates(const instance *p, double t, const double *restrict y, double *restrict f)
+{
+    (void)t;
+    return react(p->parameters, y, f);
+}
+
+static void sensitivities(const instance *p, const double *y, const N_Vector *s,
+                          const N_Vector *out)
+{
+    enum {
+        NONE = -1
+    };
+    static const int reactants[RATES][2] = {
+        {0, NONE},  {1, 3},    {1, 4},    {6, NONE},  {6, NONE},  {5, 6},     {8, NONE},
+        {5, 8},     {1, 10},   {0, 10},   {12, NONE}, {1, 9},     {13, NONE}, {0, 5},
+        {2, NONE},  {3, NONE}, {3, NONE}, {15, NONE}, {15, NONE}, {5, 16},    {18, NONE},
+        {18, NONE}, {0, 3},    {0, 18},   {19, NONE}};
+    const double *k = p->parameters;
+
+    for (int j = 0; j < RATES; j++) {
+        const double *v = NV_DATA_S(s[j]);
+        double r[RATES];
+
+#pragma GCC unroll 25
+        for (int m = 0; m < RATES; m++) {
+            const int a = reactants[m][0], b = reactants[m][1];
+
+            r[m] = k[m] * (b == NONE ? v[a] : v[a] * y[b] + y[a] * v[b]);
+        }
+        r[j] += y[reactants[j][0]] * (reactants[j][1] == NONE ? 1 : y[reactants[j][1]]);
+        distribute(r, NV_DATA_S(out[j]));
+    }
+}
+
+const problem_kind pollu_rates = {
+    .name = "pollu-rates",
+    .summary = "pollu, and its 25 sensitivities",
+    .credit = BARI,
+    .species = SPECIES,
+    .t_end = 60,
+    .atol_ratio = 1e-3,
+    .initial = initial,
+    .rhs = rhs_of_rates,
+    .jacobian = jacobian,
+    .derivatives = &(derivatives){rate_count, nominal, .sensitivities = sensitivities},
 };

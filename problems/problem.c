@@ -1,5 +1,6 @@
 #include "problem.h"
 
+#include "builtin.h"
 #include "callbacks.h"
 #include "jacobian.h"
 
@@ -165,19 +166,40 @@ double problem_atol(const problem *p, double rtol)
     return p->fixed_atol > 0 ? p->fixed_atol : p->scale * rtol;
 }
 
+bool problem_has_cost(const problem *p)
+{
+    return p->derivatives && p->derivatives->add_cost;
+}
+
+size_t problem_result_count(const problem *p)
+{
+    if (!p->derivatives)
+        return (size_t)p->n;
+    return (size_t)p->parameter_count * (size_t)(problem_has_cost(p) ? 1 : p->n);
+}
+
+void problem_keep_sensitivity(const problem *p, int k, const double *s, double *results)
+{
+    for (sunindextype i = 0; i < p->n; i++)
+        results[(size_t)k * (size_t)p->n + (size_t)i] = p->parameters[k] * s[i];
+}
+
 double problem_digits(const problem *p, const double *y)
 {
-    double worst = pow(10, -max_digits);
+    const size_t count = problem_result_count(p);
+    double worst = pow(10, -max_digits), scale = problem_has_cost(p) ? 0 : p->scale;
 
     if (!p->reference)
         return NAN;
-    for (sunindextype i = 0; i < p->n; i++) {
+    for (size_t i = 0; problem_has_cost(p) && i < count; i++)
+        scale = fmax(scale, fabs(p->reference[i]));
+    for (size_t i = 0; i < count; i++) {
         const double exact = p->reference[i];
 
         if (!isfinite(y[i]))
             return -INFINITY;
         if (!isnan(exact))
-            worst = fmax(worst, fabs(y[i] - exact) / (p->scale + fabs(exact)));
+            worst = fmax(worst, fabs(y[i] - exact) / (scale + fabs(exact)));
     }
     return -log10(worst);
 }

@@ -61,6 +61,10 @@ typedef struct firk_problem {
     int jump_count;
     double earliest, latest; /* f sees no time outside these, and so stays on one side of a jump */
 
+    const struct derivatives *derivatives; /* see builtin.h */
+    double *parameters;                    /* which f reads; user_data owns them */
+    int parameter_count;
+
     double scale, fixed_atol;
     double *reference; /* NaN where unknown */
     long reference_count;
@@ -102,7 +106,17 @@ double problem_memory_limit(void);
 
 double problem_atol(const problem *p, double rtol);
 
-/* -log10 max |y - ref| / (scale + |ref|), at most 16. NaN without a reference. */
+/* Whether its derivatives are those of a cost, for an adjoint. */
+bool problem_has_cost(const problem *p);
+
+/* The results of a benchmark, and so its reference: y, or p_k dy/dp_k for each k, or a gradient. */
+size_t problem_result_count(const problem *p);
+void problem_keep_sensitivity(const problem *p, int k, const double *s, double *results);
+
+/*
+ * -log10 max |y - ref| / (scale + |ref|) over the results, at most 16. The scale of a gradient is
+ * its largest entry. NaN without a reference.
+ */
 double problem_digits(const problem *p, const double *y);
 
 /* A solver that is not told of the jumps runs in legs, each with its own form of f throughout. */

@@ -29,6 +29,7 @@
 typedef struct {
     CVODE_FUNCTIONS(DECLARE)
     bool loaded;
+    void *library;
 } interface;
 
 static interface real, dropin;
@@ -38,6 +39,7 @@ static bool load(interface *api, void *library)
 {
     if (!library)
         return false;
+    api->library = library;
     api->loaded = (dlsym(library, "firk_version") != NULL) == (api == &dropin);
 #define LOOK_UP(name) api->loaded &= find_function(library, #name, &api->name);
     CVODE_FUNCTIONS(LOOK_UP)
@@ -102,7 +104,7 @@ static int set_up(const interface *api, void *memory, trial *t, const linear_sol
                : api->CVodeSetJacTimes(memory, times_setup_of(&t->p), jacobian_times);
 }
 
-static int integrate(const interface *api, void *memory, trial *t)
+static void count_work(const interface *api, void *memory, trial *t)
 {
     const counter counters[] = {{api->CVodeGetNumSteps, WORK_STEPS},
                                 {api->CVodeGetNumErrTestFails, WORK_REJECTIONS},
@@ -114,6 +116,33 @@ static int integrate(const interface *api, void *memory, trial *t)
                                 {api->CVodeGetNumLinSolvSetups, WORK_FACTORIZATIONS},
                                 {api->CVodeGetNumLinIters, WORK_KRYLOV_ITERATIONS},
                                 {0}};
+
+    add_counters(t, memory, counters);
+}
+
+static const interface *interface_of(void *library)
+{
+    static interface cvodes;
+
+    if (library == dropin.library)
+        return &dropin;
+    if (!cvodes.loaded)
+        load(&cvodes, library);
+    return &cvodes;
+}
+
+int set_up_cvode(void *library, void *memory, trial *t, const linear_solver *linear)
+{
+    return set_up(interface_of(library), memory, t, linear);
+}
+
+void count_cvode_work(void *library, void *memory, trial *t)
+{
+    count_work(interface_of(library), memory, t);
+}
+
+static int integrate(const interface *api, void *memory, trial *t)
+{
     double time = t->p.t0;
     int code = 0;
 
@@ -123,7 +152,7 @@ static int integrate(const interface *api, void *memory, trial *t)
         code = leg ? api->CVodeReInit(memory, time, t->y) : 0;
         code = code ? code : api->CVodeSetStopTime(memory, end);
         code = code ? code : api->CVode(memory, end, t->y, &time, CV_NORMAL);
-        add_counters(t, memory, counters);
+        count_work(api, memory, t);
     }
     return code;
 }
@@ -164,6 +193,10 @@ static bool solve_dropin(trial *t)
         return solve_as_ida(library, t);
     }
 #endif
+#ifdef FIRK_CVODES_LIBRARY
+    if (t->p.derivatives)
+        return solve_as_cvodes(dropin.library, t);
+#endif
     return solve_with(&dropin, t);
 }
 
@@ -172,6 +205,13 @@ static const char *dropin_objection(const problem *p, algebra choice)
 #ifdef FIRK_HAVE_IDA
     if (problem_is_implicit(p))
         return objection_of_ida(p, choice);
+#endif
+#ifdef FIRK_CVODES_LIBRARY
+    if (p->derivatives)
+        return objection_of_cvodes(p, choice);
+#else
+    if (p->derivatives)
+        return "this build lacks CVODES's headers";
 #endif
     return objection_to_mass(p, choice);
 }
@@ -183,6 +223,7 @@ const solver_kind cvode_kind = {.name = "cvode",
                                 .solve = solve_real};
 const solver_kind dropin_kind = {.name = "dropin",
                                  .takes_options = true,
+                                 .manners = PERTURBED,
                                  .missing = dropin_missing,
                                  .objection = dropin_objection,
                                  .solve = solve_dropin};

@@ -43,8 +43,12 @@ static bool solve(trial *t)
         status = open_preconditioner(t) ? use_gmres(s.solver, t) : FIRK_ERR_MEMORY;
     if (status == FIRK_OK && *t->spec->options)
         status = firk_set_options(s.solver, t->spec->options);
+    if (status == FIRK_OK && trial_differentiates(t))
+        status = ask_for_derivatives(&s, t->spec->manner & PERTURBED);
     if (status == FIRK_OK)
         status = firk_advance(s.solver, t->p.t_end, t->y, NULL);
+    if (status == FIRK_OK && trial_differentiates(t))
+        status = read_derivatives(&s, t->y, t->results);
     if (status != FIRK_OK)
         trial_failed(t, "%s", session_message(&s));
     count_work(s.solver, t->work);
@@ -57,4 +61,5 @@ static bool solve(trial *t)
     return status == FIRK_OK;
 }
 
-const solver_kind firk_kind = {.name = "firk", .takes_options = true, .solve = solve};
+const solver_kind firk_kind = {
+    .name = "firk", .takes_options = true, .manners = PERTURBED | STATE_ALONE, .solve = solve};

@@ -25,6 +25,10 @@ firk_status open_session(session *s, problem *p, N_Vector y, storage format,
 /* For linear=krylov: the problem's preconditioner, and its product if it has no Jacobian. */
 firk_status give_own_products(const session *s);
 
+/* Before and after the run of a problem with derivatives. `work` is overwritten. */
+firk_status ask_for_derivatives(const session *s, bool by_differences);
+firk_status read_derivatives(const session *s, N_Vector work, double *results);
+
 /* The cause of a failure of open_session or of the solver. */
 const char *session_message(const session *s);
 

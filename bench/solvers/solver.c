@@ -11,6 +11,9 @@
 const solver_kind cvode_kind = {.name = "cvode"};
 const solver_kind dropin_kind = {.name = "dropin", .takes_options = true};
 #endif
+#ifndef FIRK_CVODES_LIBRARY
+const solver_kind cvodes_kind = {.name = "cvodes", .manners = ~STATE_ALONE};
+#endif
 #ifndef FIRK_HAVE_ARKODE
 const solver_kind arkode_kind = {.name = "arkode"};
 #endif
@@ -18,11 +21,15 @@ const solver_kind arkode_kind = {.name = "arkode"};
 const solver_kind ida_kind = {.name = "ida"};
 #endif
 
-static const solver_kind *const kinds[] = {&firk_kind, &dropin_kind, &cvode_kind, &arkode_kind,
-                                           &ida_kind,  &radau5_kind, NULL};
+static const solver_kind *const kinds[] = {&firk_kind,   &dropin_kind, &cvode_kind,  &cvodes_kind,
+                                           &arkode_kind, &ida_kind,    &radau5_kind, NULL};
 
 static const char *const algebra_names[ALGEBRAS] = {
     "", "dense", "differences", "band", "klu", "gmres", "plain", "geometric", "boomeramg", "own"};
+
+/* By their bits. */
+static const char *const manner_names[] = {"perturbed",    "state",      "simultaneous",
+                                           "uncontrolled", "polynomial", NULL};
 
 static const solver_kind *find_kind(const char *name, char *message, size_t size)
 {
@@ -48,6 +55,11 @@ static bool take_word(solver_spec *spec, const char *word)
                 append_text(spec->options, sizeof spec->options, "linear=%s ", word);
             return true;
         }
+    for (int bit = 0; manner_names[bit]; bit++)
+        if (same_name(manner_names[bit], word) && spec->kind->manners & 1U << bit) {
+            spec->manner |= 1U << bit;
+            return true;
+        }
     return false;
 }
 
@@ -60,6 +72,9 @@ static void refuse_word(const solver_spec *spec, const char *word, char *message
                     : choice + 1 < ALGEBRAS ? ","
                                             : " or",
                     algebra_names[choice]);
+    for (int bit = 0; manner_names[bit]; bit++)
+        if (spec->kind->manners & 1U << bit)
+            append_text(message, size, ", %s", manner_names[bit]);
     append_text(message, size, "%s, not '%s'", spec->kind->takes_options ? ", and key=value" : "",
                 word);
 }
@@ -124,6 +139,12 @@ const char *solver_objection(const solver_spec *spec, const problem *p)
     const bool needs_pattern =
         choice > ALGEBRA_DIFFERENCES && choice != ALGEBRA_PLAIN && choice != ALGEBRA_OWN;
 
+    if (p->derivatives && !spec->kind->manners)
+        return "it computes no derivatives";
+    if (!p->derivatives && spec->manner)
+        return "it is given only problems with derivatives";
+    if (spec->manner & (problem_has_cost(p) ? PERTURBED | SIMULTANEOUS : POLYNOMIAL))
+        return "that word is for the other kind of derivatives";
     if (!objection && needs_pattern && !problem_has_pattern(p))
         return "it needs a Jacobian or its pattern";
     return objection ? objection : preconditioner_objection(choice, p);

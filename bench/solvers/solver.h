@@ -29,11 +29,21 @@ static inline bool is_iterative(algebra choice)
     return choice >= ALGEBRA_GMRES;
 }
 
+/* How derivatives are computed. Each is a word after a solver's name. */
+enum {
+    PERTURBED = 1,    /* without the problem's callback for sensitivities */
+    STATE_ALONE = 2,  /* not at all */
+    SIMULTANEOUS = 4, /* the last three choose CV_SIMULTANEOUS, */
+    UNCONTROLLED = 8, /* no error test of sensitivities or of the adjoint's quadrature, */
+    POLYNOMIAL = 16   /* and CV_POLYNOMIAL */
+};
+
 typedef struct solver_kind solver_kind;
 
 typedef struct {
     const solver_kind *kind;
     algebra algebra;
+    unsigned manner;
     char options[2 * LABEL_SIZE]; /* firk's, as firk_set_options takes them */
 } solver_spec;
 
@@ -54,7 +64,9 @@ typedef struct {
     const solver_spec *spec;
     double rtol, atol;
     bool cpu_clock;
-    N_Vector y; /* the initial state, and afterwards the final one */
+    N_Vector y;          /* the initial state, and afterwards the final one */
+    double *results;     /* problem_result_count of them, which a solver of derivatives fills */
+    long recorded_steps; /* of CVODES's last forward run, or 0 */
     long work[WORK_KINDS];
     double linear_seconds; /* in KLU, the preconditioner and Jacobian products */
     struct preconditioner *preconditioner;
@@ -65,6 +77,7 @@ struct solver_kind {
     const char *name;
     bool takes_options; /* it is firk, in one guise or another */
     bool is_sundials;
+    unsigned manners; /* that it takes; 0 if it computes no derivatives */
     /* Loads what it needs, and returns why it cannot run here, or NULL. May itself be NULL. */
     const char *(*missing)(void);
     /* Why it is not meant for this problem and linear algebra, or NULL. May itself be NULL. */
@@ -73,9 +86,10 @@ struct solver_kind {
     bool (*solve)(trial *t);
 };
 
-extern const solver_kind firk_kind, dropin_kind, cvode_kind, arkode_kind, ida_kind, radau5_kind;
+extern const solver_kind firk_kind, dropin_kind, cvode_kind, cvodes_kind, arkode_kind, ida_kind,
+    radau5_kind;
 
-/* Reads NAME[:ALGEBRA][:key=value]..., or returns false with the cause. */
+/* Reads NAME[:ALGEBRA][:MANNER]...[:key=value]..., or returns false with the cause. */
 bool parse_solver(const char *label, solver_spec *spec, char *message, size_t size);
 
 /* Why the solver cannot run on this machine, or NULL. */
@@ -86,6 +100,11 @@ const char *solver_objection(const solver_spec *spec, const problem *p);
 
 /* The format in which the trial's solver gets the Jacobian. */
 storage trial_storage(const trial *t);
+
+static inline bool trial_differentiates(const trial *t)
+{
+    return t->p.derivatives && !(t->spec->manner & STATE_ALONE);
+}
 
 /* Whether a direct peer gets problem_jacobian. If not, it takes differences of its own. */
 bool trial_gives_jacobian(const trial *t);

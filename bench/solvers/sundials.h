@@ -39,6 +39,12 @@ bool find_function(void *library, const char *name, void *function);
 bool solve_as_ida(void *library, trial *t);
 const char *objection_of_ida(const problem *p, algebra choice);
 
+/* CVODES's likewise. It sets up and counts the forward run as CVODE's adapter does. */
+bool solve_as_cvodes(void *library, trial *t);
+const char *objection_of_cvodes(const problem *p, algebra choice);
+int set_up_cvode(void *library, void *memory, trial *t, const linear_solver *linear);
+void count_cvode_work(void *library, void *memory, trial *t);
+
 /* For the solvers that take no mass matrix. */
 const char *objection_to_mass(const problem *p, algebra choice);
 

@@ -80,6 +80,7 @@ static bool fingerprint(const problem *p, uint64_t *out)
     hash = mix(hash, p->jumps, p->jump_count * sizeof *p->jumps);
     hash = mix(hash, p->mass.values, masses * sizeof *p->mass.values);
     hash = mix(hash, p->mass.columns, masses * sizeof *p->mass.columns);
+    hash = mix(hash, p->parameters, p->parameter_count * sizeof *p->parameters);
     *out = names_a_library(p->name) ? mix_file(hash, p->name) : hash;
     return mix_rhs(out, p);
 }
@@ -104,7 +105,7 @@ static bool find_path(const problem *p, char path[PATH_MAX])
     return strlen(path) < PATH_MAX - 1;
 }
 
-static uint64_t checksum_of(const header *head, const double *y, sunindextype n)
+static uint64_t checksum_of(const header *head, const double *y, size_t n)
 {
     return mix(mix(empty_hash, head, offsetof(header, checksum)), y, n * sizeof *y);
 }
@@ -113,11 +114,12 @@ bool load_cached_reference(problem *p, double rtol, char source[MESSAGE_SIZE])
 {
     char path[PATH_MAX];
     FILE *file = find_path(p, path) ? fopen(path, "rb") : NULL;
-    double *y = file ? malloc(p->n * sizeof *y) : NULL;
+    const size_t count = problem_result_count(p);
+    double *y = file ? malloc(count * sizeof *y) : NULL;
     header head;
     const bool good = y && fread(&head, sizeof head, 1, file) == 1 && head.rtol <= rtol &&
-                      fread(y, sizeof *y, p->n, file) == (size_t)p->n &&
-                      head.checksum == checksum_of(&head, y, p->n);
+                      fread(y, sizeof *y, count, file) == count &&
+                      head.checksum == checksum_of(&head, y, count);
 
     if (file)
         fclose(file);
@@ -145,11 +147,12 @@ void cache_reference(const problem *p, double rtol, const char *source)
 {
     char path[PATH_MAX], draft[PATH_MAX + 32];
     header head = {.rtol = rtol, .digits = p->reference_digits};
+    const size_t count = problem_result_count(p);
 
     if (!find_path(p, path))
         return;
     snprintf(head.source, sizeof head.source, "%s", source);
-    head.checksum = checksum_of(&head, p->reference, p->n);
+    head.checksum = checksum_of(&head, p->reference, count);
     make_folders_above(path);
     snprintf(draft, sizeof draft, "%s.%ld", path, (long)getpid());
 
@@ -159,7 +162,7 @@ void cache_reference(const problem *p, double rtol, const char *source)
         return;
 
     const bool written = fwrite(&head, sizeof head, 1, file) == 1 &&
-                         fwrite(p->reference, sizeof(double), p->n, file) == (size_t)p->n;
+                         fwrite(p->reference, sizeof(double), count, file) == count;
 
     if (fclose(file) != 0 || !written || rename(draft, path) != 0)
         remove(draft);

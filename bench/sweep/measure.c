@@ -184,11 +184,14 @@ static void run_trial(trial *t, double time_limit, mailbox *out)
     }
     m->outcome = RUN_OK;
     m->peak_bytes = peak < memory_before ? 0 : peak - memory_before;
-    m->seconds = seconds < warm_seconds ? seconds_per_call(solve_again, t, NULL) : seconds;
-    if (t->spec->kind->is_sundials)
+    m->seconds = seconds < warm_seconds || t->recorded_steps
+                     ? seconds_per_call(solve_again, t, NULL)
+                     : seconds;
+    if (t->spec->kind->is_sundials && !t->p.derivatives)
         m->core_seconds = core_seconds(t);
     memcpy(m->work, t->work, sizeof m->work);
-    memcpy(out->y, NV_DATA_S(t->y), t->p.n * sizeof *out->y);
+    if (!t->p.derivatives)
+        memcpy(out->y, NV_DATA_S(t->y), t->p.n * sizeof *out->y);
 }
 
 static _Noreturn void be_child(const problem *p, const solver_spec *spec, double rtol, timing rules,
@@ -201,7 +204,8 @@ static _Noreturn void be_child(const problem *p, const solver_spec *spec, double
                .rtol = rtol,
                .atol = problem_atol(p, rtol),
                .cpu_clock = rules.cpu_clock,
-               .y = context ? problem_vector(p, context) : NULL};
+               .y = context ? problem_vector(p, context) : NULL,
+               .results = out->y};
 
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -249,7 +253,7 @@ static void release_threads(void)
 
 measurement measure(const problem *p, const solver_spec *spec, double rtol, timing rules, double *y)
 {
-    const size_t size = sizeof(mailbox) + p->n * sizeof(double);
+    const size_t size = sizeof(mailbox) + problem_result_count(p) * sizeof(double);
     mailbox *box = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     measurement m = {RUN_FAILED, "", NAN, NAN, NAN, NAN, {0}};
     pid_t child = -1;
@@ -270,9 +274,9 @@ measurement measure(const problem *p, const solver_spec *spec, double rtol, timi
     else
         explain_death(&m, status, rules.time_limit);
     if (m.outcome == RUN_OK) {
-        m.digits = problem_digits(p, box->y);
+        m.digits = spec->manner & STATE_ALONE ? NAN : problem_digits(p, box->y);
         if (y)
-            memcpy(y, box->y, p->n * sizeof *y);
+            memcpy(y, box->y, problem_result_count(p) * sizeof *y);
     }
     if (box != MAP_FAILED)
         munmap(box, size);

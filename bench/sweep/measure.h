@@ -20,7 +20,7 @@ typedef struct {
     long work[WORK_KINDS];
 } measurement;
 
-/* y receives the final state, unless it is NULL. A crash or a hang is a failed run. */
+/* y receives the problem's results, unless it is NULL. A crash or a hang is a failed run. */
 measurement measure(const problem *p, const solver_spec *spec, double rtol, timing rules,
                     double *y);
 

@@ -15,19 +15,47 @@ static const double slack_seconds = 0.1;
 /* BDF of order 5 takes this factor more steps for another digit: 10^(1/6). */
 static const double cost_of_a_digit = 1.47;
 
-/* The likely winners come first, so that the others are stopped early. */
-bool name_contender(const problem *p, int index, char label[LABEL_SIZE])
+/* The likely winners come first, so that the others are stopped early. NULL after the last. */
+static const char *algebra_word(const problem *p, int index)
 {
     static const char *const iterative_first[] = {":geometric", ":own",       ":gmres",
                                                   ":plain",     ":boomeramg", ":klu"};
     const int count = sizeof iterative_first / sizeof iterative_first[0];
     const int place = p->shape.storage == STORAGE_SPARSE ? index : index - 1;
 
-    if (place >= count)
+    return place < 0 ? "" : place < count ? iterative_first[place] : NULL;
+}
+
+/* CVODES tries all its ways with the likeliest linear solver, and on a grid the first with the
+ * rest. */
+static bool name_cvodes(const problem *p, int index, char label[LABEL_SIZE])
+{
+    static const char *const forward[] = {":uncontrolled", "", ":simultaneous:uncontrolled",
+                                          ":simultaneous"};
+    static const char *const backward[] = {":uncontrolled", "", ":polynomial:uncontrolled",
+                                           ":polynomial"};
+    enum {
+        WAYS = sizeof forward / sizeof forward[0]
+    };
+    const bool is_other = index >= WAYS;
+    const char *word = algebra_word(p, is_other ? index - WAYS + 1 : 0);
+
+    if (!word || (is_other && p->shape.storage != STORAGE_SPARSE))
         return false;
-    snprintf(label, LABEL_SIZE, "%s%s", problem_is_implicit(p) ? "ida" : "cvode",
-             place < 0 ? "" : iterative_first[place]);
+    snprintf(label, LABEL_SIZE, "cvodes%s%s", word,
+             (problem_has_cost(p) ? backward : forward)[is_other ? 0 : (unsigned)index % WAYS]);
     return true;
+}
+
+bool name_contender(const problem *p, int index, char label[LABEL_SIZE])
+{
+    const char *word = algebra_word(p, index);
+
+    if (p->derivatives)
+        return name_cvodes(p, index, label);
+    if (word)
+        snprintf(label, LABEL_SIZE, "%s%s", problem_is_implicit(p) ? "ida" : "cvode", word);
+    return word != NULL;
 }
 
 static bool may_be_dropped(const json_t *solver)

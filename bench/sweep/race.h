@@ -1,6 +1,7 @@
 /*
- * The peer "best" is CVODE, or IDA for a mass matrix, in whichever configuration is fastest. All
- * of these contenders make a first run at one tolerance, and only those near the leader go on.
+ * The peer "best" is CVODE, IDA for a mass matrix, or CVODES for derivatives, in whichever
+ * configuration is fastest. All of these contenders make a first run at one tolerance, and only
+ * those near the leader go on.
  */
 #ifndef FIRK_SWEEP_RACE_H
 #define FIRK_SWEEP_RACE_H

@@ -15,6 +15,7 @@ static const double patience = 5;
 /* In order of preference. On a grid, GMRES reaches a tight tolerance far sooner than KLU. */
 static const char *const dense_peers[] = {"radau5", "cvode", "ida", NULL};
 static const char *const sparse_peers[] = {"cvode:gmres", "ida:gmres", "ida", NULL};
+static const char *const derivative_peers[] = {"cvodes:gmres", "cvodes", NULL};
 
 static bool solve_tightly(const problem *p, const char *label, double rtol, timing rules, double *y)
 {
@@ -31,6 +32,8 @@ static const char *confirm(problem *p, double digits, double rtol, timing rules,
     const char *const *peer = p->shape.storage == STORAGE_SPARSE ? sparse_peers : dense_peers;
     const char *witness = NULL;
 
+    if (p->derivatives)
+        peer = derivative_peers + (p->shape.storage != STORAGE_SPARSE);
     p->reference_digits = 0;
     for (; *peer && p->reference_digits < digits + spare_digits; peer++)
         if (solve_tightly(p, *peer, rtol, rules, y) && problem_digits(p, y) > p->reference_digits) {
@@ -50,7 +53,8 @@ void find_reference(problem *p, double digits, timing rules, char source[MESSAGE
     const bool costly_factors = p->shape.storage == STORAGE_SPARSE && !p->residual &&
                                 (p->grid[2] > 1 || p->n > MANY_UNKNOWNS);
     const char *own = costly_factors ? "firk:gmres" : "firk";
-    double *ours = malloc(p->n * sizeof *ours), *theirs = malloc(p->n * sizeof *theirs);
+    double *ours = malloc(problem_result_count(p) * sizeof *ours);
+    double *theirs = malloc(problem_result_count(p) * sizeof *theirs);
     const char *witness = NULL;
 
     rules.time_limit *= patience;

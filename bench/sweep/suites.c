@@ -7,6 +7,7 @@
 #define SPARSE "bruss2d,allencahn3d,burgers2d"
 #define ON_BOXES "ignition3d,smog2d,reservoir3d,heart2d,mixer3d,allencahn3d:100"
 #define LARGE "weld2d," ON_BOXES
+#define KINETICS "rober-rates,pollu-rates"
 #define DIGITS {4, 6.5, 9}
 #define FORMS(method, form)                                                                        \
     {"forms,targets", AT_DIGITS, CLASSIC ",bruss2d:24", ":method=" method ":form=" form,           \
@@ -50,6 +51,15 @@ const suite_row suite_rows[] = {
 
     {"small", AT_DIGITS, "rober,vdpol,orego,hires,pollu,ringmod,prothero,enzyme,fitzhugh", ":differences",
      "radau5:differences+cvode:differences", {4, 6.5}, "means of at least 1.2 at 4 digits and 2 at 6.5"},
+
+    {"sensitivity", AT_DIGITS, KINETICS ",zones2d,habitat1d", "", BEST_PEER, {4, 6.5},
+     "means of at least 2"},
+    {"sensitivity", AT_TOLERANCE, "habitat1d", "", ":state", {1e-4, 1e-6, 1e-8}, "at least 0.25"},
+    {"perturbed", AT_DIGITS, KINETICS, ":perturbed",
+     "cvodes:perturbed:uncontrolled+cvodes:perturbed+cvodes:perturbed:simultaneous:uncontrolled",
+     {4, 6.5}, ""},
+    {"perturbed", AT_DIGITS, "zones2d", ":perturbed",
+     "cvodes:geometric:perturbed:uncontrolled+cvodes:geometric:perturbed", {4, 6.5}, ""},
 
     {"others", AT_DIGITS, "prothero,enzyme,fitzhugh,bruss1d", "", "radau5+cvode", DIGITS, ""},
     {"others", AT_DIGITS, "grayscott2d,plume2d,fisher3d", "", "cvode:klu", DIGITS, ""},

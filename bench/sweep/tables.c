@@ -178,7 +178,7 @@ static void print_title(const json_t *comparison)
                peer_index                          ? " and"
                : count_of(comparison, "peers") > 1 ? " against the better of"
                                                    : " against",
-               same_name(json_string_value(peer), BEST_PEER) ? "CVODE or IDA at its best"
+               same_name(json_string_value(peer), BEST_PEER) ? "SUNDIALS at its best"
                                                              : json_string_value(peer));
     printf(": %s\n", ratios[kind_of(comparison)]);
 }

@@ -41,6 +41,9 @@ set_tests_properties(command_large PROPERTIES LABELS slow)
 if(TARGET SUNDIALS::cvode_shared AND TARGET SUNDIALS::ida AND TARGET SUNDIALS::sunlinsolklu
    AND FIRK_PEERS)
   firk_add_test(command_best SOURCES best.c LIBRARIES firk_test_command LABELS slow)
+  if(TARGET SUNDIALS::cvodes_shared AND TARGET firk_cvode AND FIRK_LIBRARY_TYPE STREQUAL SHARED)
+    firk_add_test(command_derivatives SOURCES derivatives.c LIBRARIES firk_test_command LABELS slow)
+  endif()
 endif()
 
 target_compile_definitions(test_command_reports PRIVATE

@@ -9,7 +9,7 @@ static const struct {
     const char *words, *text;
 } wrong_uses[] = {
     {"bench --suite fast", "quick"},
-    {"bench rober --peers lsoda", "cvode, arkode"},
+    {"bench rober --peers lsoda", "cvodes, arkode"},
     {"bench rober --peers cvode:stages=3", "dense, differences, band, klu"},
     {"bench rober --solvers firk:stages=12", "stages"},
     {"bench rober --methods euler", "radau"},
@@ -118,7 +118,8 @@ START_TEST(every_suite_is_in_the_help_and_runs)
     names += strlen("the suites are ");
     for (const char *name; (name = strtok_r(count ? NULL : names, ", \n", &rest)); count++) {
         json_t *results =
-            firk_json("bench prothero --suite %s --digits 14 --rtol 1e-3 --repeats 1", name);
+            firk_json("bench %s --suite %s --digits 14 --rtol 1e-3 --repeats 1",
+                      strcmp(name, "perturbed") == 0 ? "rober-rates" : "prothero", name);
 
         snprintf(line, sizeof line, "\n  %s  ", name);
         ck_assert_msg(strstr(help.out, line), "--help lacks the suite %s", name);
