@@ -404,9 +404,8 @@ START_TEST(a_residual_has_them_too)
     ok(r, firk_set_max_steps(r->solver, 3000));
     declare_a_and_b(r, 2);
     ok(r, firk_set_sensitivities(r->solver, 2, _i % 2 ? residual_sensitivities : NULL, s0));
-    /* In a very short first step, differences give this residual a dF/dy' that is far too large. */
     for (int k = _i < 2 ? -2 : -6; k <= 0; k++) {
-        ck_assert(advance(r, pow(10, k)) == FIRK_OK || _i >= 2);
+        reach(r, pow(10, k));
         ck_assert_double_eq_tol(S(r, 0, 1), -3 * r->t * exp(-2 * r->t), 3e-6);
         ck_assert_double_eq_tol(S(r, 1, 1), exp(-2 * r->t), 3e-6);
     }
