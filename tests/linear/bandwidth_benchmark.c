@@ -126,6 +126,11 @@ static const struct {
     {{100, 3, 1, .exchange = 0}, 0.1},
 };
 
+static void leave_alone(const void *context)
+{
+    (void)context;
+}
+
 START_TEST(cycle)
 {
     const firk_shifts shifts = stage_shifts(STAGES, cycles[_i].shift);
@@ -146,7 +151,7 @@ START_TEST(cycle)
 
         const double start = now();
 
-        firk_hierarchy_cycle(&hierarchy, 1);
+        firk_hierarchy_cycle(&hierarchy, 1, (firk_source){leave_alone, NULL});
         least = fmin(least, now() - start);
     }
     firk_single_leave(&callers);

@@ -17,16 +17,15 @@ static const double last_level_share = 0.7;
 
 typedef struct {
     const firk_level *fine;
-    const firk_quad *residual; /* to restrict; NULL to prolong */
-    bool add;
+    enum { RESTRICT, PROLONG, ADD } kind;
 } transfer;
 
-/* The coarse b = R residual. */
+/* The coarse b = R b. */
 FIRK_INLINE void restrict_with(int species, const transfer *t, int begin, int end)
 {
     const size_t width = (size_t)species;
     const firk_rows R = t->fine->R;
-    const firk_quad *in = t->residual;
+    const firk_quad *in = t->fine->b;
     firk_quad *out = t->fine[1].b;
     const size_t last = (size_t)R.start[end / species], lead = FIRK_ENTRIES_AHEAD / 2;
 
@@ -59,7 +58,7 @@ FIRK_INLINE void prolong_with(int species, const transfer *t, int begin, int end
     const size_t width = (size_t)species;
     const firk_parents *P = t->fine->P + begin / species;
     const firk_quad *in = t->fine[1].x;
-    const bool add = t->add;
+    const bool add = t->kind == ADD;
 
     for (firk_quad *x = t->fine->x + begin, *stop = x + (end - begin); x < stop; x += width, P++) {
         firk_fetch(P, FIRK_ROWS_AHEAD * sizeof *P * 2);
@@ -78,7 +77,7 @@ FIRK_INLINE void prolong_with(int species, const transfer *t, int begin, int end
 FIRK_QUAD_KERNEL
 static void transfer_between_levels(const transfer *t, int begin, int end)
 {
-    if (t->residual)
+    if (t->kind == RESTRICT)
         FIRK_WITH_SPECIES(t->fine->species, restrict_with, t, begin, end);
     else
         FIRK_WITH_SPECIES(t->fine->species, prolong_with, t, begin, end);
@@ -89,36 +88,40 @@ static void transfer_rows(const void *t, int begin, int end)
     transfer_between_levels(t, begin, end);
 }
 
-static void restrict_from(const firk_level *fine, const firk_quad *residual)
+static void restrict_from(const firk_level *fine)
 {
-    firk_share_rows(fine, fine[1].n, transfer_rows, &(transfer){fine, residual, false});
+    firk_share_rows(fine, fine[1].n, transfer_rows, &(transfer){fine, RESTRICT});
 }
 
 static void prolong_to(const firk_level *fine, bool add)
 {
-    firk_share_rows(fine, fine->n, transfer_rows, &(transfer){fine, NULL, add});
+    firk_share_rows(fine, fine->n, transfer_rows, &(transfer){fine, add ? ADD : PROLONG});
 }
 
-static void cycle_once(const firk_level *levels, int depth, const firk_quad *sigma, bool first,
-                       bool last)
+/* Sets the first level's x, or adds to it, from the residual in its b. */
+static void correct(const firk_level *levels, int depth, const firk_quad *sigma, bool add)
 {
-    if (depth > 1 && !first)
-        firk_level_residual(levels, sigma);
     for (int k = 0; k + 1 < depth; k++)
-        restrict_from(&levels[k], k == 0 && !first ? levels->y : levels[k].b);
-    for (int k = depth - 1; k >= 0; k--) {
-        const bool has_x = k == 0 && !first;
-
-        if (k + 1 < depth)
-            prolong_to(&levels[k], has_x);
-        firk_smooth(&levels[k], sigma, k + 1 == depth && !has_x, k > 0 || last);
+        restrict_from(&levels[k]);
+    for (int k = depth - 1; k > 0; k--) {
+        firk_smooth(&levels[k], sigma, k + 1 == depth);
+        prolong_to(&levels[k - 1], k == 1 && add);
     }
 }
 
-void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles)
+void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles,
+                firk_source b)
 {
-    for (int k = 0; k < cycles; k++)
-        cycle_once(levels, depth, sigma, k == 0, k + 1 == cycles);
+    for (int k = 0; k < cycles; k++) {
+        if (k != 1 || depth > 1) /* a sweep from zero has left it */
+            b.write(b.context);
+        if (k > 0 && depth > 1)
+            firk_level_residual(levels, sigma);
+        correct(levels, depth, sigma, k > 0);
+        if (k > 0 && depth > 1)
+            b.write(b.context);
+        firk_smooth(levels, sigma, k == 0 && depth == 1);
+    }
 }
 
 double firk_cycle_cost(const firk_level *levels, int depth)

@@ -4,8 +4,15 @@
 
 #include "linear/multigrid/level.h"
 
-/* Approximates the first level's x from its b, which it overwrites, by cycles on `depth` levels. */
-void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles);
+/* Writes the first level's b, which cycles use up. To write it again saves a vector of memory. */
+typedef struct {
+    void (*write)(const void *context);
+    const void *context;
+} firk_source;
+
+/* Approximates the first level's x by cycles on `depth` levels. */
+void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles,
+                firk_source b);
 
 /* The time of one, in the units of firk_linear_costs. */
 double firk_cycle_cost(const firk_level *levels, int depth);

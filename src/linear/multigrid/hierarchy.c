@@ -2,7 +2,6 @@
 
 #include "linear/guards.h"
 #include "linear/multigrid/aggregation.h"
-#include "linear/multigrid/cycle.h"
 #include "linear/multigrid/finest.h"
 #include "linear/multigrid/galerkin.h"
 #include "linear/multigrid/smoother.h"
@@ -277,16 +276,27 @@ bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts,
     return true;
 }
 
-void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles)
+void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles, firk_source b)
 {
-    firk_cycle(hierarchy->levels, hierarchy->depth, &hierarchy->sigma, cycles);
+    firk_cycle(hierarchy->levels, hierarchy->depth, &hierarchy->sigma, cycles, b);
     hierarchy->work += cycles * firk_cycle_cost(hierarchy->levels, hierarchy->depth);
+}
+
+typedef struct {
+    const firk_hierarchy *hierarchy;
+    firk_quad_columns columns;
+} right_hand_side;
+
+static void load(const void *context)
+{
+    const right_hand_side *b = context;
+
+    firk_finest_load(b->hierarchy->levels, &b->hierarchy->numbering, b->columns,
+                     1 / b->hierarchy->J_unit / b->hierarchy->x_unit);
 }
 
 void firk_hierarchy_solve(firk_hierarchy *hierarchy, firk_quad_columns columns, int cycles)
 {
-    firk_finest_load(hierarchy->levels, &hierarchy->numbering, columns,
-                     1 / hierarchy->J_unit / hierarchy->x_unit);
-    firk_hierarchy_cycle(hierarchy, cycles);
+    firk_hierarchy_cycle(hierarchy, cycles, (firk_source){load, &(right_hand_side){hierarchy, columns}});
     firk_finest_store(hierarchy->levels, &hierarchy->numbering, columns, hierarchy->x_unit);
 }

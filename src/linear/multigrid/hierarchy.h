@@ -4,6 +4,7 @@
 
 #include "linear/linear.h"
 #include "linear/multigrid/conversion.h"
+#include "linear/multigrid/cycle.h"
 #include "model/pencil.h"
 
 enum {
@@ -58,6 +59,6 @@ bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts,
 void firk_hierarchy_solve(firk_hierarchy *hierarchy, firk_quad_columns columns, int cycles);
 
 /* The same from the finest level's b to its x. */
-void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles);
+void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles, firk_source b);
 
 #endif

@@ -24,7 +24,7 @@ bool firk_level_init(firk_level *level, const firk_space *space, int nodes, int 
 
     *level = (firk_level){.space = space, .nodes = nodes, .species = species, .n = (int)n};
     level->start = calloc(2 * n + 1, sizeof *level->start);
-    level->vectors = firk_allocate_large((3 * length + blocks + 1) * sizeof(firk_quad));
+    level->vectors = firk_allocate_large((2 * length + blocks + 1) * sizeof(firk_quad));
     if (!level->start || !level->vectors)
         return false;
     level->upper = level->start + n + 1;
@@ -32,7 +32,6 @@ bool firk_level_init(firk_level *level, const firk_space *space, int nodes, int 
         (firk_quad *)((char *)level->vectors + -(uintptr_t)level->vectors % sizeof(firk_quad));
     level->x = level->b + length;
     level->pivots = level->x + length;
-    level->y = level->pivots + blocks;
     return init_coupling(&level->J, blocks) && init_coupling(&level->M, blocks);
 }
 

@@ -51,8 +51,8 @@ typedef struct {
     double stiffness; /* the shift at which M matches the transport out of every row */
 
     firk_quad *pivots;    /* the smoother's inverted blocks */
-    firk_quad *b, *x, *y; /* right-hand side, solution and work space */
-    void *vectors;        /* the allocation of those four */
+    firk_quad *b, *x; /* right-hand side and solution */
+    void *vectors;    /* the allocation of those three */
 
     /* From and to the nodes of the next level, alike for all species. Zeroed if there is none. */
     firk_parents *P;

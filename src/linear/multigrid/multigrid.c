@@ -151,6 +151,21 @@ static bool is_too_slow(double rate)
     return pow(rate, MOST_CYCLES) > wanted_rate;
 }
 
+/* Keeps the other value of a setting if that lowers the rate. */
+static firk_status try_the_opposite(firk_multigrid *self, bool *setting, double *rate)
+{
+    double other = 0;
+
+    *setting = !*setting;
+    FIRK_TRY(factor_and_measure(self, &other));
+    if (other < *rate) {
+        *rate = other;
+        return FIRK_OK;
+    }
+    *setting = !*setting;
+    return factor_group(self, 0);
+}
+
 /*
  * The remedies for a poor rate are more levels; new aggregates, once the old ones need twice the
  * cycles that new ones did; and then the other smoother.
@@ -159,10 +174,8 @@ static firk_status find_best_rate(firk_multigrid *self, double *rate)
 {
     FIRK_TRY(measure(self, rate));
     if (!self->hierarchy.is_wary &&
-        *rate > (self->hierarchy.depth == 1 ? wanted_rate : sqrt(wanted_rate))) {
-        self->hierarchy.is_wary = true;
-        FIRK_TRY(factor_and_measure(self, rate));
-    }
+        *rate > (self->hierarchy.depth == 1 ? wanted_rate : sqrt(wanted_rate)))
+        FIRK_TRY(try_the_opposite(self, &self->hierarchy.is_wary, rate));
     if (self->hierarchy.is_aged && *rate > wanted_rate &&
         (*rate * *rate > self->fresh_rate || is_too_slow(*rate))) {
         firk_hierarchy_prune(&self->hierarchy);
@@ -170,17 +183,8 @@ static firk_status find_best_rate(firk_multigrid *self, double *rate)
     }
     if (!self->hierarchy.is_aged && !is_too_slow(*rate))
         self->fresh_rate = firk_max(*rate, self->fresh_rate);
-    if (is_too_slow(*rate) || (self->plain && *rate > wanted_rate)) {
-        const double before = *rate;
-
-        self->plain = !self->plain;
-        FIRK_TRY(factor_and_measure(self, rate));
-        if (*rate >= before) {
-            self->plain = !self->plain;
-            *rate = before;
-            return factor_group(self, 0);
-        }
-    }
+    if (is_too_slow(*rate) || (self->plain && *rate > wanted_rate))
+        FIRK_TRY(try_the_opposite(self, &self->plain, rate));
     return FIRK_OK;
 }
 

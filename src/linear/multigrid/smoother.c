@@ -127,8 +127,8 @@ FIRK_INLINE int farthest(const sweep *s, int i)
     return next > 0 ? s->at.column[next - 1] : i;
 }
 
-/* Leaves U x in `saved`, which may be b. */
-FIRK_INLINE void forward(const sweep *s, bool from_zero, firk_quad *saved, int begin, int end)
+/* Leaves U x in b. */
+FIRK_INLINE void forward(const sweep *s, bool from_zero, int begin, int end)
 {
     for (int own = begin; own < end; own += s->species) {
         firk_quad r[FIRK_MAX_SPECIES];
@@ -146,7 +146,7 @@ FIRK_INLINE void forward(const sweep *s, bool from_zero, firk_quad *saved, int b
                 subtract_upper(s, &upper, i);
                 subtract_within(s, &r[a], own, i);
                 r[a] += upper;
-                saved[i] = -upper;
+                s->at.b[i] = -upper;
             }
             subtract_lower(s, &r[a], i);
         }
@@ -154,7 +154,7 @@ FIRK_INLINE void forward(const sweep *s, bool from_zero, firk_quad *saved, int b
     }
 }
 
-FIRK_INLINE void backward(const sweep *s, bool from_zero, const firk_quad *saved, int begin,
+FIRK_INLINE void backward(const sweep *s, bool from_zero, int begin,
                           int end)
 {
     for (int own = end - s->species; own >= begin; own -= s->species) {
@@ -163,31 +163,30 @@ FIRK_INLINE void backward(const sweep *s, bool from_zero, const firk_quad *saved
         firk_fetch_node(&s->at, s->species, s->lumped, own, -1);
         firk_fetch_quads(s->at.x + own, s->species, -FIRK_ROWS_AHEAD);
         if (!from_zero)
-            firk_fetch_quads(saved + own, s->species, -FIRK_ROWS_AHEAD);
+            firk_fetch_quads(s->at.b + own, s->species, -FIRK_ROWS_AHEAD);
 #pragma GCC unroll 3
         for (int a = 0, i = own; a < s->species; a++, i++) {
-            r[a] = from_zero ? NOTHING : saved[i];
+            r[a] = from_zero ? NOTHING : s->at.b[i];
             subtract_upper(s, &r[a], i);
         }
         apply_pivots(s, true, own, r);
     }
 }
 
-/* y = b - A x */
-FIRK_INLINE void residual(const sweep *s, firk_quad *y, int begin, int end)
+/* b -= A x */
+FIRK_INLINE void residual(const sweep *s, int begin, int end)
 {
     for (int own = begin; own < end; own += s->species) {
         firk_fetch_entries(&s->at, s->species, s->lumped, own, 1);
         firk_fetch_quads(s->at.b + own, s->species, FIRK_ROWS_AHEAD);
         firk_fetch_quads(s->at.x + farthest(s, own), s->species, FIRK_ROWS_AHEAD);
-        firk_fetch_quads(y + own, s->species, FIRK_ROWS_AHEAD);
         for (int i = own; i < own + s->species; i++) {
             products sum = {s->at.b[i], NOTHING};
 
             subtract_within(s, &sum.of_J, own, i);
             add_entries(s, &sum, s->at.start[i], s->at.upper[i] - s->at.start[i], 1);
             add_entries(s, &sum, s->at.upper[i], s->at.start[i + 1] - s->at.upper[i], 1);
-            finish(s, &y[i], &sum);
+            finish(s, &s->at.b[i], &sum);
         }
     }
 }
@@ -202,7 +201,6 @@ typedef struct {
     } kind;
     const firk_level *level;
     const firk_quad *sigma;
-    firk_quad *y;
 } pass;
 
 FIRK_INLINE void pass_with(int species, bool lumped, const firk_level *level, const pass *p,
@@ -211,15 +209,15 @@ FIRK_INLINE void pass_with(int species, bool lumped, const firk_level *level, co
     const sweep s = {species, lumped, *level, *p->sigma};
 
     if (p->kind == FORWARD)
-        forward(&s, false, p->y, begin, end);
+        forward(&s, false, begin, end);
     else if (p->kind == BACKWARD)
-        backward(&s, false, p->y, begin, end);
+        backward(&s, false, begin, end);
     else if (p->kind == FORWARD_FROM_ZERO)
-        forward(&s, true, p->y, begin, end);
+        forward(&s, true, begin, end);
     else if (p->kind == BACKWARD_FROM_ZERO)
-        backward(&s, true, p->y, begin, end);
+        backward(&s, true, begin, end);
     else
-        residual(&s, p->y, begin, end);
+        residual(&s, begin, end);
 }
 
 FIRK_QUAD_KERNEL
@@ -233,17 +231,15 @@ static void pass_over_rows(const void *p, int begin, int end)
     pass_over_level(p, begin, end);
 }
 
-void firk_smooth(const firk_level *level, const firk_quad *sigma, bool from_zero, bool last)
+void firk_smooth(const firk_level *level, const firk_quad *sigma, bool from_zero)
 {
-    firk_quad *y = last ? level->b : level->y;
-
     firk_sweep_rows(level, true, pass_over_rows,
-                    &(pass){from_zero ? FORWARD_FROM_ZERO : FORWARD, level, sigma, y});
+                    &(pass){from_zero ? FORWARD_FROM_ZERO : FORWARD, level, sigma});
     firk_sweep_rows(level, false, pass_over_rows,
-                    &(pass){from_zero ? BACKWARD_FROM_ZERO : BACKWARD, level, sigma, y});
+                    &(pass){from_zero ? BACKWARD_FROM_ZERO : BACKWARD, level, sigma});
 }
 
 void firk_level_residual(const firk_level *level, const firk_quad *sigma)
 {
-    firk_share_rows(level, level->n, pass_over_rows, &(pass){RESIDUAL, level, sigma, level->y});
+    firk_share_rows(level, level->n, pass_over_rows, &(pass){RESIDUAL, level, sigma});
 }

@@ -14,11 +14,11 @@ typedef struct {
 /* Overwrites x. */
 void firk_smoother_factor(const firk_level *level, const firk_quad *sigma, firk_pivot_rule rule);
 
-/* x += inv(L U) (b - A x), where `from_zero` stands for x = 0. May overwrite b if `last`, else y.
+/* x += inv(L U) (b - A x), where `from_zero` stands for x = 0. Otherwise it overwrites b.
  */
-void firk_smooth(const firk_level *level, const firk_quad *sigma, bool from_zero, bool last);
+void firk_smooth(const firk_level *level, const firk_quad *sigma, bool from_zero);
 
-/* y = b - A x */
+/* b -= A x */
 void firk_level_residual(const firk_level *level, const firk_quad *sigma);
 
 #endif
