@@ -93,6 +93,10 @@ START_TEST(nor_do_those_of_multigrid)
         give_jacobian(&f[k], BY_ROWS, true);
         assert_ok(&f[k], start(&f[k], FIRK_LINEAR_MULTIGRID));
         assert_ok(&f[k], firk_linear_factor(f[k].linear, &shifts));
+        for (int p = 0; p < f[k].J.count; p++) /* which renews the coarse operators */
+            f[k].J.at[p].value *= 2;
+        assert_ok(&f[k], update(&f[k], false));
+        assert_ok(&f[k], firk_linear_factor(f[k].linear, &shifts));
         assert_ok(&f[k], solve_shifts(&f[k]));
     }
     ck_assert_double_le(shifts_error(&f[1], &shifts), 0.2);

@@ -17,7 +17,11 @@ static const double last_level_share = 0.7;
 
 typedef struct {
     const firk_level *fine;
-    enum { RESTRICT, PROLONG, ADD } kind;
+    enum {
+        RESTRICT,
+        PROLONG,
+        ADD
+    } kind;
 } transfer;
 
 /* The coarse b = R b. */

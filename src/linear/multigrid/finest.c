@@ -121,7 +121,7 @@ int *firk_finest_init(firk_level *level, const firk_space *space, const firk_num
         return NULL;
     }
     list_entries(level, numbering, pattern, source);
-    firk_level_halve(level, numbering->first_half);
+    firk_level_survey(level, numbering->first_half);
     return source;
 }
 

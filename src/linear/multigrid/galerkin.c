@@ -202,19 +202,25 @@ static bool add_pattern(firk_level *level, int i, firk_accumulator row, size_t *
     return true;
 }
 
-FIRK_INLINE bool multiply_out(int species, bool is_new, firk_level *coarse,
-                              const firk_level *shared)
+typedef struct {
+    firk_level *coarse;
+    const firk_level *fine;
+} level_pair;
+
+/* Only a new pattern can fail. A second thread has its sums in the vectors x. */
+FIRK_INLINE bool multiply_out(int species, bool is_new, level_pair levels, int begin, int end)
 {
-    const firk_level fine = *shared; /* which no store can alias */
+    const firk_level fine = *levels.fine; /* which no store can alias */
+    firk_level *coarse = levels.coarse;
     coarse_row c = {.species = species,
                     .lists = is_new,
-                    .row = firk_accumulator_in(fine.b, fine.n),
-                    .product = firk_accumulator_in(coarse->b, coarse->n)};
+                    .row = firk_accumulator_in(begin ? fine.x : fine.b, fine.n),
+                    .product = firk_accumulator_in(begin ? coarse->x : coarse->b, coarse->n)};
     size_t capacity = (size_t)fine.start[fine.n] + 1;
 
     if (is_new && !enlarge(coarse, capacity))
         return false;
-    for (int i = 0; i < coarse->n; i++) {
+    for (int i = begin; i < end; i++) {
         c.node = i / species;
         c.which = i % species;
         if (c.which == 0 && c.node + 1 < coarse->nodes)
@@ -231,14 +237,26 @@ FIRK_INLINE bool multiply_out(int species, bool is_new, firk_level *coarse,
     return true;
 }
 
+static void renew_rows(const void *context, int begin, int end)
+{
+    const level_pair *levels = context;
+
+    if (begin < end)
+        (void)FIRK_WITH_SPECIES(levels->fine->species, multiply_out, false, *levels, begin, end);
+}
+
 bool firk_coarsen_transport(firk_level *coarse, firk_level *fine)
 {
-    if (coarse->column)
-        return FIRK_WITH_SPECIES(fine->species, multiply_out, false, coarse, fine);
+    const level_pair levels = {coarse, fine};
+
+    if (coarse->column) {
+        firk_share_rows(fine, coarse->n, renew_rows, &levels);
+        return true;
+    }
     if (!FIRK_WITH_SPECIES(fine->species, mark_faint, fine) ||
-        !FIRK_WITH_SPECIES(fine->species, multiply_out, true, coarse, fine))
+        !FIRK_WITH_SPECIES(fine->species, multiply_out, true, levels, 0, coarse->n))
         return false;
-    firk_level_halve(coarse, fine->coarse_half);
+    firk_level_survey(coarse, fine->coarse_half);
     return true;
 }
 

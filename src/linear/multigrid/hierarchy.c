@@ -297,6 +297,7 @@ static void load(const void *context)
 
 void firk_hierarchy_solve(firk_hierarchy *hierarchy, firk_quad_columns columns, int cycles)
 {
-    firk_hierarchy_cycle(hierarchy, cycles, (firk_source){load, &(right_hand_side){hierarchy, columns}});
+    firk_hierarchy_cycle(hierarchy, cycles,
+                         (firk_source){load, &(right_hand_side){hierarchy, columns}});
     firk_finest_store(hierarchy->levels, &hierarchy->numbering, columns, hierarchy->x_unit);
 }

@@ -64,7 +64,23 @@ void firk_level_free(firk_level *level)
     *level = (firk_level){0};
 }
 
-void firk_level_halve(firk_level *level, int nodes)
+static bool species_are_in_step(const firk_level *level)
+{
+    const int *start = level->start, *column = level->column;
+
+    for (int own = 0; own < level->n; own += level->species)
+        for (int a = 1, length = start[own + 1] - start[own]; a < level->species; a++) {
+            if (start[own + a + 1] - start[own + a] != length)
+                return false;
+            for (int p = start[own]; p < start[own + 1]; p++)
+                if (column[p + a * length] != column[p] + a ||
+                    (a == 1 && column[p] % level->species != 0))
+                    return false;
+        }
+    return true;
+}
+
+void firk_level_survey(firk_level *level, int nodes)
 {
     const int half = nodes * level->species;
     int seam = level->n;
@@ -76,6 +92,7 @@ void firk_level_halve(firk_level *level, int nodes)
         if (level->start[i] < level->upper[i] && level->column[level->start[i]] < half)
             seam = i;
     level->half = half;
+    level->in_step = species_are_in_step(level);
     level->seam = seam - seam % level->species;
 }
 

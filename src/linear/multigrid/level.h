@@ -47,12 +47,13 @@ typedef struct {
     int half, seam; /* no entry joins the rows before `half` to those from there up to `seam` */
     int *start, *column; /* by rows, of the entries between nodes; columns rise, but in padding */
     int *upper;          /* each row's first entry above the diagonal */
+    bool in_step;        /* each species has entries for its own kind alone, at the same nodes */
     firk_coupling J, M;
     double stiffness; /* the shift at which M matches the transport out of every row */
 
-    firk_quad *pivots;    /* the smoother's inverted blocks */
-    firk_quad *b, *x; /* right-hand side and solution */
-    void *vectors;    /* the allocation of those three */
+    firk_quad *pivots; /* the smoother's inverted blocks */
+    firk_quad *b, *x;  /* right-hand side and solution */
+    void *vectors;     /* the allocation of those three */
 
     /* From and to the nodes of the next level, alike for all species. Zeroed if there is none. */
     firk_parents *P;
@@ -75,8 +76,8 @@ static inline int firk_whole_groups(int count)
     return (count + FIRK_GROUP - 1) / FIRK_GROUP * FIRK_GROUP;
 }
 
-/* Sets the halves, once the pattern is there, for a first half of so many nodes. */
-void firk_level_halve(firk_level *level, int nodes);
+/* Sets the halves and `in_step`, once the pattern is there, for a first half of so many nodes. */
+void firk_level_survey(firk_level *level, int nodes);
 
 /* Works on the rows from `begin` up to `end`, which are those of whole nodes. */
 typedef void (*firk_rows_fn)(const void *context, int begin, int end);

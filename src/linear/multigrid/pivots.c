@@ -8,10 +8,8 @@
 
 /* What later rows need of a row of U. It lies in the level's vector x. */
 typedef struct {
-    int next;           /* its first entry that no later row has met */
-    float J[2], M[2];   /* the sums of its entries for its own species, by the sign of J */
-    int met_by;         /* the last node that found no other species here, and the sign of its l, */
-    float J_met, M_met; /* and what its pivots were charged with */
+    int next;         /* its first entry that no later row has met */
+    float J[2], M[2]; /* the sums of its entries for its own species, by the sign of J */
 } upper_row;
 
 typedef struct {
@@ -38,46 +36,34 @@ FIRK_INLINE float mass_at(const elimination *e, int p)
     return e->lumped ? 0 : e->at.M.between[p];
 }
 
-FIRK_INLINE void sum_upper(const elimination *e, int i)
+FIRK_INLINE void sum_upper(const elimination *e, int i, bool in_step)
 {
     float J = 0, M = 0, negative_J = 0, negative_M = 0;
 
     for (int q = e->at.upper[i]; q < e->at.start[i + 1]; q++) {
         const float entry = e->at.J.between[q];
 
-        if ((e->at.column[q] - i) % e->species != 0)
+        if (!in_step && (e->at.column[q] - i) % e->species != 0)
             continue;
         J += entry;
         M += mass_at(e, q);
         negative_J += 0.5F * (entry - __builtin_fabsf(entry));
         negative_M += (float)(entry < 0) * mass_at(e, q);
     }
-    e->rows[i] = (upper_row){
-        e->at.upper[i], {J - negative_J, negative_J}, {M - negative_M, negative_M}, -1, 0, 0};
+    e->rows[i] =
+        (upper_row){e->at.upper[i], {J - negative_J, negative_J}, {M - negative_M, negative_M}};
 }
 
-/*
- * Takes l times row k of U off a row of the E at `own`. l comes from an entry of J of this sign.
- * As a rule the row has entries for its own species alone, and then the rows of E all get the same.
- */
+/* Takes l times row k of U off a row of the E at `own`. l comes from an entry of J of this sign. */
 FIRK_INLINE void eliminate(const elimination *e, firk_quad *row, int own, const firk_quad *l,
                            bool negative, int k, int which)
 {
     const float share[2] = {e->rule.alike, e->rule.opposed};
-    const int visitor = own + negative; /* nodes are at least two rows apart */
     upper_row *u = &e->rows[k];
-    firk_quad product = *l;
-
-    if (e->species > 1 && u->met_by == visitor) {
-        times_entry(e, &product, u->J_met, u->M_met);
-        row[which] -= product;
-        return;
-    }
-
     const int end = e->at.start[k + 1];
     float J = share[0] * u->J[negative] + share[1] * u->J[!negative];
     float M = share[0] * u->M[negative] + share[1] * u->M[!negative];
-    bool crosses = false;
+    firk_quad product;
 
     while (u->next < end && e->at.column[u->next] < own)
         u->next++;
@@ -91,15 +77,9 @@ FIRK_INLINE void eliminate(const elimination *e, firk_quad *row, int own, const 
             M += rest * mass_at(e, q);
             continue;
         }
-        crosses = true;
         product = *l;
         times_entry(e, &product, entry, mass_at(e, q));
         row[e->at.column[q] - own] -= e->rule.diagonal * product;
-    }
-    if (e->species > 1 && !crosses) {
-        u->met_by = visitor;
-        u->J_met = J;
-        u->M_met = M;
     }
     product = *l;
     times_entry(e, &product, J, M);
@@ -149,7 +129,49 @@ FIRK_INLINE void find_pivot_row(const elimination *e, int own, int i)
     }
     for (size_t c = 0; c < species; c++)
         e->at.pivots[at + c] = row[c];
-    sum_upper(e, i);
+    sum_upper(e, i, false);
+}
+
+/* The same for all rows of a node, with a lumped M and species in step. They share one search. */
+FIRK_INLINE void find_pivot_block(const elimination *e, int own)
+{
+    const int species = e->species;
+    const int first = e->at.start[own], length = e->at.start[own + 1] - first;
+    const size_t at = (size_t)own * (size_t)species;
+    const float share[2] = {e->rule.alike, e->rule.opposed};
+    firk_quad *block = e->at.pivots + at;
+
+    for (int k = 0; k < species * species; k++)
+        block[k] = e->at.M.within[at + k] * e->sigma - e->at.J.within[at + k] * FIRK_QUAD_ONE;
+    for (int p = first; p < e->at.upper[own]; p++) {
+        const int k = e->at.column[p], end = e->at.start[k + 1], pitch = end - e->at.start[k];
+        const firk_quad *inverse = e->at.pivots + (size_t)k * (size_t)species;
+        upper_row *u = &e->rows[k];
+
+        while (u->next < end && e->at.column[u->next] < own)
+            u->next++;
+
+        const bool meets = u->next < end && e->at.column[u->next] == own;
+
+        for (int c = 0; c < species; c++) {
+            const float entry = meets ? e->at.J.between[u->next + c * pitch] : 0;
+            const float negative = 0.5F * (entry - __builtin_fabsf(entry));
+            const float others[2] = {u[c].J[0] - (entry - negative), u[c].J[1] - negative};
+            const float direct = e->rule.diagonal * entry;
+            /* For a positive l, and for a negative one. */
+            const float charge[2] = {direct + share[0] * others[0] + share[1] * others[1],
+                                     direct + share[0] * others[1] + share[1] * others[0]};
+
+            for (int a = 0; a < species; a++) {
+                const float l = e->at.J.between[p + a * length];
+
+                block[a * species + c] -=
+                    l * (l < 0 ? charge[1] : charge[0]) * inverse[a * species + c];
+            }
+        }
+    }
+    for (int a = 0; a < species; a++)
+        sum_upper(e, own + a, true);
 }
 
 typedef struct {
@@ -165,8 +187,11 @@ FIRK_INLINE void factor_with(int species, bool lumped, const firk_level *level, 
 
     for (int own = begin; own < end; own += species) {
         firk_fetch_node(&e.at, species, lumped, own, 1);
-        for (int i = own; i < own + species; i++)
-            find_pivot_row(&e, own, i);
+        if (lumped && e.at.in_step)
+            find_pivot_block(&e, own);
+        else
+            for (int i = own; i < own + species; i++)
+                find_pivot_row(&e, own, i);
         invert_block(species, e.at.pivots + (size_t)own * (size_t)species);
     }
 }

@@ -154,8 +154,7 @@ FIRK_INLINE void forward(const sweep *s, bool from_zero, int begin, int end)
     }
 }
 
-FIRK_INLINE void backward(const sweep *s, bool from_zero, int begin,
-                          int end)
+FIRK_INLINE void backward(const sweep *s, bool from_zero, int begin, int end)
 {
     for (int own = end - s->species; own >= begin; own -= s->species) {
         firk_quad r[FIRK_MAX_SPECIES];
