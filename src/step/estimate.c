@@ -62,7 +62,9 @@ static firk_status look_at_tail(firk_stepper *stepper, firk_attempt *attempt, do
     if (estimate->decay < log(rough_decay) || p->degree < 3)
         return FIRK_OK;
     const double decay = firk_rough_exp(estimate->decay);
-    const double share = decay + decay * decay; /* for the next two terms */
+    /* All further terms, twice, as each Legendre polynomial spans -1 to 1. The sum is cut at ten.
+     */
+    const double share = 2 * decay / (1 + firk_harmless - decay);
     if (share * estimate->terms[p->degree - 1] <
         firk_max(*smooth, firk_harmless / firk_smooth_margin))
         return FIRK_OK;
@@ -72,15 +74,24 @@ static firk_status look_at_tail(firk_stepper *stepper, firk_attempt *attempt, do
     return FIRK_OK;
 }
 
-/* Zero may lie outside the domain of f, so a failure there tells nothing. */
-static firk_status look_at_crossing(firk_stepper *stepper, firk_attempt *attempt, double *error)
+/*
+ * A layer may also lie on the way to zero, where the tolerance is less than at either end. So that
+ * component's own error must be harmless. `along` has the direction of the error, and the norm
+ * `length`. Zero may lie outside the domain of f, so a failure there tells nothing.
+ */
+static firk_status look_at_crossing(firk_stepper *stepper, firk_attempt *attempt, firk_block along,
+                                    double length, double *error)
 {
     double tau = 0;
     double inside = 0;
+    const sunindextype j = attempt->crossing = firk_find_crossing(stepper, &tau);
 
-    attempt->crossing = firk_find_crossing(stepper, &tau);
-    if (attempt->crossing < 0)
+    if (j < 0)
         return FIRK_OK;
+    const double share = fabs(along.data[j]) * stepper->weights.data[j] /
+                         (length * sqrt((double)stepper->model->space.n));
+    *error *= firk_max(share / firk_harmless, 1);
+
     const firk_status status = firk_defect_inside(stepper, attempt, tau, &inside);
     if (status == FIRK_OK)
         *error = firk_max(*error, inside - attempt->estimate.undamped);
@@ -147,14 +158,14 @@ firk_status firk_estimate_error(firk_stepper *stepper, firk_attempt *attempt)
 
     const bool is_stiff = defect.errors.stiff > firk_smooth_margin * smooth;
     double error = is_stiff ? defect.errors.stiff : firk_smooth_margin * smooth;
+    const firk_block along = is_stiff ? defect.stiff_vector : defect.smooth_vector;
+    const double length = (is_stiff ? defect.stiff_length : defect.smooth_length) + negligible;
     if (error <= 1)
-        FIRK_TRY(look_at_crossing(stepper, attempt, &error));
+        FIRK_TRY(look_at_crossing(stepper, attempt, along, length, &error));
     if (error <= 1)
         FIRK_TRY(look_for_pulses(stepper, attempt, &error));
     attempt->error = (firk_step_error){error, scheme->error_order};
-    firk_scale(&stepper->model->space, 1, stepper->local_error,
-               error / ((is_stiff ? defect.stiff_length : defect.smooth_length) + negligible),
-               is_stiff ? defect.stiff_vector : defect.smooth_vector);
+    firk_scale(&stepper->model->space, 1, stepper->local_error, error / length, along);
 
     if (attempt->dense && error <= 1)
         FIRK_TRY(look_inside(stepper, attempt, &smooth));

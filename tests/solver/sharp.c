@@ -137,6 +137,24 @@ START_TEST(no_step_jumps_a_layer_that_the_tolerance_resolves)
 }
 END_TEST
 
+/* Here the pole is only two to ten tolerances from the solution, which leaves no certainty. */
+START_TEST(the_thinnest_layers_are_hardly_ever_jumped)
+{
+    int jumps = 0;
+
+    for (int k = 0; k < 2000; k++) {
+        run *r = start_case(_i * DECADES + k % DECADES,
+                            (problem){uptake, 2, .y0 = (double[]){1, 0.1 + 0.00045 * k}});
+
+        r->b = 0.1 + 0.0002 * (k * 37 % 2000);
+        r->a = r->rtol;
+        jumps += advance(r, 30) != FIRK_OK || fabs(r->v[0] - r->b) > 10 * r->rtol;
+        finish(r);
+    }
+    ck_assert_int_le(jumps, 4);
+}
+END_TEST
+
 /* Torricelli's law: the level 1 is reached at t = 2, where the Jacobian is infinite. */
 EQUATIONS(draining)
 {
@@ -311,6 +329,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, sharp_feedback_tracks_its_path, 0, CASES);
     tcase_add_loop_test(tests, no_step_jumps_a_layer_at_zero, 0, CASES);
     tcase_add_loop_test(tests, no_step_jumps_a_layer_that_the_tolerance_resolves, 0, CASES);
+    tcase_add_loop_test(tests, the_thinnest_layers_are_hardly_ever_jumped, 0, MAIN_FAMILIES);
     tcase_add_loop_test(tests, a_square_root_comes_to_rest, 0, MAIN_FAMILIES * 5);
     tcase_add_loop_test(tests, so_does_any_other_root, 0, MAIN_FAMILIES * 5);
     tcase_add_loop_test(tests, rounding_inside_f_does_not_stall_a_state_at_rest, 0, CASES);
