@@ -6,9 +6,17 @@
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
+
+/*
+ * A thread watches for so many seconds before it sleeps. Jobs come in bursts, as in the sweeps of
+ * one solve, and in a virtual machine it takes up to half as long to wake a thread.
+ */
+static const double patience = 2e-4;
 
 enum {
     /* No job has more tasks than this, beside the caller's. */
@@ -20,15 +28,15 @@ struct firk_pool {
     int workers;
     pthread_t threads[MOST_WORKERS];
 
-    pthread_mutex_t lock; /* guards all below */
+    pthread_mutex_t lock; /* guards all below, of which the atomic ones may be watched without it */
     pthread_cond_t posted, finished;
     bool closing;
     firk_task_fn task;
     void *context;
     fenv_t arithmetic; /* the caller's, so that results do not depend on who computes them */
-    int seats;         /* the workers that may still join the job */
+    atomic_int seats;  /* the workers that may still join the job */
     int first, end;    /* the tasks that nobody has begun */
-    int unfinished;
+    atomic_int unfinished;
 };
 
 /* Null unless the program has loaded OpenMP. */
@@ -61,6 +69,32 @@ int firk_team_size(int asked)
     return threads < 1 ? 1 : threads > MOST_WORKERS ? MOST_WORKERS + 1 : (int)threads;
 }
 
+static double seconds(void)
+{
+    struct timespec now = {0};
+
+    (void)clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* The lock is only ever held briefly, which is not worth a sleep either. */
+static void take_lock(firk_pool *pool)
+{
+    for (const double end = seconds() + patience; seconds() < end;)
+        if (pthread_mutex_trylock(&pool->lock) == 0)
+            return;
+    pthread_mutex_lock(&pool->lock);
+}
+
+/* Lets go of the lock until the count is zero, or is not, or patience runs out. */
+static void watch(firk_pool *pool, const atomic_int *count, bool for_zero)
+{
+    pthread_mutex_unlock(&pool->lock);
+    for (const double end = seconds() + patience; (*count == 0) != for_zero && seconds() < end;)
+        continue;
+    take_lock(pool);
+}
+
 /*
  * Holds the lock, but for the tasks themselves. The caller starts at one end and the workers at
  * the other, so that the same data tend to stay with the same core.
@@ -72,7 +106,7 @@ static void take_tasks(firk_pool *pool, bool from_the_front)
 
         pthread_mutex_unlock(&pool->lock);
         pool->task(pool->context, k);
-        pthread_mutex_lock(&pool->lock);
+        take_lock(pool);
         pool->unfinished--;
     }
     pool->seats = 0;
@@ -86,6 +120,9 @@ static void *work(void *handle)
     while (!pool->closing) {
         if (pool->seats == 0) {
             pthread_cond_wait(&pool->posted, &pool->lock);
+            if (pool->seats == 0 &&
+                !pool->closing) /* too late for that job, but not for the next */
+                watch(pool, &pool->seats, false);
             continue;
         }
         pool->seats--;
@@ -93,6 +130,7 @@ static void *work(void *handle)
         take_tasks(pool, false);
         if (pool->unfinished == 0)
             pthread_cond_signal(&pool->finished);
+        watch(pool, &pool->seats, false);
     }
     pthread_mutex_unlock(&pool->lock);
     return NULL;
@@ -136,16 +174,19 @@ static void run_together(firk_pool *pool, int workers, int count, firk_task_fn t
 {
     if (pool->workers < workers)
         hire(pool, workers);
-    pthread_mutex_lock(&pool->lock);
+    take_lock(pool);
     pool->task = task;
     pool->context = context;
     (void)fegetenv(&pool->arithmetic);
     pool->seats = workers;
     pool->first = 0;
-    pool->end = pool->unfinished = count;
+    pool->end = count;
+    pool->unfinished = count;
     for (int k = 0; k < workers; k++)
         pthread_cond_signal(&pool->posted);
     take_tasks(pool, true);
+    if (pool->unfinished > 0)
+        watch(pool, &pool->unfinished, true);
     while (pool->unfinished > 0)
         pthread_cond_wait(&pool->finished, &pool->lock);
     pthread_mutex_unlock(&pool->lock);

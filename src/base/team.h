@@ -1,6 +1,6 @@
 /*
- * Runs independent tasks on threads of a solver's own. They sleep between jobs, so they cost
- * nothing while a callback runs; they take no signals; and a child of fork starts new ones.
+ * Runs independent tasks on threads of a solver's own. They soon sleep after a job, so they cost
+ * next to nothing while a callback runs; they take no signals; and a child of fork starts new ones.
  */
 #ifndef FIRK_BASE_TEAM_H
 #define FIRK_BASE_TEAM_H
