@@ -133,8 +133,8 @@ static int wait_and_copy(sunrealtype t, N_Vector y, N_Vector fy, N_Vector r, N_V
     const clock_t start = clock();
 
     (void)t, (void)y, (void)fy, (void)gamma, (void)delta, (void)side, (void)data;
-    pause_for(2000000);
-    slept += 2e-3;
+    pause_for(6000000); /* far beyond the time for which a thread watches for a job */
+    slept += 6e-3;
     spent_asleep += (double)(clock() - start) / CLOCKS_PER_SEC;
     N_VScale(1, r, z);
     return 0;
