@@ -17,7 +17,7 @@ static const double real_solves = 4;
 /* Building the levels and measuring their rate takes this many cycles, and a new shift two. */
 static const double cycles_to_start = 25, cycles_per_shift = 2;
 
-/* Each defeat of multigrid raises the price of another trial by this factor. */
+/* Each defeat of multigrid raises the cost of another trial by this factor. */
 static const double backoff = 4;
 
 /*
@@ -105,7 +105,7 @@ bool firk_contest_wants_factors(firk_contest *contest, double work, const firk_s
     firk_account *account = &contest->account;
     const int stages = firk_shift_columns(shifts);
     const double spent = work - account->work;
-    const double price = contest->forecast.analysis + direct_costs(contest, stages, true).factor;
+    const double cost = contest->forecast.analysis + direct_costs(contest, stages, true).factor;
 
     if (refused)
         account->wasted += steps_lost_in_refusal * multigrid_step(contest) + spent;
@@ -118,7 +118,7 @@ bool firk_contest_wants_factors(firk_contest *contest, double work, const firk_s
     account->work = work;
     account->solves = 0;
 
-    const bool is_lost = account->regret + account->wasted > price ||
+    const bool is_lost = account->regret + account->wasted > cost ||
                          account->refusals >= (account->on_trial ? 1 : MOST_REFUSALS);
 
     if (!is_lost || !(account->on_trial || factors_fit(contest, stages)))
@@ -151,10 +151,10 @@ void firk_contest_note_solve(firk_contest *contest, bool split, double time)
 bool firk_contest_wants_multigrid(firk_contest *contest)
 {
     firk_account *account = &contest->account;
-    const double price =
+    const double cost =
         cycles_to_start * cycle_time(contest) + direct_costs(contest, TYPICAL_STAGES, true).factor;
 
-    if (!contest->is_open || account->regret <= price * pow(backoff, account->defeats))
+    if (!contest->is_open || account->regret <= cost * pow(backoff, account->defeats))
         return false;
     *account = (firk_account){.defeats = account->defeats, .on_trial = true};
     return true;
