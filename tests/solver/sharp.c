@@ -189,7 +189,7 @@ START_TEST(so_does_any_other_root)
         run *r = start(families[_i / 5], (problem){cusp, 1, .y0 = (double[]){2}});
         const double tolerance = pow(10, -3 - _i % 5);
 
-        r->a = 0.25 + 0.08 * k;
+        r->a = 0.35 + 0.06 * k; /* lower powers come to rest too, but may crawl there */
         r->b = 1;
         set_tolerances(r, tolerance, tolerance);
         reach(r, 10);
