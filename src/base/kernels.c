@@ -5,6 +5,41 @@
 #include <float.h>
 #include <stdint.h>
 
+enum {
+    /* Long columns are always cut into this many pieces, so sums do not depend on the threads. */
+    PIECES = 32
+};
+
+typedef struct {
+    firk_kernel kernel;
+    const firk_loop *loop;
+    double partial[PIECES][FIRK_MAX_COLUMNS];
+} long_loop;
+
+static void run_piece(void *context, int p)
+{
+    long_loop *job = context;
+    const size_t chunks = job->loop->stride / FIRK_LANES;
+
+    job->kernel(job->loop, chunks * p / PIECES * FIRK_LANES, chunks * (p + 1) / PIECES * FIRK_LANES,
+                job->partial[p]);
+}
+
+void firk_run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_loop *loop,
+                        int sum_count, double *sums)
+{
+    long_loop job;
+
+    job.kernel = kernel;
+    job.loop = loop;
+    firk_team_run(space->team, space->threads, PIECES, run_piece, &job);
+    for (int j = 0; j < sum_count; j++) {
+        sums[j] = 0;
+        for (int p = 0; p < PIECES; p++)
+            sums[j] += job.partial[p][j];
+    }
+}
+
 /* NOLINTBEGIN(readability-non-const-parameter): the kernels share one signature. */
 
 #define AT(pointer) (*(firk_lanes *)(pointer))
@@ -56,7 +91,7 @@ FIRK_INLINE void mix_lanes(const firk_loop *l, int columns, size_t k, firk_lanes
         combine(&d, columns, row, in);
         if (l->y)
             d += AT(l->y + i * l->y_stride + k);
-        AT(l->out + i * l->stride + k) = d;
+        AT(l->out + i * l->out_stride + k) = d;
     }
 }
 
@@ -87,7 +122,7 @@ FIRK_INLINE void mix_columns(const firk_loop *loop, int columns, size_t begin, s
 
     for (size_t k = begin; k < end; k += FIRK_LANES) {
         for (int j = 0; j < columns; j++)
-            in[j] = AT(l.x + j * l.stride + k);
+            in[j] = AT(l.x + j * l.x_stride + k);
         if (sums)
             correct_lanes(&l, columns, k, in, &squares);
         else

@@ -13,7 +13,8 @@ typedef struct {
     double a, b;
     firk_coefficients C;
     const double *D, *weights;
-    size_t y_stride; /* for combine; 0 if y is one column for all */
+    size_t y_stride;             /* for combine; 0 if y is one column for all */
+    size_t x_stride, out_stride; /* for combine and correct, where either may be a tile */
 } firk_loop;
 
 /* begin and end are multiples of FIRK_LANES. A kernel that reduces writes to sums. */
@@ -30,5 +31,24 @@ typedef struct {
 } firk_kernel_table;
 
 extern const firk_kernel_table firk_kernels;
+
+enum {
+    /* Shorter columns stay in one core's cache, where waking a thread costs more than it saves. */
+    FIRK_LONG_COLUMN = 32768
+};
+
+void firk_run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_loop *loop,
+                        int sum_count, double *sums);
+
+/* Runs a kernel over whole columns. */
+static inline void firk_run(const firk_space *space, firk_kernel kernel, firk_loop *loop,
+                            int sum_count, double *sums)
+{
+    loop->stride = loop->x_stride = loop->out_stride = space->stride;
+    if (space->stride < FIRK_LONG_COLUMN)
+        kernel(loop, 0, space->stride, sums);
+    else
+        firk_run_in_pieces(space, kernel, loop, sum_count, sums);
+}
 
 #endif

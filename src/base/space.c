@@ -1,5 +1,6 @@
 #include "base/space.h"
 
+#include "base/pages.h"
 #include "base/simd.h"
 
 #include <math.h>
@@ -232,7 +233,7 @@ static double *aligned_zeros(size_t count)
 {
     if (count > (SIZE_MAX - CACHE_LINE) / sizeof(double))
         return NULL;
-    unsigned char *bytes = calloc(count * sizeof(double) + CACHE_LINE, 1);
+    unsigned char *bytes = firk_allocate_zeros(count * sizeof(double) + CACHE_LINE, 1);
     if (!bytes)
         return NULL;
     const size_t offset = CACHE_LINE - (uintptr_t)bytes % CACHE_LINE;

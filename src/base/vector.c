@@ -1,58 +1,10 @@
 #include "base/vector.h"
 
 #include "base/kernels.h"
-#include "base/simd.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
-
-enum {
-    /* Shorter columns stay in one core's cache, where waking a thread costs more than it saves. */
-    LONG_COLUMN = 32768,
-    /* Long ones are always cut into this many pieces, so sums do not depend on the threads. */
-    PIECES = 32
-};
-
-typedef struct {
-    firk_kernel kernel;
-    const firk_loop *loop;
-    double partial[PIECES][FIRK_MAX_COLUMNS];
-} long_loop;
-
-static void run_piece(void *context, int p)
-{
-    long_loop *job = context;
-    const size_t chunks = job->loop->stride / FIRK_LANES;
-
-    job->kernel(job->loop, chunks * p / PIECES * FIRK_LANES, chunks * (p + 1) / PIECES * FIRK_LANES,
-                job->partial[p]);
-}
-
-static void run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_loop *loop,
-                          int sum_count, double *sums)
-{
-    long_loop job;
-
-    job.kernel = kernel;
-    job.loop = loop;
-    firk_team_run(space->team, space->threads, PIECES, run_piece, &job);
-    for (int j = 0; j < sum_count; j++) {
-        sums[j] = 0;
-        for (int p = 0; p < PIECES; p++)
-            sums[j] += job.partial[p][j];
-    }
-}
-
-static inline void run(const firk_space *space, firk_kernel kernel, firk_loop *loop, int sum_count,
-                       double *sums)
-{
-    loop->stride = space->stride;
-    if (space->stride < LONG_COLUMN)
-        kernel(loop, 0, space->stride, sums);
-    else
-        run_in_pieces(space, kernel, loop, sum_count, sums);
-}
 
 void firk_zero(const firk_space *space, int count, firk_block out)
 {
@@ -74,8 +26,8 @@ void firk_copy(const firk_space *space, int count, firk_block out, firk_block x)
 void firk_scale(const firk_space *space, int count, firk_block out, double a, firk_block x)
 {
     if (space->contiguous)
-        run(space, firk_kernels.sum,
-            &(firk_loop){.count = count, .out = out.data, .a = a, .x = x.data}, 0, NULL);
+        firk_run(space, firk_kernels.sum,
+                 &(firk_loop){.count = count, .out = out.data, .a = a, .x = x.data}, 0, NULL);
     else
         for (int j = 0; j < count; j++)
             N_VScale(a, x.vectors[j], out.vectors[j]);
@@ -85,7 +37,8 @@ void firk_sum(const firk_space *space, int count, firk_block out, double a, firk
               firk_block y)
 {
     if (space->contiguous)
-        run(space, firk_kernels.sum,
+        firk_run(
+            space, firk_kernels.sum,
             &(firk_loop){.count = count, .out = out.data, .a = a, .x = x.data, .b = b, .y = y.data},
             0, NULL);
     else
@@ -96,8 +49,8 @@ void firk_sum(const firk_space *space, int count, firk_block out, double a, firk
 void firk_multiply(const firk_space *space, int count, firk_block out, firk_block d, firk_block x)
 {
     if (space->contiguous)
-        run(space, firk_kernels.multiply,
-            &(firk_loop){.count = count, .out = out.data, .x = x.data, .y = d.data}, 0, NULL);
+        firk_run(space, firk_kernels.multiply,
+                 &(firk_loop){.count = count, .out = out.data, .x = x.data, .y = d.data}, 0, NULL);
     else
         for (int j = 0; j < count; j++)
             N_VProd(d.vectors[0], x.vectors[j], out.vectors[j]);
@@ -180,114 +133,6 @@ void firk_quotient(const firk_space *space, firk_block out, firk_block x, double
     N_VDiv(x.vectors[0], result, result);
 }
 
-/* out_i = base_(i step) + sum_j C_ij in_j, where base need not exist. */
-static void mix_vectors(firk_block out, firk_block base, int step, firk_coefficients C,
-                        firk_block in)
-{
-    for (int i = 0; out.vectors && i < C.rows; i++) {
-        double factors[FIRK_MAX_COLUMNS + 1];
-        N_Vector terms[FIRK_MAX_COLUMNS + 1];
-        int count = 0;
-
-        if (base.vectors) {
-            factors[count] = 1;
-            terms[count++] = base.vectors[(ptrdiff_t)i * step];
-        }
-        for (int j = 0; j < C.columns; j++) {
-            factors[count] = C.at[i * C.columns + j];
-            terms[count] = in.vectors[j];
-            count += factors[count] != 0;
-        }
-        if (count)
-            N_VLinearCombination(count, factors, terms, out.vectors[i]);
-        else
-            N_VConst(0, out.vectors[i]);
-    }
-}
-
-static inline void combine(const firk_space *space, firk_block out, firk_block base, int step,
-                           firk_coefficients C, firk_block in)
-{
-    if (space->contiguous)
-        run(space, firk_kernels.combine,
-            &(firk_loop){.out = out.data,
-                         .x = in.data,
-                         .y = base.data,
-                         .C = C,
-                         .y_stride = step * space->stride},
-            0, NULL);
-    else
-        mix_vectors(out, base, step, C, in);
-}
-
-void firk_combine(const firk_space *space, firk_block out, firk_coefficients C, firk_block in)
-{
-    combine(space, out, (firk_block){0}, 0, C, in);
-}
-
-void firk_combine_add(const firk_space *space, firk_block out, firk_coefficients C, firk_block in)
-{
-    combine(space, out, out, 1, C, in);
-}
-
-void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
-                       firk_coefficients C, firk_block in)
-{
-    combine(space, out, base, 0, C, in);
-}
-
-void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
-                      double b, firk_block z, firk_block scratch)
-{
-    if (space->contiguous) {
-        run(space, firk_kernels.combine,
-            &(firk_loop){.out = out.data, .x = x.data, .b = b, .z = z.data, .C = C}, 0, NULL);
-        return;
-    }
-    firk_sum(space, C.columns, scratch, 1, x, b, z);
-    firk_combine(space, out, C, scratch);
-}
-
-static double correct_vectors(const firk_space *space, firk_block out, firk_coefficients C,
-                              firk_block in, firk_block weights)
-{
-    N_Vector d = space->like;
-    const bool local = d->ops->nvwsqrsumlocal && d->ops->nvdotprodmultiallreduce;
-    double squares = 0;
-
-    for (int i = 0; i < C.rows; i++) {
-        mix_vectors((firk_block){NULL, &d}, (firk_block){0}, 0,
-                    (firk_coefficients){1, C.columns, C.at + (ptrdiff_t)i * C.columns}, in);
-        N_VLinearSum(1, out.vectors[i], 1, d, out.vectors[i]);
-
-        const double norm = local ? 0 : N_VWrmsNorm(d, weights.vectors[0]);
-        squares += local ? N_VWSqrSumLocal(d, weights.vectors[0]) / (double)space->n : norm * norm;
-    }
-    if (local)
-        N_VDotProdMultiAllReduce(1, d, &squares);
-    return sqrt(squares / C.rows);
-}
-
-double firk_correct(const firk_space *space, firk_block out, firk_coefficients C, firk_block other,
-                    const double *D, firk_block in, firk_block weights)
-{
-    double squares = 0;
-
-    if (!space->contiguous) {
-        firk_combine_add(space, other, (firk_coefficients){C.rows, C.columns, D}, in);
-        return correct_vectors(space, out, C, in, weights);
-    }
-    run(space, firk_kernels.correct,
-        &(firk_loop){.out = out.data,
-                     .other = other.data,
-                     .x = in.data,
-                     .C = C,
-                     .D = D,
-                     .weights = weights.data},
-        1, &squares);
-    return sqrt(squares * (1 / ((double)space->n * C.rows))); /* the division need not wait */
-}
-
 /* sums[j] = |weights x_j|^2 */
 static void sum_squares(const firk_space *space, int count, firk_block x, firk_block weights,
                         double *sums)
@@ -295,8 +140,8 @@ static void sum_squares(const firk_space *space, int count, firk_block x, firk_b
     const struct _generic_N_Vector_Ops *ops = space->like->ops;
 
     if (space->contiguous) {
-        run(space, firk_kernels.squares,
-            &(firk_loop){.count = count, .x = x.data, .weights = weights.data}, count, sums);
+        firk_run(space, firk_kernels.squares,
+                 &(firk_loop){.count = count, .x = x.data, .weights = weights.data}, count, sums);
     } else if (ops->nvwsqrsumlocal && ops->nvdotprodmultiallreduce) {
         for (int j = 0; j < count; j++)
             sums[j] = N_VWSqrSumLocal(x.vectors[j], weights.vectors[0]);
@@ -348,15 +193,15 @@ void firk_secant_squares(const firk_space *space, int count, const firk_secant *
     const double share = 1 / (double)space->n;
 
     if (space->contiguous) {
-        run(space, firk_kernels.secant,
-            &(firk_loop){.count = count,
-                         .x = q->x.data,
-                         .y = q->last.data,
-                         .z = q->z.data,
-                         .a = q->a,
-                         .b = q->b,
-                         .weights = q->floor.data},
-            count, means);
+        firk_run(space, firk_kernels.secant,
+                 &(firk_loop){.count = count,
+                              .x = q->x.data,
+                              .y = q->last.data,
+                              .z = q->z.data,
+                              .a = q->a,
+                              .b = q->b,
+                              .weights = q->floor.data},
+                 count, means);
         for (int j = 0; j < count; j++)
             means[j] *= share;
         return;
@@ -390,10 +235,10 @@ void firk_weighted_dots(const firk_space *space, int count, firk_block x, firk_b
                         firk_block weights, firk_block scratch, double *dots)
 {
     if (space->contiguous) {
-        run(space, firk_kernels.dot,
-            &(firk_loop){
-                .count = count, .sets = m, .x = x.data, .y = y.data, .weights = weights.data},
-            m, dots);
+        firk_run(space, firk_kernels.dot,
+                 &(firk_loop){
+                     .count = count, .sets = m, .x = x.data, .y = y.data, .weights = weights.data},
+                 m, dots);
         return;
     }
     firk_multiply(space, count, scratch, weights, x); /* the square of a weight may overflow */
@@ -406,8 +251,8 @@ double firk_dot(const firk_space *space, int count, firk_block x, firk_block y)
     double dot = 0;
 
     if (space->contiguous)
-        run(space, firk_kernels.dot,
-            &(firk_loop){.count = count, .sets = 1, .x = x.data, .y = y.data}, 1, &dot);
+        firk_run(space, firk_kernels.dot,
+                 &(firk_loop){.count = count, .sets = 1, .x = x.data, .y = y.data}, 1, &dot);
     else
         dot_vectors(space, count, x, y, 1, &dot);
     return dot;

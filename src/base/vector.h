@@ -54,14 +54,6 @@ void firk_combine_add(const firk_space *space, firk_block out, firk_coefficients
 void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
                        firk_coefficients C, firk_block in);
 
-/* Two fused loops. out_i = sum_j C_ij (x_j + b z_j). May overwrite scratch, which may be z. */
-void firk_combine_sum(const firk_space *space, firk_block out, firk_coefficients C, firk_block x,
-                      double b, firk_block z, firk_block scratch);
-
-/* out += C in and other += D in, for square C and D. Returns the firk_norm of C in. */
-double firk_correct(const firk_space *space, firk_block out, firk_coefficients C, firk_block other,
-                    const double *D, firk_block in, firk_block weights);
-
 /* The root mean square of weights x_j over all entries of `count` columns. NaN stays NaN. */
 double firk_norm(const firk_space *space, int count, firk_block x, firk_block weights);
 /* The same for each column by itself. */

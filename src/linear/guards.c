@@ -1,4 +1,4 @@
-#define _DEFAULT_SOURCE /* for madvise and anonymous maps */
+#define _DEFAULT_SOURCE /* for anonymous maps */
 
 #include "linear/guards.h"
 
@@ -111,18 +111,4 @@ void firk_single_enter(fenv_t *callers)
 void firk_single_leave(const fenv_t *callers)
 {
     (void)fesetenv(callers);
-}
-
-void *firk_allocate_large(size_t bytes)
-{
-    char *block = malloc(bytes);
-
-#ifdef MADV_HUGEPAGE
-    const size_t page = (size_t)2 << 20;
-    const size_t skipped = (page - (uintptr_t)block % page) % page;
-
-    if (block && bytes >= skipped + page)
-        (void)madvise(block + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
-#endif
-    return block;
 }

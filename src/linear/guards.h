@@ -28,7 +28,4 @@ bool firk_blas_fits(int threads, double bytes);
 void firk_single_enter(fenv_t *callers);
 void firk_single_leave(const fenv_t *callers);
 
-/* As malloc, for a block that is read and written whole, and so asks the system for huge pages. */
-void *firk_allocate_large(size_t bytes);
-
 #endif

@@ -267,10 +267,19 @@ firk_status firk_linear_solve(firk_linear *linear, firk_block r)
                        : firk_pencil_solver_solve(&linear->solver, r, false);
 }
 
-firk_status firk_linear_solve_roughly(firk_linear *linear, firk_block r)
+firk_status firk_linear_pass(firk_linear *linear, const firk_passage *way, double *size)
 {
-    return linear->ops ? firk_linear_solve(linear, r)
-                       : firk_pencil_solver_solve(&linear->solver, r, true);
+    const firk_space *space = &linear->context.model->space;
+
+    if (firk_pencil_solver_takes_tiles(&linear->solver)) {
+        *size = firk_pencil_solver_pass(&linear->solver, way);
+        return FIRK_OK;
+    }
+    firk_draw(space, way->work, &way->from);
+    FIRK_TRY(linear->ops ? firk_linear_solve(linear, way->work)
+                         : firk_pencil_solver_solve(&linear->solver, way->work, way->is_rough));
+    *size = firk_pour(space, &way->to, way->work);
+    return FIRK_OK;
 }
 
 firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,

@@ -5,6 +5,7 @@
 #ifndef FIRK_LINEAR_LINEAR_H
 #define FIRK_LINEAR_LINEAR_H
 
+#include "base/mixing.h"
 #include "model/model.h"
 
 typedef enum {
@@ -112,8 +113,16 @@ firk_status firk_linear_follow(firk_linear *linear, double sigma, const firk_poi
 /* Overwrites each shift's columns of r with its solution. */
 firk_status firk_linear_solve(firk_linear *linear, firk_block r);
 
-/* The same for an estimate, which an approximate solver need not take pains over. */
-firk_status firk_linear_solve_roughly(firk_linear *linear, firk_block r);
+/* Right-hand sides for all the shifts, and what becomes of their solutions. */
+typedef struct {
+    firk_source from;
+    firk_sink to;
+    firk_block work; /* may be overwritten with them on the way */
+    bool is_rough;   /* for an estimate, which an approximate solver need not take pains over */
+} firk_passage;
+
+/* Draws, solves and pours. *size is what firk_pour returns. */
+firk_status firk_linear_pass(firk_linear *linear, const firk_passage *way, double *size);
 
 /* Overwrites `count` columns, at most 9, with their solutions for one real shift. */
 firk_status firk_linear_solve_real(firk_linear *linear, int count, firk_block r,

@@ -228,6 +228,12 @@ firk_status firk_pencil_solver_solve(firk_pencil_solver *self, firk_block r, boo
     return FIRK_OK;
 }
 
+double firk_pencil_solver_pass(firk_pencil_solver *self, const firk_passage *way)
+{
+    self->contest.account.solves++;
+    return firk_multigrid_pass(self->multigrid, way);
+}
+
 firk_status firk_pencil_solver_solve_real(firk_pencil_solver *self, int count, firk_block r,
                                           const firk_accuracy *accuracy)
 {

@@ -34,6 +34,12 @@ static inline bool firk_pencil_solver_is_started(const firk_pencil_solver *self)
     return self->multigrid || self->direct;
 }
 
+/* Whether firk_pencil_solver_pass may be called. */
+static inline bool firk_pencil_solver_takes_tiles(const firk_pencil_solver *self)
+{
+    return self->multigrid && firk_multigrid_takes_tiles(self->multigrid);
+}
+
 /* The rest are as their namesakes in linear.h. The first may stop it. */
 void firk_pencil_solver_reset(firk_pencil_solver *self);
 void firk_pencil_solver_estimate_costs(const firk_pencil_solver *self, int stages, bool split,
@@ -42,6 +48,7 @@ firk_status firk_pencil_solver_update(firk_pencil_solver *self, const firk_point
                                       bool recheck, bool *factors_lost);
 firk_status firk_pencil_solver_factor(firk_pencil_solver *self, const firk_shifts *shifts);
 firk_status firk_pencil_solver_solve(firk_pencil_solver *self, firk_block r, bool roughly);
+double firk_pencil_solver_pass(firk_pencil_solver *self, const firk_passage *way);
 firk_status firk_pencil_solver_solve_real(firk_pencil_solver *self, int count, firk_block r,
                                           const firk_accuracy *accuracy);
 

@@ -102,7 +102,7 @@ static void iterate(const firk_plain *plain, const firk_space *space, int k, fir
         for (int part = 0; part < parts; part++)
             firk_pattern_multiply(&pencil->pattern, pencil->J, firk_array(space, Jv, part),
                                   firk_array(space, v, part));
-        firk_combine_sum(space, v, per_shift, r, 1, Jv, Jv);
+        firk_draw(space, v, &(firk_source){per_shift, r, 1, Jv, Jv});
     }
     firk_copy(space, parts, r, v);
 }

@@ -1,5 +1,6 @@
 #include "model/mass.h"
 
+#include "base/pages.h"
 #include "base/vector.h"
 #include "model/implicit.h"
 #include "model/pencil.h"
@@ -43,7 +44,8 @@ static firk_status allocate_entries(firk_mass *mass, int n, firk_positions *posi
                                     firk_error *error)
 {
     FIRK_TRY(firk_pattern_gather(&mass->pattern, n, positions, error));
-    mass->values = calloc((size_t)firk_pattern_size(&mass->pattern) + 1, sizeof *mass->values);
+    mass->values =
+        firk_allocate_zeros((size_t)firk_pattern_size(&mass->pattern) + 1, sizeof *mass->values);
     return mass->values ? FIRK_OK : firk_no_memory(error, "the mass matrix");
 }
 

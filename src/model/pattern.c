@@ -1,5 +1,7 @@
 #include "model/pattern.h"
 
+#include "base/pages.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,7 +32,7 @@ void firk_positions_add_pattern(firk_positions *positions, const firk_pattern *p
 /* One zeroed allocation. start has a spare element, for the counting sorts below. */
 static bool allocate(firk_pattern *pattern, int n, size_t entries)
 {
-    int *start = calloc((size_t)n + 2 + entries, sizeof *start);
+    int *start = firk_allocate_zeros((size_t)n + 2 + entries, sizeof *start);
 
     if (start)
         *pattern = (firk_pattern){n, start, start + n + 2};

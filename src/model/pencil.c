@@ -1,5 +1,7 @@
 #include "model/pencil.h"
 
+#include "base/pages.h"
+
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -8,7 +10,7 @@
 firk_status firk_pencil_init(firk_pencil *pencil, firk_pattern *pattern, firk_error *error)
 {
     const size_t size = (size_t)firk_pattern_size(pattern);
-    double *values = calloc(2 * (size + 1), sizeof *values);
+    double *values = firk_allocate_zeros(2 * (size + 1), sizeof *values);
 
     if (!values) {
         firk_pattern_free(pattern);

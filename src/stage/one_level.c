@@ -57,8 +57,8 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
 
     for (int k = 0; k < s * s; k++)
         G[k] = share / system->sigma * scheme->G[k];
-    firk_combine_sum(space, system->work, (firk_coefficients){s, s, G}, pair->f, -1 / system->h,
-                     pair->Mx, system->defect);
+    firk_draw(space, system->work,
+              &(firk_source){{s, s, G}, pair->f, -1 / system->h, pair->Mx, system->defect});
     for (int i = 0; i < s; i++) {
         const firk_block r = firk_column(space, system->work, i);
 

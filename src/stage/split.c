@@ -25,34 +25,37 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
     const firk_space *space = &system->model->space;
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
+    double damped[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES];
+    firk_passage way = {
+        .from = {{s, s, scheme->T_inverse}, pair->f, -1 / system->h, pair->Mx, system->defect},
+        .to = {{s, s, scheme->T}, pair->Y, scheme->T_slopes, pair->x, system->accuracy.weights},
+        .work = system->work};
 
-    firk_combine_sum(space, system->work, (firk_coefficients){s, s, scheme->T_inverse}, pair->f,
-                     -1 / system->h, pair->Mx, system->defect);
-    FIRK_TRY(firk_linear_solve(system->linear, system->work));
-    if (pair->damping < 1)
-        firk_scale(space, s, system->work, pair->damping, system->work);
-    if (system->accelerates) {
-        firk_combine(space, firk_next_correction(&system->anderson, space, s),
-                     (firk_coefficients){s, s, scheme->T}, system->work);
-        *size = firk_accelerated_move(system, pair, NULL);
-        return FIRK_OK;
+    if (pair->damping < 1) {
+        for (int k = 0; k < s * s; k++)
+            damped[k] = pair->damping * scheme->T_inverse[k];
+        way.from.C.at = damped;
     }
-    *size = firk_correct(space, pair->Y, (firk_coefficients){s, s, scheme->T}, pair->x,
-                         scheme->T_slopes, system->work, system->accuracy.weights);
+    if (system->accelerates)
+        way.to = (firk_sink){way.to.C, .out = firk_next_correction(&system->anderson, space, s)};
+    FIRK_TRY(firk_linear_pass(system->linear, &way, size));
+    if (system->accelerates)
+        *size = firk_accelerated_move(system, pair, NULL);
     return FIRK_OK;
 }
 
 static firk_status filter(firk_system *system, firk_block d, firk_block out, double *shift)
 {
-    const firk_space *space = &system->model->space;
     const firk_scheme *scheme = system->scheme;
     const int s = scheme->tableau.s;
+    const firk_passage way = {.from = {{s, 1, scheme->spread}, .x = d},
+                              .to = {{2, s, scheme->filters}, .out = out},
+                              .work = system->work,
+                              .is_rough = true};
+    double unused = 0;
 
-    firk_combine(space, system->work, (firk_coefficients){s, 1, scheme->spread}, d);
-    FIRK_TRY(firk_linear_solve_roughly(system->linear, system->work));
-    firk_combine(space, out, (firk_coefficients){2, s, scheme->filters}, system->work);
     *shift = scheme->re[0] / system->factored_step;
-    return FIRK_OK;
+    return firk_linear_pass(system->linear, &way, &unused);
 }
 
 const firk_system_ops firk_split_system = {

@@ -25,6 +25,8 @@ double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pai
             for (int k = 0; k < s; k++)
                 other[i * s + j] += inverse[i * s + k] * B[k * s + j];
     }
-    return firk_correct(space, pair->Y, (firk_coefficients){s, s, B ? B : other}, pair->x,
-                        B ? other : inverse, move, system->accuracy.weights);
+    const firk_sink sink = {
+        {s, s, B ? B : other}, pair->Y, B ? other : inverse, pair->x, system->accuracy.weights};
+
+    return firk_pour(space, &sink, move);
 }

@@ -5,6 +5,7 @@
 #include "fixture.h"
 #include "meshes.h"
 
+#include "base/pages.h"
 #include "linear/direct/choice.h"
 #include "linear/direct/panels.h"
 #include "linear/guards.h"
@@ -126,11 +127,6 @@ static const struct {
     {{100, 3, 1, .exchange = 0}, 0.1},
 };
 
-static void leave_alone(const void *context)
-{
-    (void)context;
-}
-
 START_TEST(cycle)
 {
     const firk_shifts shifts = stage_shifts(STAGES, cycles[_i].shift);
@@ -151,7 +147,7 @@ START_TEST(cycle)
 
         const double start = now();
 
-        firk_hierarchy_cycle(&hierarchy, 1, (firk_source){leave_alone, NULL});
+        firk_hierarchy_cycle(&hierarchy, 1);
         least = fmin(least, now() - start);
     }
     firk_single_leave(&callers);

@@ -5,6 +5,8 @@
  */
 #include "linear/direct/forecast.h"
 
+#include "base/pages.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -58,7 +60,7 @@ firk_status firk_forecast_direct(firk_forecast *forecast, const firk_pattern *pa
                                  firk_error *error)
 {
     const size_t n = (size_t)pattern->n;
-    int *queues = calloc(n, 2 * sizeof(int) + sizeof(bool));
+    int *queues = firk_allocate_zeros(n, 2 * sizeof(int) + sizeof(bool));
 
     if (!queues)
         return firk_no_memory(error, "the choice of a linear solver");

@@ -3,6 +3,7 @@
  * the matrix and its children's Schur complements in a dense front, eliminates its own steps there,
  * and leaves the rest on a stack for its parent. Factors that fail a test solve are rejected.
  */
+#include "base/pages.h"
 #include "linear/direct/assembly.h"
 #include "linear/direct/verification.h"
 #include "linear/guards.h"

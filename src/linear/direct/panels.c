@@ -1,7 +1,7 @@
 /* A complex panel acts as a real one of twice the width on the right-hand sides x and i x. */
 #include "linear/direct/panels.h"
 
-#include "linear/guards.h"
+#include "base/pages.h"
 
 #include <stdlib.h>
 

@@ -9,7 +9,7 @@
  */
 #include "linear/multigrid/aggregation.h"
 
-#include "linear/guards.h"
+#include "base/pages.h"
 #include "linear/multigrid/accumulator.h"
 #include "linear/multigrid/balance.h"
 

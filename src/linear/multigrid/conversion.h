@@ -2,18 +2,23 @@
 #ifndef FIRK_LINEAR_MULTIGRID_CONVERSION_H
 #define FIRK_LINEAR_MULTIGRID_CONVERSION_H
 
+#include "linear/linear.h"
 #include "linear/multigrid/level.h"
 #include "linear/multigrid/numbering.h"
 
-/* The columns that hold the real and imaginary part for each shift, in turn. NULL stands for 0. */
+/* Right-hand sides and their solutions, for up to four shifts. */
 typedef struct {
-    double *part[2 * FIRK_QUAD_SHIFTS];
-} firk_quad_columns;
+    const firk_shifts *shifts;
+    const firk_passage *way; /* which they take, a tile at a time; or if this is NULL, */
+    firk_block columns;      /* where they stand */
+} firk_traffic;
 
-/* b = scale columns, and columns = scale x. */
+/* b = scale times the right-hand sides. */
 void firk_finest_load(const firk_level *level, const firk_numbering *numbering,
-                      firk_quad_columns columns, double scale);
-void firk_finest_store(const firk_level *level, const firk_numbering *numbering,
-                       firk_quad_columns columns, double scale);
+                      const firk_traffic *traffic, double scale);
+
+/* The solutions are scale x. Returns what firk_pour would, or 0 if they are not poured. */
+double firk_finest_store(const firk_level *level, const firk_numbering *numbering,
+                         const firk_traffic *traffic, double scale);
 
 #endif

@@ -22,14 +22,15 @@ typedef struct {
         PROLONG,
         ADD
     } kind;
+    const firk_quad *residual; /* to restrict */
 } transfer;
 
-/* The coarse b = R b. */
+/* The coarse b = R times the residual. */
 FIRK_INLINE void restrict_with(int species, const transfer *t, int begin, int end)
 {
     const size_t width = (size_t)species;
     const firk_rows R = t->fine->R;
-    const firk_quad *in = t->fine->b;
+    const firk_quad *in = t->residual;
     firk_quad *out = t->fine[1].b;
     const size_t last = (size_t)R.start[end / species], lead = FIRK_ENTRIES_AHEAD / 2;
 
@@ -92,39 +93,37 @@ static void transfer_rows(const void *t, int begin, int end)
     transfer_between_levels(t, begin, end);
 }
 
-static void restrict_from(const firk_level *fine)
+static void restrict_from(const firk_level *fine, const firk_quad *residual)
 {
-    firk_share_rows(fine, fine[1].n, transfer_rows, &(transfer){fine, RESTRICT});
+    firk_share_rows(fine, fine[1].n, transfer_rows, &(transfer){fine, RESTRICT, residual});
 }
 
 static void prolong_to(const firk_level *fine, bool add)
 {
-    firk_share_rows(fine, fine->n, transfer_rows, &(transfer){fine, add ? ADD : PROLONG});
+    firk_share_rows(fine, fine->n, transfer_rows, &(transfer){fine, add ? ADD : PROLONG, NULL});
 }
 
-/* Sets the first level's x, or adds to it, from the residual in its b. */
+/* Sets the first level's x from its b, or adds to it. */
 static void correct(const firk_level *levels, int depth, const firk_quad *sigma, bool add)
 {
+    if (add)
+        firk_level_residual(levels, sigma, levels->spare);
     for (int k = 0; k + 1 < depth; k++)
-        restrict_from(&levels[k]);
+        restrict_from(&levels[k], k == 0 && add ? levels->spare : levels[k].b);
     for (int k = depth - 1; k > 0; k--) {
-        firk_smooth(&levels[k], sigma, k + 1 == depth);
+        firk_smooth(&levels[k], sigma, k + 1 == depth ? NULL : levels[k].b);
         prolong_to(&levels[k - 1], k == 1 && add);
     }
 }
 
-void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles,
-                firk_source b)
+void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles)
 {
     for (int k = 0; k < cycles; k++) {
-        if (k != 1 || depth > 1) /* a sweep from zero has left it */
-            b.write(b.context);
-        if (k > 0 && depth > 1)
-            firk_level_residual(levels, sigma);
-        correct(levels, depth, sigma, k > 0);
-        if (k > 0 && depth > 1)
-            b.write(b.context);
-        firk_smooth(levels, sigma, k == 0 && depth == 1);
+        firk_quad *scratch = k + 1 < cycles ? levels->spare : levels->b;
+
+        if (depth > 1)
+            correct(levels, depth, sigma, k > 0);
+        firk_smooth(levels, sigma, k == 0 && depth == 1 ? NULL : scratch);
     }
 }
 

@@ -4,15 +4,8 @@
 
 #include "linear/multigrid/level.h"
 
-/* Writes the first level's b, which cycles use up. To write it again saves a vector of memory. */
-typedef struct {
-    void (*write)(const void *context);
-    const void *context;
-} firk_source;
-
-/* Approximates the first level's x by cycles on `depth` levels. */
-void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles,
-                firk_source b);
+/* Approximates the first level's x by cycles on `depth` levels. They use up its b. */
+void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles);
 
 /* The time of one, in the units of firk_linear_costs. */
 double firk_cycle_cost(const firk_level *levels, int depth);

@@ -1,7 +1,7 @@
 /* The pencil is stored by columns. Visiting them in order fills each row of the level in order. */
 #include "linear/multigrid/finest.h"
 
-#include "linear/guards.h"
+#include "base/pages.h"
 #include "linear/multigrid/prefetch.h"
 #include "linear/multigrid/species.h"
 

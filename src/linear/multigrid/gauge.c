@@ -1,7 +1,7 @@
 /* The power method on I - B A, for the cycle B, with A applied in double precision. */
 #include "linear/multigrid/gauge.h"
 
-#include "linear/guards.h"
+#include "base/pages.h"
 #include "model/probe.h"
 
 #include <float.h>
@@ -90,16 +90,9 @@ static double excite(firk_gauge *gauge, int n)
     return squares;
 }
 
-typedef struct {
-    const firk_gauge *gauge;
-    const firk_hierarchy *hierarchy;
-} problem;
-
 /* b = A error */
-static void pose(const void *context)
+static void pose(const firk_gauge *gauge, const firk_hierarchy *hierarchy)
 {
-    const firk_gauge *gauge = ((const problem *)context)->gauge;
-    const firk_hierarchy *hierarchy = ((const problem *)context)->hierarchy;
     const double *of_M = hierarchy->M ? gauge->of_M : gauge->error;
     const double per_M = 1 / hierarchy->M_unit, per_J = 1 / hierarchy->J_unit;
     const int *place = hierarchy->numbering.place;
@@ -155,7 +148,8 @@ double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy, int cycles)
     for (int k = 0; k < MOST_CYCLES && remainder > negligible_remainder; k++) {
         double kept = 0;
 
-        firk_hierarchy_cycle(hierarchy, cycles, (firk_source){pose, &(problem){gauge, hierarchy}});
+        pose(gauge, hierarchy);
+        firk_hierarchy_cycle(hierarchy, cycles);
         hierarchy->work += measuring_cost * hierarchy->levels->n;
         last = ratio;
         ratio = before > 0 ? sqrt(keep_worst(gauge, hierarchy, &kept) / before) : 0;

@@ -1,6 +1,6 @@
 #include "linear/multigrid/hierarchy.h"
 
-#include "linear/guards.h"
+#include "base/pages.h"
 #include "linear/multigrid/aggregation.h"
 #include "linear/multigrid/finest.h"
 #include "linear/multigrid/galerkin.h"
@@ -98,7 +98,8 @@ bool firk_hierarchy_init(firk_hierarchy *hierarchy, const firk_model *model,
     hierarchy->pencil = pencil;
     hierarchy->built = 1;
     hierarchy->drift = 1;
-    hierarchy->transport = calloc((size_t)pencil->pattern.n, sizeof *hierarchy->transport);
+    hierarchy->transport =
+        firk_allocate_zeros((size_t)pencil->pattern.n, sizeof *hierarchy->transport);
     if (!hierarchy->transport || !firk_numbering_init(&hierarchy->numbering, &pencil->pattern))
         return false;
     hierarchy->source =
@@ -276,28 +277,16 @@ bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts,
     return true;
 }
 
-void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles, firk_source b)
+void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles)
 {
-    firk_cycle(hierarchy->levels, hierarchy->depth, &hierarchy->sigma, cycles, b);
+    firk_cycle(hierarchy->levels, hierarchy->depth, &hierarchy->sigma, cycles);
     hierarchy->work += cycles * firk_cycle_cost(hierarchy->levels, hierarchy->depth);
 }
 
-typedef struct {
-    const firk_hierarchy *hierarchy;
-    firk_quad_columns columns;
-} right_hand_side;
-
-static void load(const void *context)
+double firk_hierarchy_solve(firk_hierarchy *hierarchy, const firk_traffic *traffic, int cycles)
 {
-    const right_hand_side *b = context;
-
-    firk_finest_load(b->hierarchy->levels, &b->hierarchy->numbering, b->columns,
-                     1 / b->hierarchy->J_unit / b->hierarchy->x_unit);
-}
-
-void firk_hierarchy_solve(firk_hierarchy *hierarchy, firk_quad_columns columns, int cycles)
-{
-    firk_hierarchy_cycle(hierarchy, cycles,
-                         (firk_source){load, &(right_hand_side){hierarchy, columns}});
-    firk_finest_store(hierarchy->levels, &hierarchy->numbering, columns, hierarchy->x_unit);
+    firk_finest_load(hierarchy->levels, &hierarchy->numbering, traffic,
+                     1 / hierarchy->J_unit / hierarchy->x_unit);
+    firk_hierarchy_cycle(hierarchy, cycles);
+    return firk_finest_store(hierarchy->levels, &hierarchy->numbering, traffic, hierarchy->x_unit);
 }

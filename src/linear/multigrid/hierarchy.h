@@ -55,10 +55,10 @@ void firk_hierarchy_prune(firk_hierarchy *hierarchy);
 /* For up to four shifts. `plain` smooths by Gauss-Seidel, which is weaker than ILU but safer. */
 bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts, bool plain);
 
-/* Overwrites the columns with the result of so many cycles. */
-void firk_hierarchy_solve(firk_hierarchy *hierarchy, firk_quad_columns columns, int cycles);
+/* Solves by so many cycles. Returns what firk_finest_store does. */
+double firk_hierarchy_solve(firk_hierarchy *hierarchy, const firk_traffic *traffic, int cycles);
 
-/* The same from the finest level's b to its x. */
-void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles, firk_source b);
+/* The same from the finest level's b, which is lost, to its x. */
+void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles);
 
 #endif

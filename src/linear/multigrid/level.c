@@ -1,6 +1,6 @@
 #include "linear/multigrid/level.h"
 
-#include "linear/guards.h"
+#include "base/pages.h"
 #include "linear/multigrid/species.h"
 
 #include <float.h>
@@ -23,8 +23,8 @@ bool firk_level_init(firk_level *level, const firk_space *space, int nodes, int 
     const size_t length = (n / 128 + 1) * 128 + 26;
 
     *level = (firk_level){.space = space, .nodes = nodes, .species = species, .n = (int)n};
-    level->start = calloc(2 * n + 1, sizeof *level->start);
-    level->vectors = firk_allocate_large((2 * length + blocks + 1) * sizeof(firk_quad));
+    level->start = firk_allocate_zeros(2 * n + 1, sizeof *level->start);
+    level->vectors = firk_allocate_large((3 * length + blocks + 1) * sizeof(firk_quad));
     if (!level->start || !level->vectors)
         return false;
     level->upper = level->start + n + 1;
@@ -32,6 +32,7 @@ bool firk_level_init(firk_level *level, const firk_space *space, int nodes, int 
         (firk_quad *)((char *)level->vectors + -(uintptr_t)level->vectors % sizeof(firk_quad));
     level->x = level->b + length;
     level->pivots = level->x + length;
+    level->spare = level->pivots + blocks;
     return init_coupling(&level->J, blocks) && init_coupling(&level->M, blocks);
 }
 
@@ -109,12 +110,19 @@ static void work_on_range(void *context, int k)
     job->work(job->context, job->bounds[k], job->bounds[k + 1]);
 }
 
+void firk_share_halves(const firk_level *level, firk_task_fn work, void *context)
+{
+    const bool pays = level->start[level->n] >= FIRK_THREADED_ENTRIES;
+
+    firk_team_run(level->space->team, pays ? level->space->threads : 1, 2, work, context);
+}
+
 static void work_on_both(const firk_level *level, two_ranges job)
 {
-    const bool pays =
-        level->start[level->n] >= FIRK_THREADED_ENTRIES && job.bounds[1] < job.bounds[2];
-
-    firk_team_run(level->space->team, pays ? level->space->threads : 1, 2, work_on_range, &job);
+    if (job.bounds[1] < job.bounds[2])
+        firk_share_halves(level, work_on_range, &job);
+    else
+        work_on_range(&job, 0);
 }
 
 void firk_share_rows(const firk_level *level, int count, firk_rows_fn work, const void *context)

@@ -53,7 +53,8 @@ typedef struct {
 
     firk_quad *pivots; /* the smoother's inverted blocks */
     firk_quad *b, *x;  /* right-hand side and solution */
-    void *vectors;     /* the allocation of those three */
+    firk_quad *spare;  /* stands in for b where that is needed again; else never touched */
+    void *vectors;     /* the allocation of those four */
 
     /* From and to the nodes of the next level, alike for all species. Zeroed if there is none. */
     firk_parents *P;
@@ -78,6 +79,9 @@ static inline int firk_whole_groups(int count)
 
 /* Sets the halves and `in_step`, once the pattern is there, for a first half of so many nodes. */
 void firk_level_survey(firk_level *level, int nodes);
+
+/* Runs the tasks 0 and 1, which together are as much work as a pass over the level. */
+void firk_share_halves(const firk_level *level, firk_task_fn work, void *context);
 
 /* Works on the rows from `begin` up to `end`, which are those of whole nodes. */
 typedef void (*firk_rows_fn)(const void *context, int begin, int end);

@@ -265,15 +265,13 @@ static firk_status solve(firk_multigrid *self, firk_block r, int cycles)
 {
     const firk_shifts *shifts = &self->shifts;
 
-    for (int k = 0, column = 0; k < shifts->count;) {
-        firk_quad_columns columns = {0};
+    for (int k = 0; k < shifts->count; k += FIRK_QUAD_SHIFTS) {
+        const firk_shifts group = group_from(shifts, k);
 
         if (shifts->count > FIRK_QUAD_SHIFTS)
             FIRK_TRY(factor_group(self, k));
-        for (int lane = 0; lane < FIRK_QUAD_SHIFTS && k < shifts->count; lane++, k++)
-            for (int part = 0; part < (shifts->im[k] == 0 ? 1 : 2); part++)
-                columns.part[2 * lane + part] = firk_array(&self->model->space, r, column++);
-        firk_hierarchy_solve(&self->hierarchy, columns, cycles);
+        (void)firk_hierarchy_solve(&self->hierarchy, &(firk_traffic){&group, .columns = r}, cycles);
+        r = firk_column(&self->model->space, r, firk_shift_columns(&group));
         self->model->counts[FIRK_PREC_SOLVES] += cycles;
     }
     self->solves++;
@@ -305,6 +303,28 @@ firk_status firk_multigrid_solve(firk_multigrid *multigrid, firk_block r, bool r
 {
     multigrid->model->counts[FIRK_LINEAR_SOLVES] += multigrid->shifts.count;
     return solve_with(multigrid, r, roughly ? multigrid->cycles : thorough_cycles(multigrid));
+}
+
+bool firk_multigrid_takes_tiles(const firk_multigrid *multigrid)
+{
+    return multigrid->model->space.contiguous && multigrid->shifts.count <= FIRK_QUAD_SHIFTS;
+}
+
+double firk_multigrid_pass(firk_multigrid *multigrid, const firk_passage *way)
+{
+    const int cycles = way->is_rough ? multigrid->cycles : thorough_cycles(multigrid);
+    const firk_traffic traffic = {&multigrid->shifts, .way = way};
+    fenv_t callers;
+
+    multigrid->model->counts[FIRK_LINEAR_SOLVES] += multigrid->shifts.count;
+    multigrid->model->counts[FIRK_PREC_SOLVES] += cycles;
+    multigrid->solves++;
+    firk_single_enter(&callers);
+
+    const double size = firk_hierarchy_solve(&multigrid->hierarchy, &traffic, cycles);
+
+    firk_single_leave(&callers);
+    return size;
 }
 
 /* out = B (sigma M - J) in, for the cycles B. */

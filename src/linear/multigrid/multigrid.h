@@ -21,6 +21,10 @@ firk_status firk_multigrid_factor(firk_multigrid *multigrid, const firk_shifts *
 /* A fixed linear map, which leaves a small share of any error. */
 firk_status firk_multigrid_solve(firk_multigrid *multigrid, firk_block r, bool roughly);
 
+/* The same without a stop in the work block, where it takes tiles. Returns what firk_pour would. */
+bool firk_multigrid_takes_tiles(const firk_multigrid *multigrid);
+double firk_multigrid_pass(firk_multigrid *multigrid, const firk_passage *way);
+
 /* GMRES, with a cycle as its preconditioner. */
 firk_status firk_multigrid_solve_real(firk_multigrid *multigrid, int count, firk_block r,
                                       const firk_accuracy *accuracy);

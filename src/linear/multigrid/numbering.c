@@ -5,6 +5,7 @@
  */
 #include "linear/multigrid/numbering.h"
 
+#include "base/pages.h"
 #include "linear/multigrid/level.h"
 #include "linear/multigrid/species.h"
 
@@ -44,7 +45,7 @@ static int *append_node(int *unknown, firk_species species, int node)
 bool firk_numbering_init(firk_numbering *numbering, const firk_pattern *pattern)
 {
     const firk_species species = firk_find_species(pattern);
-    int *place = calloc(2 * (size_t)pattern->n, sizeof *place);
+    int *place = firk_allocate_zeros(2 * (size_t)pattern->n, sizeof *place);
 
     if (!place)
         return false;

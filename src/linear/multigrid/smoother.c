@@ -16,6 +16,7 @@ typedef struct {
     bool lumped;
     firk_level at;
     firk_quad sigma;
+    firk_quad *out;
 } sweep;
 
 /* Sums of products with J and with M, which make up -A x = (J - sigma M) x. */
@@ -127,7 +128,7 @@ FIRK_INLINE int farthest(const sweep *s, int i)
     return next > 0 ? s->at.column[next - 1] : i;
 }
 
-/* Leaves U x in b. */
+/* Leaves U x in out. */
 FIRK_INLINE void forward(const sweep *s, bool from_zero, int begin, int end)
 {
     for (int own = begin; own < end; own += s->species) {
@@ -135,6 +136,8 @@ FIRK_INLINE void forward(const sweep *s, bool from_zero, int begin, int end)
 
         firk_fetch_node(&s->at, s->species, s->lumped, own, 1);
         firk_fetch_quads(s->at.b + own, s->species, FIRK_ROWS_AHEAD);
+        if (s->out)
+            firk_fetch_quads(s->out + own, s->species, FIRK_ROWS_AHEAD);
         firk_fetch_quads(s->at.x + (from_zero ? own : farthest(s, own)), s->species,
                          FIRK_ROWS_AHEAD);
 #pragma GCC unroll 3
@@ -146,7 +149,7 @@ FIRK_INLINE void forward(const sweep *s, bool from_zero, int begin, int end)
                 subtract_upper(s, &upper, i);
                 subtract_within(s, &r[a], own, i);
                 r[a] += upper;
-                s->at.b[i] = -upper;
+                s->out[i] = -upper;
             }
             subtract_lower(s, &r[a], i);
         }
@@ -162,22 +165,24 @@ FIRK_INLINE void backward(const sweep *s, bool from_zero, int begin, int end)
         firk_fetch_node(&s->at, s->species, s->lumped, own, -1);
         firk_fetch_quads(s->at.x + own, s->species, -FIRK_ROWS_AHEAD);
         if (!from_zero)
-            firk_fetch_quads(s->at.b + own, s->species, -FIRK_ROWS_AHEAD);
+            firk_fetch_quads(s->out + own, s->species, -FIRK_ROWS_AHEAD);
 #pragma GCC unroll 3
         for (int a = 0, i = own; a < s->species; a++, i++) {
-            r[a] = from_zero ? NOTHING : s->at.b[i];
+            r[a] = from_zero ? NOTHING : s->out[i];
             subtract_upper(s, &r[a], i);
         }
         apply_pivots(s, true, own, r);
     }
 }
 
-/* b -= A x */
+/* out = b - A x */
 FIRK_INLINE void residual(const sweep *s, int begin, int end)
 {
     for (int own = begin; own < end; own += s->species) {
         firk_fetch_entries(&s->at, s->species, s->lumped, own, 1);
         firk_fetch_quads(s->at.b + own, s->species, FIRK_ROWS_AHEAD);
+        if (s->out)
+            firk_fetch_quads(s->out + own, s->species, FIRK_ROWS_AHEAD);
         firk_fetch_quads(s->at.x + farthest(s, own), s->species, FIRK_ROWS_AHEAD);
         for (int i = own; i < own + s->species; i++) {
             products sum = {s->at.b[i], NOTHING};
@@ -185,7 +190,7 @@ FIRK_INLINE void residual(const sweep *s, int begin, int end)
             subtract_within(s, &sum.of_J, own, i);
             add_entries(s, &sum, s->at.start[i], s->at.upper[i] - s->at.start[i], 1);
             add_entries(s, &sum, s->at.upper[i], s->at.start[i + 1] - s->at.upper[i], 1);
-            finish(s, &s->at.b[i], &sum);
+            finish(s, &s->out[i], &sum);
         }
     }
 }
@@ -200,12 +205,13 @@ typedef struct {
     } kind;
     const firk_level *level;
     const firk_quad *sigma;
+    firk_quad *out;
 } pass;
 
 FIRK_INLINE void pass_with(int species, bool lumped, const firk_level *level, const pass *p,
                            int begin, int end)
 {
-    const sweep s = {species, lumped, *level, *p->sigma};
+    const sweep s = {species, lumped, *level, *p->sigma, p->out};
 
     if (p->kind == FORWARD)
         forward(&s, false, begin, end);
@@ -230,15 +236,15 @@ static void pass_over_rows(const void *p, int begin, int end)
     pass_over_level(p, begin, end);
 }
 
-void firk_smooth(const firk_level *level, const firk_quad *sigma, bool from_zero)
+void firk_smooth(const firk_level *level, const firk_quad *sigma, firk_quad *scratch)
 {
     firk_sweep_rows(level, true, pass_over_rows,
-                    &(pass){from_zero ? FORWARD_FROM_ZERO : FORWARD, level, sigma});
+                    &(pass){scratch ? FORWARD : FORWARD_FROM_ZERO, level, sigma, scratch});
     firk_sweep_rows(level, false, pass_over_rows,
-                    &(pass){from_zero ? BACKWARD_FROM_ZERO : BACKWARD, level, sigma});
+                    &(pass){scratch ? BACKWARD : BACKWARD_FROM_ZERO, level, sigma, scratch});
 }
 
-void firk_level_residual(const firk_level *level, const firk_quad *sigma)
+void firk_level_residual(const firk_level *level, const firk_quad *sigma, firk_quad *out)
 {
-    firk_share_rows(level, level->n, pass_over_rows, &(pass){RESIDUAL, level, sigma});
+    firk_share_rows(level, level->n, pass_over_rows, &(pass){RESIDUAL, level, sigma, out});
 }

@@ -14,11 +14,10 @@ typedef struct {
 /* Overwrites x. */
 void firk_smoother_factor(const firk_level *level, const firk_quad *sigma, firk_pivot_rule rule);
 
-/* x += inv(L U) (b - A x), where `from_zero` stands for x = 0. Otherwise it overwrites b.
- */
-void firk_smooth(const firk_level *level, const firk_quad *sigma, bool from_zero);
+/* x += inv(L U) (b - A x). Overwrites scratch, which may be b. NULL for that stands for x = 0. */
+void firk_smooth(const firk_level *level, const firk_quad *sigma, firk_quad *scratch);
 
-/* b -= A x */
-void firk_level_residual(const firk_level *level, const firk_quad *sigma);
+/* out = b - A x */
+void firk_level_residual(const firk_level *level, const firk_quad *sigma, firk_quad *out);
 
 #endif
