@@ -6,14 +6,16 @@
 #include <stdint.h>
 
 enum {
-    /* Long columns are always cut into this many pieces, so sums do not depend on the threads. */
-    PIECES = 32
+    /* The pieces of a long column depend on its length alone, so sums do not depend on the threads.
+     */
+    MOST_PIECES = 32
 };
 
 typedef struct {
     firk_kernel kernel;
     const firk_loop *loop;
-    double partial[PIECES][FIRK_MAX_COLUMNS];
+    int pieces;
+    double partial[MOST_PIECES][FIRK_MAX_COLUMNS];
 } long_loop;
 
 static void run_piece(void *context, int p)
@@ -21,21 +23,23 @@ static void run_piece(void *context, int p)
     long_loop *job = context;
     const size_t chunks = job->loop->stride / FIRK_LANES;
 
-    job->kernel(job->loop, chunks * p / PIECES * FIRK_LANES, chunks * (p + 1) / PIECES * FIRK_LANES,
-                job->partial[p]);
+    job->kernel(job->loop, chunks * p / job->pieces * FIRK_LANES,
+                chunks * (p + 1) / job->pieces * FIRK_LANES, job->partial[p]);
 }
 
 void firk_run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_loop *loop,
                         int sum_count, double *sums)
 {
+    const size_t pairs = space->stride / FIRK_LONG_COLUMN;
     long_loop job;
 
     job.kernel = kernel;
     job.loop = loop;
-    firk_team_run(space->team, space->threads, PIECES, run_piece, &job);
+    job.pieces = pairs < MOST_PIECES / 2 ? 2 * (int)pairs : MOST_PIECES;
+    firk_team_run(space->team, space->threads, job.pieces, run_piece, &job);
     for (int j = 0; j < sum_count; j++) {
         sums[j] = 0;
-        for (int p = 0; p < PIECES; p++)
+        for (int p = 0; p < job.pieces; p++)
             sums[j] += job.partial[p][j];
     }
 }
@@ -113,8 +117,8 @@ FIRK_INLINE void correct_lanes(const firk_loop *l, int columns, size_t k, const 
 }
 
 /* Where `columns` is a constant the inputs stay in registers, and each is read once. */
-FIRK_INLINE void mix_columns(const firk_loop *loop, int columns, size_t begin, size_t end,
-                             double *sums)
+FIRK_INLINE void mix_columns(const firk_loop *loop, bool blends, int columns, size_t begin,
+                             size_t end, double *sums)
 {
     const firk_loop l = *loop;
     firk_lanes in[FIRK_MAX_COLUMNS];
@@ -122,7 +126,10 @@ FIRK_INLINE void mix_columns(const firk_loop *loop, int columns, size_t begin, s
 
     for (size_t k = begin; k < end; k += FIRK_LANES) {
         for (int j = 0; j < columns; j++)
-            in[j] = AT(l.x + j * l.x_stride + k);
+            in[j] = (blends ? l.factors[0] : 1) * AT(l.x + j * l.x_stride + k);
+        for (int set = 1; blends && set < l.sets; set++)
+            for (int j = 0; j < columns; j++)
+                in[j] += l.factors[set] * AT(l.x + (set * columns + j) * l.x_stride + k);
         if (sums)
             correct_lanes(&l, columns, k, in, &squares);
         else
@@ -132,11 +139,11 @@ FIRK_INLINE void mix_columns(const firk_loop *loop, int columns, size_t begin, s
         sums[0] = TOTAL(squares);
 }
 
-FIRK_INLINE void mix_any(const firk_loop *loop, size_t begin, size_t end, double *sums)
+FIRK_INLINE void mix_any(const firk_loop *loop, bool blends, size_t begin, size_t end, double *sums)
 {
 #define CASE(columns)                                                                              \
     case columns:                                                                                  \
-        mix_columns(loop, columns, begin, end, sums);                                              \
+        mix_columns(loop, blends, columns, begin, end, sums);                                      \
         break
     switch (loop->C.columns) {
         CASE(1);
@@ -149,7 +156,7 @@ FIRK_INLINE void mix_any(const firk_loop *loop, size_t begin, size_t end, double
         CASE(8);
         CASE(9);
     default:
-        mix_columns(loop, loop->C.columns, begin, end, sums);
+        mix_columns(loop, blends, loop->C.columns, begin, end, sums);
     }
 #undef CASE
 }
@@ -158,7 +165,7 @@ FIRK_VECTORIZED
 static void linear_combination(const firk_loop *loop, size_t begin, size_t end, double *sums)
 {
     (void)sums;
-    mix_any(loop, begin, end, NULL);
+    mix_any(loop, false, begin, end, NULL);
 }
 
 FIRK_VECTORIZED
@@ -166,7 +173,16 @@ static void correct(const firk_loop *loop, size_t begin, size_t end, double *sum
 {
     double squares = 0;
 
-    mix_any(loop, begin, end, &squares);
+    mix_any(loop, false, begin, end, &squares);
+    sums[0] = squares;
+}
+
+FIRK_VECTORIZED
+static void correct_by_blend(const firk_loop *loop, size_t begin, size_t end, double *sums)
+{
+    double squares = 0;
+
+    mix_any(loop, true, begin, end, &squares);
     sums[0] = squares;
 }
 
@@ -228,5 +244,5 @@ static void secant(const firk_loop *loop, size_t begin, size_t end, double *sums
 
 /* NOLINTEND(readability-non-const-parameter) */
 
-const firk_kernel_table firk_kernels = {sum, multiply, linear_combination, correct, squares,
-                                        dot, secant};
+const firk_kernel_table firk_kernels = {
+    sum, multiply, linear_combination, correct, correct_by_blend, squares, dot, secant};

@@ -12,7 +12,7 @@ typedef struct {
     const double *x, *y, *z;
     double a, b;
     firk_coefficients C;
-    const double *D, *weights;
+    const double *D, *weights, *factors;
     size_t y_stride;             /* for combine; 0 if y is one column for all */
     size_t x_stride, out_stride; /* for combine and correct, where either may be a tile */
 } firk_loop;
@@ -21,11 +21,12 @@ typedef struct {
 typedef void (*firk_kernel)(const firk_loop *loop, size_t begin, size_t end, double *sums);
 
 typedef struct {
-    firk_kernel sum;      /* out_j = a x_j + b y_j; a NULL y counts as zero */
-    firk_kernel multiply; /* out_j = y x_j */
-    firk_kernel combine;  /* out_i = y_i + sum_j C_ij (x_j + b z_j); NULL counts as zero */
-    firk_kernel correct;  /* out += d = C x, other += D x, and sums[0] = |weights d|^2 */
-    firk_kernel squares;  /* sums[j] = |weights x_j|^2 */
+    firk_kernel sum;              /* out_j = a x_j + b y_j; a NULL y counts as zero */
+    firk_kernel multiply;         /* out_j = y x_j */
+    firk_kernel combine;          /* out_i = y_i + sum_j C_ij (x_j + b z_j); NULL counts as zero */
+    firk_kernel correct;          /* out += d = C x, other += D x, and sums[0] = |weights d|^2 */
+    firk_kernel correct_by_blend; /* the same for sum_k factors_k x_k, over `sets` blocks x_k */
+    firk_kernel squares;          /* sums[j] = |weights x_j|^2 */
     firk_kernel dot; /* sums[k] = sum_j <x_j, y_(k count + j)>, with weights on both if not NULL */
     firk_kernel secant; /* sums[j] = |(x_j + b z_j) / (weights + a |x_j - y_j|)|^2 */
 } firk_kernel_table;
@@ -33,8 +34,8 @@ typedef struct {
 extern const firk_kernel_table firk_kernels;
 
 enum {
-    /* Shorter columns stay in one core's cache, where waking a thread costs more than it saves. */
-    FIRK_LONG_COLUMN = 32768
+    /* Four such columns, as in most loops, are worth a second thread. */
+    FIRK_LONG_COLUMN = FIRK_THREADED_ENTRIES / 4
 };
 
 void firk_run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_loop *loop,
@@ -44,7 +45,7 @@ void firk_run_in_pieces(const firk_space *space, firk_kernel kernel, const firk_
 static inline void firk_run(const firk_space *space, firk_kernel kernel, firk_loop *loop,
                             int sum_count, double *sums)
 {
-    loop->stride = loop->x_stride = loop->out_stride = space->stride;
+    loop->stride = loop->out_stride = space->stride;
     if (space->stride < FIRK_LONG_COLUMN)
         kernel(loop, 0, space->stride, sums);
     else

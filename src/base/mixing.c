@@ -39,7 +39,8 @@ static inline void combine(const firk_space *space, firk_block out, firk_block b
                               .x = in.data,
                               .y = base.data,
                               .C = C,
-                              .y_stride = step * space->stride},
+                              .y_stride = step * space->stride,
+                              .x_stride = space->stride},
                  0, NULL);
     else
         mix_vectors(out, base, step, C, in);
@@ -61,6 +62,30 @@ void firk_combine_onto(const firk_space *space, firk_block out, firk_block base,
     combine(space, out, base, 0, C, in);
 }
 
+void firk_form_blend(const firk_space *space, firk_block out, const firk_blend *blend)
+{
+    for (int j = 0; j < blend->count; j++) {
+        const firk_block to = firk_column(space, out, j), from = firk_column(space, blend->v, j);
+        N_Vector terms[FIRK_MAX_COLUMNS];
+        double factors[FIRK_MAX_COLUMNS];
+
+        if (space->contiguous) {
+            firk_run(space, firk_kernels.combine,
+                     &(firk_loop){.out = to.data,
+                                  .x = from.data,
+                                  .C = {1, blend->sets, blend->factors},
+                                  .x_stride = blend->count * space->stride},
+                     0, NULL);
+            continue;
+        }
+        for (int k = 0; k < blend->sets; k++) {
+            terms[k] = from.vectors[(ptrdiff_t)k * blend->count];
+            factors[k] = blend->factors[k];
+        }
+        N_VLinearCombination(blend->sets, factors, terms, to.vectors[0]);
+    }
+}
+
 static inline firk_loop loop_of_source(const firk_source *source, size_t first)
 {
     return (firk_loop){.x = source->x.data + first,
@@ -75,6 +100,7 @@ void firk_draw(const firk_space *space, firk_block out, const firk_source *sourc
         firk_loop loop = loop_of_source(source, 0);
 
         loop.out = out.data;
+        loop.x_stride = space->stride;
         firk_run(space, firk_kernels.combine, &loop, 0, NULL);
     } else if (firk_block_exists(source->z)) {
         firk_sum(space, source->C.columns, source->scratch, 1, source->x, source->b, source->z);
@@ -141,7 +167,30 @@ double firk_pour(const firk_space *space, const firk_sink *sink, firk_block in)
     firk_loop loop = loop_of_sink(sink, 0);
 
     loop.x = in.data;
+    loop.x_stride = space->stride;
     firk_run(space, firk_kernels.correct, &loop, 1, &squares);
+    return firk_poured_norm(space, sink, squares);
+}
+
+double firk_pour_blend(const firk_space *space, const firk_sink *sink, const firk_blend *blend,
+                       firk_block scratch)
+{
+    double squares = 0;
+
+    if (blend->sets == 1 && blend->factors[0] == 1)
+        return firk_pour(space, sink, blend->v);
+    if (!space->contiguous) {
+        firk_form_blend(space, scratch, blend);
+        return firk_pour(space, sink, scratch);
+    }
+
+    firk_loop loop = loop_of_sink(sink, 0);
+
+    loop.x = blend->v.data;
+    loop.x_stride = space->stride;
+    loop.sets = blend->sets;
+    loop.factors = blend->factors;
+    firk_run(space, firk_kernels.correct_by_blend, &loop, 1, &squares);
     return firk_poured_norm(space, sink, squares);
 }
 

@@ -27,10 +27,24 @@ typedef struct {
     firk_block other, weights;
 } firk_sink;
 
+/* sum_k factors_k v_k, where v_k is the k-th of so many sets of `count` columns. */
+typedef struct {
+    firk_block v;
+    int count, sets;
+    const double *factors;
+} firk_blend;
+
+/* out may be the first set. */
+void firk_form_blend(const firk_space *space, firk_block out, const firk_blend *blend);
+
 void firk_draw(const firk_space *space, firk_block out, const firk_source *source);
 
 /* Returns the firk_norm of C in, or 0 without a D. */
 double firk_pour(const firk_space *space, const firk_sink *sink, firk_block in);
+
+/* The same for a blend, and a sink with a D. May overwrite blend->count columns of scratch. */
+double firk_pour_blend(const firk_space *space, const firk_sink *sink, const firk_blend *blend,
+                       firk_block scratch);
 
 /* Column j of a tile starts at tile + j FIRK_TILE_ROWS. */
 enum {

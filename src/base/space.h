@@ -47,6 +47,12 @@ typedef struct {
     N_Vector shells[FIRK_SHELLS];
 } firk_space;
 
+/* From this size on a system is taken for a mesh. Below it, any factors are cheap. */
+static inline bool firk_is_large(const firk_space *space)
+{
+    return space->n >= 2000;
+}
+
 /* firk_space_free accepts a zeroed or half-built space. */
 firk_status firk_space_init(firk_space *space, N_Vector like, firk_error *error);
 void firk_space_free(firk_space *space);

@@ -7,6 +7,14 @@
 
 typedef struct firk_pool firk_pool;
 
+enum {
+    /*
+     * A pass over so many entries of a matrix takes ten times as long as handing half of it to a
+     * thread that is still awake from the last job.
+     */
+    FIRK_THREADED_ENTRIES = 16000
+};
+
 /* Starts out zeroed, and without threads. */
 typedef struct {
     firk_pool *pool;

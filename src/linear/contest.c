@@ -33,8 +33,6 @@ static const double steps_lost_in_refusal = 4;
 static const double light_fill = 4;
 
 enum {
-    /* Below this size any factors are cheap. */
-    FEWEST_UNKNOWNS = 2000,
     TYPICAL_STAGES = 5,
     /* After so many refusals in a row, a shorter step is no cure. */
     MOST_REFUSALS = 3
@@ -82,7 +80,7 @@ firk_status firk_contest_open(firk_contest *contest, firk_model *model, const fi
     *contest = (firk_contest){.entries = firk_pattern_size(pattern),
                               .threads = model->space.threads,
                               .max_bytes = settings->max_bytes};
-    if (!settings->may_approximate || pattern->n < FEWEST_UNKNOWNS || model->implicit ||
+    if (!settings->may_approximate || !firk_is_large(&model->space) || model->implicit ||
         (model->mass && model->mass->singular))
         return FIRK_OK;
     FIRK_TRY(firk_forecast_direct(&contest->forecast, pattern, &model->error));

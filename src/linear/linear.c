@@ -161,6 +161,9 @@ const firk_linear_traits *firk_linear_get_traits(const firk_linear *linear)
  */
 static const double species_cost = 200;
 
+/* On a mesh, f takes one to ten products with J, as it forms coefficients and sources too. */
+static const double mesh_factor = 2;
+
 firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, bool split)
 {
     const firk_model *model = linear->context.model;
@@ -171,13 +174,14 @@ firk_linear_costs firk_linear_get_costs(const firk_linear *linear, int stages, b
     firk_linear_costs costs = {.rhs = 6 + 0.6 * n + 0.2 * entries};
     const double factor = linear->context.settings.rhs_cost;
     const bool is_mixture = jacobian && firk_jacobian_is_crowded(jacobian);
+    const double usual = firk_is_large(&model->space) ? mesh_factor * costs.rhs : costs.rhs;
     const double rhs =
-        factor > 0 ? factor * costs.rhs : firk_max(costs.rhs, is_mixture ? species_cost * n : 0);
+        factor > 0 ? factor * costs.rhs : firk_max(usual, is_mixture ? species_cost * n : 0);
 
     /* A callback for J repeats the work of f, and does about as much again. */
     if (jacobian)
         costs.jacobian = 20 + 3 * entries + firk_jacobian_evaluations(jacobian) * (rhs + n) +
-                         2 * firk_max(rhs - costs.rhs, 0);
+                         2 * firk_max(rhs - usual, 0);
     if (firk_pencil_solver_is_started(&linear->solver))
         firk_pencil_solver_estimate_costs(&linear->solver, stages, split, &costs);
     else if (linear->ops)

@@ -136,7 +136,7 @@ static firk_status apply(void *handle, firk_block out, firk_block in)
 }
 
 /* Overwrites one column with its solution for the equilibrated matrix. */
-static firk_status iterate(firk_mass_solver *self, firk_block r, bool *converged)
+static firk_status iterate(firk_mass_solver *self, firk_block r, double relative, bool *converged)
 {
     const firk_space *space = &self->model->space;
     const double size = sqrt(firk_dot(space, 1, r, r) / (double)space->n);
@@ -147,13 +147,13 @@ static firk_status iterate(firk_mass_solver *self, firk_block r, bool *converged
     if (size == 0 || !isfinite(size))
         return FIRK_OK;
     FIRK_TRY(firk_gmres_solve(self->gmres, work(self, SOLUTION), r, (firk_block){0},
-                              DBL_EPSILON * size, RESTARTS, &report));
+                              relative * size, RESTARTS, &report));
     FIRK_TRY(apply(self, residual, work(self, SOLUTION)));
     firk_sum(space, 1, residual, 1, residual, -1, r);
     firk_copy(space, 1, r, work(self, SOLUTION));
-    *converged = islessequal(report.residual, rounding * size) &&
+    *converged = islessequal(report.residual, fmax(relative, rounding) * size) &&
                  islessequal(sqrt(firk_dot(space, 1, residual, residual) / (double)space->n),
-                             most_residual * size);
+                             (most_residual + relative) * size);
     return FIRK_OK;
 }
 
@@ -205,7 +205,7 @@ static firk_status test_condition(firk_mass_solver *self)
         if (self->direct)
             firk_direct_solve_columns(self->direct, 1, x);
         else
-            status = iterate(self, x, &converged);
+            status = iterate(self, x, DBL_EPSILON, &converged);
         self->singular = !converged || !isless(sqrt(firk_dot(space, 1, x, x)), singular_condition);
     }
     firk_block_free(&x);
@@ -407,7 +407,7 @@ firk_status firk_mass_is_definite(firk_mass_solver *solver, bool *definite)
     return *definite && !solver->diagonal ? has_positive_pivots(solver, definite) : FIRK_OK;
 }
 
-firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
+static firk_status solve(firk_mass_solver *solver, int count, firk_block r, double relative)
 {
     const firk_space *space = &solver->model->space;
     bool converged = true;
@@ -426,7 +426,7 @@ firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
     if (solver->direct)
         firk_direct_solve_columns(solver->direct, count, r);
     for (int j = 0; solver->gmres && converged && j < count; j++)
-        FIRK_TRY(iterate(solver, firk_column(space, r, j), &converged));
+        FIRK_TRY(iterate(solver, firk_column(space, r, j), relative, &converged));
     if (solver->scaled.M)
         firk_multiply(space, count, r, work(solver, COLUMN_SCALE), r);
     if (converged)
@@ -434,4 +434,14 @@ firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
     return firk_fail(&solver->model->error, FIRK_ERR_MASS,
                      "GMRES could not invert the mass operator: it is singular, and must be "
                      "declared so, or badly conditioned");
+}
+
+firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r)
+{
+    return solve(solver, count, r, DBL_EPSILON);
+}
+
+firk_status firk_mass_estimate(firk_mass_solver *solver, firk_block r, double residual)
+{
+    return solve(solver, 1, r, residual);
 }

@@ -22,4 +22,7 @@ firk_status firk_mass_is_definite(firk_mass_solver *solver, bool *definite);
 /* Overwrites `count` columns with inv(M) times them, to rounding. M must not be singular. */
 firk_status firk_mass_solve(firk_mass_solver *solver, int count, firk_block r);
 
+/* The same for one column, which need only be right to this relative residual. */
+firk_status firk_mass_estimate(firk_mass_solver *solver, firk_block r, double residual);
+
 #endif

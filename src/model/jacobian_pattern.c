@@ -1,6 +1,7 @@
 /* The pencil's pattern, which grows to hold every entry of J and M that has been met. */
 #include "model/jacobian_state.h"
 
+#include "model/rereading.h"
 #include "model/sparsity.h"
 #include "model/widening.h"
 
@@ -106,12 +107,15 @@ firk_status firk_jacobian_read(firk_jacobian *self, const firk_storage *A)
     firk_pencil *pencil = &self->pencil;
 
     if (A->id == SUNMATRIX_SPARSE) {
-        FIRK_TRY(
-            firk_storage_check_indices(A, "the Jacobian", FIRK_ERR_JACOBIAN, &self->model->error));
         if (A->by_rows && !self->cursors)
-            self->cursors = malloc((size_t)A->n * sizeof *self->cursors);
+            self->cursors = malloc(2 * (size_t)A->n * sizeof *self->cursors);
         if (A->by_rows && !self->cursors)
             return firk_no_memory(&self->model->error, "the Jacobian");
+        if (self->settled &&
+            firk_storage_reread(&self->model->space, A, &pencil->pattern, pencil->J, self->cursors))
+            return FIRK_OK;
+        FIRK_TRY(
+            firk_storage_check_indices(A, "the Jacobian", FIRK_ERR_JACOBIAN, &self->model->error));
     }
     if (self->settled && firk_storage_read(A, &pencil->pattern, pencil->J, self->cursors))
         return FIRK_OK;

@@ -5,25 +5,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-void firk_positions_add(firk_positions *positions, int row, int column)
+void firk_positions_reserve(firk_positions *positions, size_t more)
 {
-    if (positions->count == positions->capacity) {
-        const size_t capacity = 2 * positions->capacity + 128;
-        struct firk_position *at =
-            positions->failed ? NULL : realloc(positions->at, capacity * sizeof *at);
+    const size_t capacity = positions->count + more, bytes = capacity * sizeof *positions->at;
 
-        if (!at) {
-            positions->failed = true;
-            return;
-        }
+    if (capacity <= positions->capacity || positions->failed)
+        return;
+
+    struct firk_position *at =
+        positions->at ? realloc(positions->at, bytes) : firk_allocate_large(bytes);
+
+    positions->failed = !at;
+    if (at) {
         positions->at = at;
         positions->capacity = capacity;
     }
-    positions->at[positions->count++] = (struct firk_position){row, column};
+}
+
+void firk_positions_add(firk_positions *positions, int row, int column)
+{
+    if (positions->count == positions->capacity)
+        firk_positions_reserve(positions, positions->capacity + 128);
+    if (!positions->failed)
+        positions->at[positions->count++] = (struct firk_position){row, column};
 }
 
 void firk_positions_add_pattern(firk_positions *positions, const firk_pattern *pattern)
 {
+    firk_positions_reserve(positions, (size_t)firk_pattern_size(pattern));
     for (int j = 0; j < pattern->n; j++)
         for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++)
             firk_positions_add(positions, pattern->row[p], j);

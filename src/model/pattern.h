@@ -21,6 +21,8 @@ typedef struct {
     bool failed;
 } firk_positions;
 
+/* Makes room for so many more, which spares the copies of growing. */
+void firk_positions_reserve(firk_positions *positions, size_t more);
 void firk_positions_add(firk_positions *positions, int row, int column);
 void firk_positions_add_pattern(firk_positions *positions, const firk_pattern *pattern);
 

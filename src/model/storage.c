@@ -130,6 +130,8 @@ static const double *band_column(const firk_storage *A, int j, int *first, int *
 
 void firk_storage_list(const firk_storage *A, firk_positions *positions)
 {
+    if (A->id == SUNMATRIX_SPARSE) /* with the diagonal, which callers tend to add */
+        firk_positions_reserve(positions, (size_t)A->pointers[A->n] + (size_t)A->n);
     for (int k = 0; k < A->n; k++) {
         if (A->id == SUNMATRIX_SPARSE) {
             for (sunindextype p = A->pointers[k]; p < A->pointers[k + 1]; p++) {

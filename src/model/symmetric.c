@@ -4,9 +4,7 @@
 
 enum {
     /* The columns whose sums and addresses fit in registers. */
-    WIDTH = 4,
-    /* So many products take ten times as long as waking a thread. */
-    PRODUCTS_PER_THREAD = 200000
+    WIDTH = 4
 };
 
 bool firk_is_symmetric(const firk_pattern *pattern, const double *values)
@@ -64,7 +62,7 @@ void firk_symmetric_multiply(const firk_space *space, const firk_pattern *patter
     for (int j = 0; j < count; j += WIDTH) {
         product job = {
             .pattern = *pattern, .values = values, .count = count - j < WIDTH ? count - j : WIDTH};
-        const int most = 1 + firk_pattern_size(pattern) / (PRODUCTS_PER_THREAD / job.count);
+        const int most = 1 + firk_pattern_size(pattern) / (2 * FIRK_THREADED_ENTRIES / job.count);
 
         for (int k = 0; k < job.count; k++) {
             job.out[k] = firk_array(space, out, j + k);

@@ -48,46 +48,45 @@ static firk_block correction(const firk_anderson *anderson, const firk_space *sp
     return firk_column(space, anderson->history, k * s);
 }
 
-firk_block firk_next_correction(const firk_anderson *anderson, const firk_space *space, int s)
-{
-    return correction(anderson, space, s, anderson->count % DEPTH);
-}
-
 firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int s)
 {
     return correction(anderson, space, s, anderson->last);
 }
 
 /* The best combination, with its correction, stands for all iterates so far. */
-static void condense(firk_anderson *anderson, const firk_space *space, int s, const double *alpha)
+static void condense(firk_anderson *anderson, const firk_space *space, int s)
 {
-    const firk_block first = anderson->history;
     double square = 0;
 
-    for (int j = 0; j < DEPTH; j++) {
-        if (j > 0)
-            firk_sum(space, s, first, j == 1 ? alpha[0] : 1, first, alpha[j],
-                     correction(anderson, space, s, j));
-        square += alpha[j] * anderson->gram[j][0]; /* it is the same for each d_i as for d_0 */
-    }
+    firk_form_blend(space, anderson->history,
+                    &(firk_blend){anderson->history, s, DEPTH, anderson->alpha});
+    for (int j = 0; j < DEPTH; j++)
+        square +=
+            anderson->alpha[j] * anderson->gram[j][0]; /* it is the same for each d_i as for d_0 */
     anderson->gram[0][0] = square;
     anderson->count = 1;
 }
 
-firk_block firk_accelerate(firk_anderson *anderson, const firk_space *space, int s,
+firk_block firk_next_correction(firk_anderson *anderson, const firk_space *space, int s)
+{
+    if (anderson->count == DEPTH)
+        condense(anderson, space, s);
+    return correction(anderson, space, s, anderson->count);
+}
+
+firk_blend firk_accelerate(firk_anderson *anderson, const firk_space *space, int s,
                            firk_block weights, firk_block scratch)
 {
-    const int k = anderson->count % DEPTH;
+    const int k = anderson->count++;
     const firk_block d = correction(anderson, space, s, k);
-    double alpha[DEPTH] = {0};
-    double move[DEPTH];
+    const double *alpha = anderson->alpha;
 
-    anderson->count = k + 1;
     anderson->last = k;
     firk_weighted_dots(space, s, d, anderson->history, k + 1, weights, scratch, anderson->gram[k]);
-    if (!best_combination(anderson, alpha)) {
+    if (!best_combination(anderson, anderson->alpha)) {
         anderson->count = 0;
-        return d;
+        anderson->move[0] = 1;
+        return (firk_blend){d, s, 1, anderson->move};
     }
 
     /* Y_(k+1) = sum_j alpha_j (Y_j + d_j) */
@@ -97,12 +96,7 @@ firk_block firk_accelerate(firk_anderson *anderson, const firk_space *space, int
         next[j] = alpha[j];
         for (int i = j + 1; i <= k; i++)
             next[j] += alpha[i] * anderson->path[i][j];
-        move[j] = next[j] - anderson->path[k][j];
+        anderson->move[j] = next[j] - anderson->path[k][j];
     }
-    for (int j = 0; j < k; j++)
-        firk_sum(space, s, scratch, j ? 1 : move[k], j ? scratch : d, move[j],
-                 correction(anderson, space, s, j));
-    if (anderson->count == DEPTH)
-        condense(anderson, space, s, alpha);
-    return k > 0 ? scratch : d;
+    return (firk_blend){anderson->history, s, k + 1, anderson->move};
 }

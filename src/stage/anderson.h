@@ -5,7 +5,7 @@
 #ifndef FIRK_STAGE_ANDERSON_H
 #define FIRK_STAGE_ANDERSON_H
 
-#include "base/vector.h"
+#include "base/mixing.h"
 
 enum {
     FIRK_ANDERSON_DEPTH = 3 /* then they are condensed; a longer memory saves less than it costs */
@@ -17,14 +17,16 @@ typedef struct {
     int count, last;
     double gram[FIRK_ANDERSON_DEPTH][FIRK_ANDERSON_DEPTH];     /* <d_k, d_j>, for j <= k */
     double path[FIRK_ANDERSON_DEPTH + 1][FIRK_ANDERSON_DEPTH]; /* Y_k = Y_0 + sum_j path_kj d_j */
+    double alpha[FIRK_ANDERSON_DEPTH],
+        move[FIRK_ANDERSON_DEPTH]; /* the latest, as multiples of the d_j */
 } firk_anderson;
 
 /* Where the caller puts the next correction, of s columns; and where it put the last. */
-firk_block firk_next_correction(const firk_anderson *anderson, const firk_space *space, int s);
+firk_block firk_next_correction(firk_anderson *anderson, const firk_space *space, int s);
 firk_block firk_last_correction(const firk_anderson *anderson, const firk_space *space, int s);
 
-/* Takes in that correction, and returns the move to make, which may be in s columns of scratch. */
-firk_block firk_accelerate(firk_anderson *anderson, const firk_space *space, int s,
+/* Takes in that correction, and returns the move to make. May overwrite s columns of scratch. */
+firk_blend firk_accelerate(firk_anderson *anderson, const firk_space *space, int s,
                            firk_block weights, firk_block scratch);
 
 #endif

@@ -46,7 +46,7 @@ static bool is_hopeless(const firk_progress *p, double aim)
  */
 static firk_verdict judge_small(firk_progress *p)
 {
-    if (p->ratio > firk_stalled_rate && p->count > p->min_iterations)
+    if (p->ratio > firk_stalled_rate && p->count > p->undamped_iterations)
         p->damping *= 0.5;
     if (p->count < p->max_iterations)
         return FIRK_ITERATE;

@@ -7,9 +7,10 @@
 /* Norms are weighted, so that 1 is the user's tolerance. */
 typedef struct {
     double tolerance;
-    double rounding;    /* corrections this small are noise */
-    int min_iterations; /* before corrections that grow mean divergence */
-    int max_iterations; /* with one Newton matrix */
+    double rounding;         /* corrections this small are noise */
+    int min_iterations;      /* before corrections that grow mean divergence */
+    int undamped_iterations; /* and before those that stall are halved */
+    int max_iterations;      /* with one Newton matrix */
 
     double damping;  /* the share of the next correction to make */
     int count;       /* the iterations so far with this matrix */

@@ -175,6 +175,15 @@ static firk_verdict settle_form(firk_newton *it)
                                                                       : FIRK_TOO_SLOW;
 }
 
+static bool is_worth_renewing(const firk_newton *it)
+{
+    const firk_progress *p = &it->progress;
+
+    return p->count > 2 && p->count > p->min_iterations &&
+           firk_reuse_should_renew(&it->stage->reuse, &it->stage->system,
+                                   p->size / firk_max(p->tolerance, p->rounding), p->rate);
+}
+
 static firk_status iterate(firk_newton *it, firk_verdict *verdict)
 {
     double size = 0;
@@ -182,6 +191,8 @@ static firk_status iterate(firk_newton *it, firk_verdict *verdict)
     FIRK_TRY(correct(it, &size));
     it->progress.rounding = rounding(it);
     *verdict = firk_judge(&it->progress, size);
+    if (*verdict == FIRK_ITERATE && is_worth_renewing(it))
+        *verdict = FIRK_TOO_SLOW;
     if (*verdict == FIRK_CONVERGED && it->report->source == FIRK_RESULT_OF_FORM)
         *verdict = settle_form(it);
     if (*verdict == FIRK_CONVERGED)
@@ -207,6 +218,10 @@ firk_status firk_newton_run(firk_newton *it, firk_verdict *verdict)
     if (firk_block_exists(stage->system.anderson.history) && it->model->mass &&
         it->model->mass->singular && it->progress.min_iterations < FIRK_ANDERSON_DEPTH)
         it->progress.min_iterations = FIRK_ANDERSON_DEPTH;
+    /* Anderson's method stalls for a while on what a preconditioner misses, and then gains on it.
+     */
+    it->progress.undamped_iterations =
+        stage->system.one_level ? 2 * it->progress.max_iterations / 3 : it->progress.min_iterations;
     it->progress.count = stage->system.anderson.count = 0;
     it->progress.damping = 1;
     it->gap = INFINITY;

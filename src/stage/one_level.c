@@ -74,7 +74,8 @@ static firk_status correct(firk_system *system, const firk_newton_iterate *pair,
 const firk_system_ops firk_one_level_system = {
     .name = "single",
     .drift = 1.3, /* which adds 0.13 to the rate */
-    .best_rate = 0.5,
+    .best_rate = 0.3,
+    .least_rate = 0.2,
     .most_stages = FIRK_MAX_ONE_LEVEL_STAGES,
     .factor = factor,
     .fitted_step = fitted_step,

@@ -60,9 +60,9 @@ static firk_status take_jacobian(firk_reuse *reuse, firk_system *system,
 }
 
 /* A Jacobian that costs less than what follows it is always worth taking with new factors. */
-static bool wants_jacobian(const firk_reuse *reuse, const firk_work *work)
+static bool wants_jacobian(const firk_work *work, double regret)
 {
-    return work->jacobian <= work->factor + work->iteration + reuse->jacobian_regret;
+    return work->jacobian <= work->factor + work->iteration + regret;
 }
 
 /* A step that has outgrown the factors, or is the first, will probably go on growing. */
@@ -88,7 +88,7 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_stag
     }
     const firk_work *work = present_work(reuse, system);
     system->ops = work->ops;
-    system->accelerates = 2 * work->rhs > work->iteration;
+    system->accelerates = 3 * work->rhs > 2 * work->iteration;
 
     system->model->counts[FIRK_LINEAR_SETUPS]++;
     FIRK_TRY(
@@ -111,7 +111,7 @@ static firk_status keep_or_renew(firk_reuse *reuse, firk_system *system,
     const double drift = work->ops->drift * (1 + 1e-9);
 
     if (ratio > drift || ratio * drift < 1 || reuse->factor_regret >= work->factor + work->jacobian)
-        return renew(reuse, system, points, wants_jacobian(reuse, work), ratio);
+        return renew(reuse, system, points, wants_jacobian(work, reuse->jacobian_regret), ratio);
     return FIRK_OK;
 }
 
@@ -139,7 +139,10 @@ static firk_status prepare_iterative(firk_reuse *reuse, firk_system *system,
     system->weak_step = firk_min(system->weak_step / firk_fading, DBL_MAX / 2);
     if (system->one_level || !reuse->renew) /* a failure is no time for more trust */
         set_one_level(reuse, system, firk_one_level_suits(system));
+    const bool was_known = firk_linear_get_traits(system->linear)->preconditioned;
     FIRK_TRY(keep_or_renew(reuse, system, points));
+    if (!was_known) /* before its first set-up, a user's solver hides its preconditioner */
+        set_one_level(reuse, system, firk_one_level_suits(system));
     if (reuse->jacobian_is_fresh)
         moved = NULL;
     if (system->one_level) {
@@ -182,6 +185,17 @@ static double observed_slope(const firk_system *system, int iterations, double r
     return iterations > 2 ? sqrt(rising / system->ops->best_rate) / fabs(system->h) : 0;
 }
 
+/* What the last Jacobian lost on its second step, a fresh one is charged beforehand. */
+static double foreseen_waste(firk_reuse *reuse, double wasted)
+{
+    if (reuse->jacobian_is_fresh)
+        reuse->first_waste *= firk_fading;
+    else if (reuse->was_fresh)
+        reuse->first_waste = wasted;
+    reuse->was_fresh = reuse->jacobian_is_fresh;
+    return reuse->jacobian_is_fresh ? reuse->first_waste : wasted;
+}
+
 void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iterations, double rate)
 {
     const double seen = observed_slope(system, iterations, rate);
@@ -198,12 +212,33 @@ void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iter
     if (reuse->jacobian_is_fresh || rate < reuse->fresh_rate)
         reuse->fresh_rate = firk_min(rate, 0.5);
     const double cost = present_work(reuse, system)->iteration;
-    const double wasted = wasted_iterations(iterations, rate, reuse->fresh_rate) * cost;
+    const double wasted =
+        foreseen_waste(reuse, wasted_iterations(iterations, rate, reuse->fresh_rate)) * cost;
     const double unseen = ageing * iterations * cost;
     /* A limit on the step that rests on an old measurement must not last for ever. */
     const bool is_held = firk_slack * fabs(system->h) * reuse->slope > 1;
     reuse->factor_regret += is_held || firk_system_follows(system) ? wasted + unseen : wasted;
     reuse->jacobian_regret += wasted + unseen;
+}
+
+/* Beginning again costs an iteration, which measures the new rate. */
+bool firk_reuse_should_renew(firk_reuse *reuse, const firk_system *system, double excess,
+                             double rate)
+{
+    if (reuse->jacobian_is_fresh || firk_system_follows(system) || rate <= reuse->fresh_rate ||
+        reuse->fresh_rate == 0)
+        return false;
+
+    const firk_work *work = present_work(reuse, system);
+    const double wasted =
+        firk_rough_log(excess) * (1 / firk_rough_log(reuse->fresh_rate) -
+                                  1 / firk_rough_log(firk_min(rate, firk_stalled_rate)));
+
+    if ((wasted - 1) * work->iteration <= work->jacobian + work->factor)
+        return false;
+    if (reuse->was_fresh)
+        reuse->first_waste = wasted;
+    return true;
 }
 
 void firk_reuse_failed(firk_reuse *reuse, const firk_system *system)
@@ -226,7 +261,8 @@ double firk_reuse_step(firk_reuse *reuse, const firk_system *system, double h)
     if (ratio < (work->ops->needs_exact_h ? 1 / firk_slack : 1))
         return h;
     const double loss = firk_max(ratio - 1, 0) * (reuse->iterations + 1) * work->iteration;
-    if (reuse->factor_regret + loss >= work->factor + work->jacobian)
+    if (reuse->factor_regret + loss >=
+        work->factor + (wants_jacobian(work, 0) ? work->jacobian : 0))
         return h;
     reuse->factor_regret += loss;
     return longest;

@@ -26,6 +26,8 @@ typedef struct {
     double fresh_rate;   /* theta with the last fresh Jacobian */
     double iterations;   /* of the last solve; 0 before the first, and after a jump in f */
     double factor_regret, jacobian_regret;
+    bool was_fresh;             /* in the last solve that converged */
+    double first_waste;         /* the iterations that a Jacobian's second step has lately wasted */
     double follower_iterations; /* their mean with the last fresh Jacobian */
 } firk_reuse;
 
@@ -43,6 +45,10 @@ firk_status firk_reuse_prepare(firk_reuse *reuse, firk_system *system,
 /* Accounts for a solve that converged. A rate of 0 was too fast to measure. */
 void firk_reuse_succeeded(firk_reuse *reuse, const firk_system *system, int iterations,
                           double rate);
+
+/* Whether the solve in hand, with its error still `excess` times too large, should get new ones. */
+bool firk_reuse_should_renew(firk_reuse *reuse, const firk_system *system, double excess,
+                             double rate);
 
 /* Accounts for one that failed with a fresh Jacobian. */
 void firk_reuse_failed(firk_reuse *reuse, const firk_system *system);

@@ -12,7 +12,7 @@ static firk_status blame_preconditioner(firk_newton *it, firk_verdict verdict, b
     firk_system *system = &it->stage->system;
     const firk_progress *p = &it->progress;
     const bool was_slow =
-        verdict != FIRK_CONVERGED || (p->count > 2 && p->rate > system->ops->best_rate);
+        verdict != FIRK_CONVERGED || (p->count > 2 && p->rate > firk_good_rate(system->ops));
 
     if (!system->one_level || !was_slow || !it->stage->reuse.jacobian_is_fresh)
         return FIRK_OK;
@@ -155,7 +155,7 @@ static bool has_spanned_a_bend(const firk_newton *it)
     const firk_progress *p = &it->progress;
 
     return !it->model->jacobian && it->stage->reuse.jacobian_is_fresh && p->count > 2 &&
-           p->first <= firk_harmless && p->rate > ops->least_rate + ops->best_rate;
+           p->first <= firk_harmless && p->rate > firk_good_rate(ops);
 }
 
 static void finish(firk_newton *it)

@@ -175,6 +175,11 @@ firk_stage_traits firk_stage_get_traits(const firk_stage *stage)
     return traits;
 }
 
+bool firk_stage_is_approximate(const firk_stage *stage)
+{
+    return stage->system.ops == &firk_approximate_system || stage->system.one_level;
+}
+
 firk_status firk_stage_filter(firk_stage *stage, firk_block d, firk_block out, double *shift)
 {
     stage->system.accuracy.absolute = 0;

@@ -134,6 +134,9 @@ typedef struct {
 
 firk_stage_traits firk_stage_get_traits(const firk_stage *stage);
 
+/* Whether the last solve had multigrid or a preconditioner in place of a linear solver. */
+bool firk_stage_is_approximate(const firk_stage *stage);
+
 /* NULL for the coupled system. */
 firk_linear *firk_stage_linear(firk_stage *stage);
 /* NULL for M = I. */

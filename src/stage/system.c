@@ -14,7 +14,7 @@ double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pai
     const firk_space *space = &system->model->space;
     const double *inverse = system->scheme->A_inverse;
     const int s = system->tableau->s;
-    const firk_block move =
+    const firk_blend move =
         firk_accelerate(&system->anderson, space, s, system->accuracy.weights, system->work);
     double other[FIRK_MAX_BUILTIN_STAGES * FIRK_MAX_BUILTIN_STAGES] = {0};
 
@@ -28,5 +28,5 @@ double firk_accelerated_move(firk_system *system, const firk_newton_iterate *pai
     const firk_sink sink = {
         {s, s, B ? B : other}, pair->Y, B ? other : inverse, pair->x, system->accuracy.weights};
 
-    return firk_pour(space, &sink, move);
+    return firk_pour_blend(space, &sink, &move, system->work);
 }

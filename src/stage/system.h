@@ -51,6 +51,11 @@ typedef struct {
 extern const firk_system_ops firk_split_system, firk_approximate_system, firk_single_system,
     firk_one_level_system, firk_iterative_system, firk_coupled_system;
 
+static inline double firk_good_rate(const firk_system_ops *ops)
+{
+    return ops->least_rate + ops->best_rate;
+}
+
 struct firk_system {
     firk_model *model;
     const firk_stage_settings *settings;
@@ -103,9 +108,8 @@ static inline bool firk_system_follows(const firk_system *system)
 /* The iterations after which a solve is too slow: four digits at the best rate, and one a stage. */
 static inline int firk_system_max_iterations(const firk_system *system)
 {
-    const double rate = system->ops->least_rate + system->ops->best_rate;
-
-    return (int)(-4 * FIRK_LOG_10 / firk_rough_log(rate)) + 1 + system->tableau->s;
+    return (int)(-4 * FIRK_LOG_10 / firk_rough_log(firk_good_rate(system->ops))) + 1 +
+           system->tableau->s;
 }
 
 /* fitted_step for factors that serve one tableau only. */

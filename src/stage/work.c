@@ -6,6 +6,9 @@
 static const double transformation_cost = 0.25;
 static const double call_cost = 60;
 
+/* And per s n, where the vectors come from memory. */
+static const double traffic_cost = 1.5;
+
 /* The work of a step besides its iterations and factors, in iterations without f. Also a first's.
  */
 static const double step_overhead = 4;
@@ -45,8 +48,10 @@ static firk_work estimate(const firk_system *system, int s, const firk_system_op
 {
     const bool split = ops->needs_exact_h;
     const firk_linear_costs costs = firk_linear_get_costs(system->linear, s, split);
-    const double vectors =
-        call_cost + transformation_cost * s * s * (double)system->model->space.stride;
+    const firk_space *space = &system->model->space;
+    const double per_row =
+        firk_max(transformation_cost * s, firk_is_large(space) ? traffic_cost : 0) * s;
+    const double vectors = call_cost + per_row * (double)space->stride;
 
     const int threads = system->threads.shells ? system->model->space.threads : 1;
     const int rounds = (s + threads - 1) / threads;
@@ -98,7 +103,8 @@ const firk_work *firk_work_of(firk_work_model *model, const firk_system *system,
 
     if (!system->linear)
         return &coupled;
-    if (!model->by_stages[s].ops)
+    /* The cost of an inexact solve moves with the step. */
+    if (!model->by_stages[s].ops || firk_linear_is_inexact(system->linear))
         model->by_stages[s] =
             choose_system(system, s, model->iterations > 0 ? model->iterations : step_overhead);
     return &model->by_stages[s];

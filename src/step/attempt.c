@@ -70,6 +70,17 @@ static void predict_without_history(firk_stepper *stepper, double h)
         firk_scale(space, 1, firk_column(space, x, i), h, stepper->trajectory->derivative);
 }
 
+/* x_i = h y' + c_i h^2 y'' */
+static void predict_from_series(firk_stepper *stepper, double h)
+{
+    const firk_space *space = &stepper->model->space;
+    const firk_tableau *tableau = stepper->in_use->tableau;
+
+    for (int i = 0; i < tableau->s; i++)
+        firk_sum(space, 1, firk_column(space, firk_stage_slopes(stepper->stage), i), h,
+                 stepper->end_derivative, tableau->c[i] * h * h, stepper->local_error);
+}
+
 /* x_i = h p'(t + c_i h), for the interpolant p of the last step. */
 static void predict(firk_stepper *stepper, double h)
 {
@@ -128,10 +139,14 @@ firk_status firk_attempt_builtin(firk_stepper *stepper, firk_attempt *attempt)
 
     FIRK_TRY(firk_method_task(stepper, now->t, attempt->h, now->u, &task));
     task.fixed = attempt->fixed;
+    task.tolerance = firk_method_tolerance(stepper, attempt->lands);
     if (attempt->fixed && attempt->solve_failures)
         predict_without_history(stepper, attempt->h);
+    else if (stepper->history.has_series)
+        predict_from_series(stepper, attempt->h);
     else
         predict(stepper, attempt->h);
+    stepper->history.has_series = false;
     FIRK_TRY(firk_stage_solve(stepper->stage, &task, stepper->result, &attempt->report));
 
     firk_weigh_result(stepper, attempt);

@@ -7,6 +7,9 @@ static const double max_first_share = 0.1;
 /* That step may change y by all of its size. The Euler step takes this share of both bounds. */
 static const double probe_share = 0.01;
 
+/* For solves with M. The Euler step multiplies the error of y' by the stiffness. */
+static const double slope_accuracy = 1e-7, bend_accuracy = 1e-2;
+
 /* Without inv(M), the rate |y'| is taken from f over |M tol| in the rows where that is not 0. */
 static firk_status find_pace_of_dae(firk_stepper *stepper, double *pace)
 {
@@ -41,9 +44,28 @@ static firk_status find_pace(firk_stepper *stepper, firk_block derivative, doubl
         return find_pace_of_dae(stepper, pace);
     firk_copy(&stepper->model->space, 1, derivative, stepper->start_derivative);
     if (mass_solver && stepper->method.scheme)
-        FIRK_TRY(firk_mass_solve(mass_solver, 1, derivative));
+        FIRK_TRY(firk_mass_estimate(mass_solver, derivative, slope_accuracy));
     *pace = firk_norm(&stepper->model->space, 1, derivative, stepper->trajectory->weights);
     return FIRK_OK;
+}
+
+/* The change of y' in the Euler step of size h_trying, for the y' in end_derivative. */
+static firk_status find_bend(firk_stepper *stepper, firk_block bend)
+{
+    firk_model *model = stepper->model;
+    const firk_trajectory *now = stepper->trajectory;
+    firk_mass_solver *mass_solver = firk_stage_mass_solver(stepper->stage);
+    const double h = now->h_trying, t = now->t + h;
+
+    firk_sum(&model->space, 1, stepper->work, 1, now->u, h, stepper->end_derivative);
+    FIRK_TRY(firk_model_rhs(model, t, stepper->work, bend));
+    FIRK_TRY(firk_check_rhs(model, t, bend));
+    if (mass_solver && !stepper->method.scheme)
+        FIRK_TRY(firk_mass_solve(mass_solver, 1, bend));
+    firk_sum(&model->space, 1, bend, 1, bend, -1, stepper->start_derivative);
+    return mass_solver && stepper->method.scheme
+               ? firk_mass_estimate(mass_solver, bend, bend_accuracy)
+               : FIRK_OK;
 }
 
 /*
@@ -54,9 +76,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
 {
     const firk_space *space = &stepper->model->space;
     firk_trajectory *now = stepper->trajectory;
-    const firk_block derivative = firk_work_column(stepper, 0);
-    const firk_block y = firk_work_column(stepper, 1);
-    const firk_block later = firk_work_column(stepper, 2);
+    const firk_block derivative = stepper->end_derivative, later = stepper->local_error;
     const double size = fmax(stepper->size, 1);
     double span = fmin(fabs(request->t_out - now->t), fabs(request->t_limit - now->t));
     double pace = 0;
@@ -73,13 +93,10 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
         return FIRK_OK;
 
     now->h_trying = request->direction * *h;
-    firk_sum(space, 1, y, 1, now->u, now->h_trying, derivative);
-    const firk_status status =
-        firk_stage_derivative(stepper->stage, now->t + now->h_trying, y, later);
+    const firk_status status = find_bend(stepper, later);
     if (status != FIRK_OK)
         return status == FIRK_RETRY ? FIRK_OK : status;
 
-    firk_sum(space, 1, later, 1, later, -1, derivative);
     const double bend = fmax(firk_norm(space, 1, later, now->weights) * span / probe, DBL_EPSILON);
     const double scale = speed / bend;
     const double q = 0.5 * stepper->method.order + 2;
@@ -87,5 +104,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     const double share = fmin(smooth, probe / probe_share);
     if (share > 0)
         *h = share * span;
+    firk_scale(space, 1, later, 1 / now->h_trying, later);
+    stepper->history.has_series = speed * scale > 1;
     return FIRK_OK;
 }

@@ -3,8 +3,13 @@
 
 #include <math.h>
 
-/* An integrand may magnify the solve error in stiff components, which the state itself damps. */
-static const double followed_tolerance = 1e-3;
+/*
+ * Most of a result's error is what the solves leave, and most of that is in stiff components, which
+ * the next step damps. So a solve goes further where they count: in a result that is handed out,
+ * and in an integrand, which may magnify them. Other steps go less far where iterations gain
+ * little.
+ */
+static const double fine_tolerance = 1e-3, approximate_tolerance = 0.01;
 
 /*
  * Undamped Gauss is chosen for its invariants, which hold only as well as the stages are solved.
@@ -146,13 +151,18 @@ static firk_status prepare_certificates(firk_stepper *stepper)
     return FIRK_OK;
 }
 
-/* Vectors that the library does not hold itself cost their memory whether they are used or not. */
+/*
+ * Vectors that the library does not hold itself cost their memory whether they are used or not, and
+ * so do those that share a huge page. A preconditioner has no use for more stages anyway.
+ */
 static int most_stages(const firk_stepper *stepper)
 {
-    const firk_space *space = &stepper->model->space;
+    const firk_model *model = stepper->model;
+    const bool is_lean = !model->space.contiguous || model->space.n >= MANY_UNKNOWNS ||
+                         model->prec_solve ||
+                         stepper->settings->stage.linear.kind == FIRK_LINEAR_KRYLOV;
 
-    return space->contiguous && space->n < MANY_UNKNOWNS ? FIRK_MAX_BUILTIN_STAGES
-                                                         : MOST_LEAN_STAGES;
+    return is_lean ? MOST_LEAN_STAGES : FIRK_MAX_BUILTIN_STAGES;
 }
 
 firk_status firk_method_init(firk_stepper *stepper)
@@ -220,7 +230,7 @@ static firk_status find_gain(firk_stepper *stepper, double h, double *gain)
     return refuse_infinite_gain(stepper);
 }
 
-static double choose_solve_tolerance(const firk_stepper *stepper)
+double firk_method_tolerance(const firk_stepper *stepper, bool lands)
 {
     const firk_scheme *scheme = stepper->method.scheme;
 
@@ -229,7 +239,9 @@ static double choose_solve_tolerance(const firk_stepper *stepper)
     if ((scheme && scheme->at_infinity != 0 && !stepper->damper.tableau) ||
         firk_block_exists(stepper->settings->index))
         return strict_tolerance;
-    return stepper->is_followed ? followed_tolerance : firk_solve_tolerance;
+    if (lands || stepper->is_followed)
+        return fine_tolerance;
+    return firk_stage_is_approximate(stepper->stage) ? approximate_tolerance : firk_solve_tolerance;
 }
 
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,
@@ -241,7 +253,7 @@ firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_blo
         .u = u,
         .weights = stepper->weights,
         .size = stepper->size,
-        .tolerance = choose_solve_tolerance(stepper),
+        .tolerance = firk_method_tolerance(stepper, false),
         .min_iterations = firk_block_exists(stepper->settings->index) ? INDEX_ITERATIONS : 0};
     return stepper->in_use->gains ? find_gain(stepper, h, &task->gain) : FIRK_OK;
 }

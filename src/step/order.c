@@ -7,13 +7,19 @@
 /* The estimates are rough, so a neighbour must have saved this share of a step in all. */
 static const double min_savings = 0.3;
 
-/* The best fixed counts are near one for each digit asked, and one more if that spares factors. */
+/*
+ * With an exact linear solver the iterations grow as about this power of the step, which starts
+ * from worse values and holds more of the change in J. An approximate one sets their rate itself.
+ */
+static const double iteration_growth = 0.25;
+
+/* The best fixed counts are near one for each digit asked, and one more on a small system. */
 int firk_first_stage_count(const firk_stepper *stepper)
 {
     const firk_stage_traits traits = firk_stage_get_traits(stepper->stage);
     /* The size of the state is about 1 / rtol. A state of zeros says nothing. */
     const double digits = stepper->size > 1 ? log10(stepper->size) : 5;
-    const double s = digits + 0.5 + !traits.iterative;
+    const double s = digits + 0.5 + !(traits.iterative || firk_is_large(&stepper->model->space));
 
     return (int)firk_max(firk_min(s, traits.most_stages), FIRK_DEFAULT_STAGES);
 }
@@ -28,6 +34,7 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt,
     const double limit = tries > 1 ? 0 : firk_rough_log(longest / fabs(attempt->h));
     const double reach = firk_min(firk_log_ideal_ratio(attempt, taken, taken), limit);
     const double iterations = attempt->report.iterations;
+    const double growth = firk_stage_is_approximate(stepper->stage) ? 0 : iteration_growth;
     const int s = taken->tableau.s;
 
     if (reach > log(firk_max_step_ratio))
@@ -38,8 +45,8 @@ firk_status firk_adapt_order(firk_stepper *stepper, const firk_attempt *attempt,
         const int change = more ? 1 : -1;
         const double eta = firk_rough_exp(
             firk_min(firk_log_ideal_ratio(attempt, taken, taken + change), limit) - reach);
-        const firk_stage_costs other =
-            firk_stage_estimate_costs(stepper->stage, s + change, iterations);
+        const firk_stage_costs other = firk_stage_estimate_costs(
+            stepper->stage, s + change, iterations * (1 + growth * (eta - 1)));
 
         savings[more] = firk_max(savings[more] + tries * (work - other.step / eta), 0);
         if (savings[more] > min_savings * work + other.change) {

@@ -37,13 +37,16 @@ static double fit(const firk_stepper *stepper, const firk_step_request *request,
     return firk_min(firk_max(fitted, limits->min), longest);
 }
 
+static bool is_output_distant(const firk_history *history, const firk_step_request *request)
+{
+    return history->t_out == request->t_out && history->steps_toward_out >= STEPS_BEFORE_LANDING;
+}
+
 static double choose_goal(const firk_stepper *stepper, const firk_step_request *request)
 {
-    const firk_history *history = &stepper->history;
     const double t = stepper->trajectory->t;
     const bool lands = !request->dense && fabs(request->t_out - t) < fabs(request->t_limit - t) &&
-                       history->t_out == request->t_out &&
-                       history->steps_toward_out >= STEPS_BEFORE_LANDING;
+                       is_output_distant(&stepper->history, request);
 
     return lands ? request->t_out : request->t_limit;
 }
@@ -84,6 +87,8 @@ void firk_plan_step(const firk_stepper *stepper, const firk_step_request *reques
         attempt->h = attempt->t_end - t - now->t_rest;
     }
     const double to_out = fabs(request->t_out - t), length = fabs(attempt->t_end - t);
+    attempt->lands =
+        attempt->t_end == request->t_out && is_output_distant(&stepper->history, request);
     attempt->dense = request->dense || to_out <= length;
     attempt->output = to_out < length ? to_out / length : 0;
     attempt->spacing = to_out < length ? request->spacing / length : 0;

@@ -45,6 +45,7 @@ typedef enum {
 typedef struct {
     double planned;                     /* the magnitude that the controller asked for */
     double h, t_end;                    /* as fitted to the limits and the times ahead */
+    bool lands;                         /* on an output that has taken several steps to reach */
     bool dense;                         /* the interpolant must meet the tolerance too */
     double output;                      /* the tau of an output inside the step, or 0 */
     double spacing;                     /* and from there to the next that is expected, or 0 */
@@ -87,6 +88,7 @@ typedef struct {
     bool is_held;           /* the iteration, and not the error, chose the size of the next step */
     bool is_sharp;          /* f has made a stage solve fail */
     bool has_derivative;    /* start_derivative is current */
+    bool has_series;        /* for the first try: y' is in end_derivative, and y'' in local_error */
 } firk_history;
 
 struct firk_stepper {
@@ -166,6 +168,8 @@ void firk_method_use(firk_stepper *stepper, const firk_method *method);
 /* The stage solve for a step of size h from (t, u), with the method in use. */
 firk_status firk_method_task(firk_stepper *stepper, double t, double h, firk_block u,
                              firk_stage_task *task);
+/* The error that it may leave, in tolerances, if its step lands as in firk_attempt or does not. */
+double firk_method_tolerance(const firk_stepper *stepper, bool lands);
 
 /* attempt.c and doubling.c: each fills result, draft, end_derivative and the attempt's findings. */
 

@@ -143,7 +143,8 @@ START_TEST(cycle)
     ck_assert(firk_hierarchy_factor(&hierarchy, &shifts, false));
     for (int k = 0; k < REPEATS; k++) {
         for (int i = 0; i < f.J.n; i++)
-            hierarchy.levels->b[i] = (float)column(&f, f.b, 0)[i] * FIRK_QUAD_ONE;
+            firk_cycle_input(hierarchy.levels, hierarchy.depth, 1)[i] =
+                (float)column(&f, f.b, 0)[i] * FIRK_QUAD_ONE;
 
         const double start = now();
 

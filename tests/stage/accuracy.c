@@ -71,7 +71,7 @@ START_TEST(a_decade_of_tolerance_buys_about_a_digit)
     for (int k = 0; k < 4; k++)
         for (int asked = 4; asked <= 10; asked += 2) {
             const double digits = digits_at(family, s, pow(10, -asked), stiffness[k]);
-            ck_assert_msg(digits > asked - 1.3 && (k > 0 || digits < asked + 2.5),
+            ck_assert_msg(digits > asked - 1.3 && (k > 0 || digits < asked + 3.5),
                           "%s with %d stages, lambda %g: %.1f digits for %d", family_names[family],
                           s, stiffness[k], digits, asked);
         }

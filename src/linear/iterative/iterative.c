@@ -117,12 +117,35 @@ static firk_status update(void *handle, const firk_point *point)
     return self->gmres ? FIRK_OK : firk_user_solver_update(&self->user);
 }
 
+/* One rough solve shows on which sides a user's solver preconditions. */
+static firk_status find_sides(firk_iterative *self)
+{
+    const firk_block weights = self->W.point.weights;
+    firk_gmres_report report;
+
+    firk_reciprocal(&self->model->space, self->product, weights);
+    FIRK_TRY(firk_user_solver_weigh(&self->user, weights));
+    FIRK_TRY(firk_user_solver_solve(&self->user, self->product, self->product, 0.5, 0, &report));
+    self->model->counts[FIRK_KRYLOV_ITERATIONS] += report.iterations;
+    firk_iterative_review_traits(self);
+    return FIRK_OK;
+}
+
 static firk_status factor(void *handle, double sigma)
 {
     firk_iterative *self = handle;
 
     firk_linearization_shift(&self->W, 1 / sigma);
-    return self->gmres ? firk_linearization_prepare(&self->W) : firk_user_solver_setup(&self->user);
+    if (self->gmres)
+        return firk_linearization_prepare(&self->W);
+
+    const bool is_first = !self->user.initialized;
+
+    FIRK_TRY(firk_user_solver_setup(&self->user));
+    return is_first && self->model->prec_solve && self->user.type == SUNLINEARSOLVER_ITERATIVE &&
+                   !(self->model->mass && self->model->mass->singular)
+               ? find_sides(self)
+               : FIRK_OK;
 }
 
 static firk_status follow(void *handle, double sigma, const firk_point *point)

@@ -226,11 +226,27 @@ static void make_restriction(firk_rows *R, const graph *g, firk_accumulator row)
     }
 }
 
+typedef struct {
+    firk_level *level;
+    const graph *g;
+} transfers;
+
+/* An accumulator takes less than half of b. */
+static void make_transfer(void *context, int which)
+{
+    firk_level *level = ((transfers *)context)->level;
+    const graph *g = ((transfers *)context)->g;
+
+    if (which == 0)
+        make_prolongation(level->P, g, firk_accumulator_in(level->b, g->nodes));
+    else
+        make_restriction(&level->R, g, firk_accumulator_in(level->b + g->nodes / 2 + 1, g->nodes));
+}
+
 static bool make_transfers(firk_level *level, graph *g)
 {
     const size_t nodes = (size_t)g->nodes;
     const size_t most = (size_t)g->links.start[nodes] + nodes + FIRK_GROUP * (size_t)g->count;
-    const firk_accumulator row = firk_accumulator_in(level->b, g->nodes);
 
     level->P = firk_allocate_large(nodes * sizeof *level->P);
     level->weights = firk_allocate_large(nodes * sizeof *level->weights);
@@ -239,8 +255,7 @@ static bool make_transfers(firk_level *level, graph *g)
         return false;
     memcpy(level->weights, g->weight, nodes * sizeof *level->weights);
     list_members(g);
-    make_prolongation(level->P, g, row);
-    make_restriction(&level->R, g, row);
+    firk_share_halves(level, make_transfer, &(transfers){level, g});
     return true;
 }
 

@@ -156,9 +156,9 @@ static void convert_half(void *context, int half)
 }
 
 void firk_finest_load(const firk_level *level, const firk_numbering *numbering,
-                      const firk_traffic *traffic, double scale)
+                      const firk_traffic *traffic, double scale, firk_quad *out)
 {
-    job work = {level, traffic, .whole = {true, level->b, numbering->place, .scale = scale}};
+    job work = {level, traffic, .whole = {true, out, numbering->place, .scale = scale}};
 
     firk_share_halves(level, convert_half, &work);
 }

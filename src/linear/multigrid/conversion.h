@@ -13,9 +13,9 @@ typedef struct {
     firk_block columns;      /* where they stand */
 } firk_traffic;
 
-/* b = scale times the right-hand sides. */
+/* out = scale times the right-hand sides. */
 void firk_finest_load(const firk_level *level, const firk_numbering *numbering,
-                      const firk_traffic *traffic, double scale);
+                      const firk_traffic *traffic, double scale, firk_quad *out);
 
 /* The solutions are scale x. Returns what firk_pour would, or 0 if they are not poured. */
 double firk_finest_store(const firk_level *level, const firk_numbering *numbering,

@@ -118,12 +118,15 @@ static void correct(const firk_level *levels, int depth, const firk_quad *sigma,
 
 void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles)
 {
+    firk_level finest = *levels;
+
+    finest.b = firk_cycle_input(levels, depth, cycles);
     for (int k = 0; k < cycles; k++) {
         firk_quad *scratch = k + 1 < cycles ? levels->spare : levels->b;
 
         if (depth > 1)
             correct(levels, depth, sigma, k > 0);
-        firk_smooth(levels, sigma, k == 0 && depth == 1 ? NULL : scratch);
+        firk_smooth(&finest, sigma, k == 0 && depth == 1 ? NULL : scratch);
     }
 }
 

@@ -4,7 +4,14 @@
 
 #include "linear/multigrid/level.h"
 
-/* Approximates the first level's x by cycles on `depth` levels. They use up its b. */
+/* One sweep from zero works in place, and so never touches b. */
+static inline firk_quad *firk_cycle_input(const firk_level *levels, int depth, int cycles)
+{
+    return depth == 1 && cycles == 1 ? levels->x : levels->b;
+}
+
+/* Approximates the first level's x by cycles on `depth` levels. The right-hand side is in
+ * firk_cycle_input, and is lost. */
 void firk_cycle(const firk_level *levels, int depth, const firk_quad *sigma, int cycles);
 
 /* The time of one, in the units of firk_linear_costs. */

@@ -245,6 +245,57 @@ static void renew_rows(const void *context, int begin, int end)
         (void)FIRK_WITH_SPECIES(levels->fine->species, multiply_out, false, *levels, begin, end);
 }
 
+/* The second half of a new pattern grows in a copy of the level, with entries of its own. */
+typedef struct {
+    level_pair halves[2];
+    int bounds[3];
+    bool built[2];
+} new_rows;
+
+static void build_half(void *context, int k)
+{
+    new_rows *job = context;
+
+    job->built[k] = FIRK_WITH_SPECIES(job->halves[k].fine->species, multiply_out, true,
+                                      job->halves[k], job->bounds[k], job->bounds[k + 1]);
+}
+
+static bool append_rows(firk_level *level, const firk_level *rest, int first)
+{
+    const int offset = level->start[first];
+    const size_t count = (size_t)rest->start[rest->n];
+
+    if (!enlarge(level, (size_t)offset + count + 1))
+        return false;
+    memcpy(level->column + offset, rest->column, count * sizeof *level->column);
+    memcpy(level->J.between + offset, rest->J.between, count * sizeof *level->J.between);
+    for (int i = first; i < level->n; i++) {
+        level->upper[i] = offset + rest->upper[i];
+        level->start[i + 1] = offset + rest->start[i + 1];
+    }
+    return true;
+}
+
+static bool build_rows(firk_level *coarse, const firk_level *fine)
+{
+    const int middle = (coarse->nodes + 1) / 2 * coarse->species;
+    firk_level rest = *coarse;
+    new_rows job = {{{coarse, fine}, {&rest, fine}}, .bounds = {0, middle, coarse->n}};
+
+    rest.start = calloc(2 * (size_t)rest.n + 1, sizeof *rest.start);
+    if (!rest.start)
+        return false;
+    rest.upper = rest.start + rest.n + 1;
+    firk_share_halves(fine, build_half, &job);
+
+    const bool built = job.built[0] && job.built[1] && append_rows(coarse, &rest, middle);
+
+    free(rest.start);
+    free(rest.column);
+    free(rest.J.between);
+    return built;
+}
+
 bool firk_coarsen_transport(firk_level *coarse, firk_level *fine)
 {
     const level_pair levels = {coarse, fine};
@@ -253,8 +304,7 @@ bool firk_coarsen_transport(firk_level *coarse, firk_level *fine)
         firk_share_rows(fine, coarse->n, renew_rows, &levels);
         return true;
     }
-    if (!FIRK_WITH_SPECIES(fine->species, mark_faint, fine) ||
-        !FIRK_WITH_SPECIES(fine->species, multiply_out, true, levels, 0, coarse->n))
+    if (!FIRK_WITH_SPECIES(fine->species, mark_faint, fine) || !build_rows(coarse, fine))
         return false;
     firk_level_survey(coarse, fine->coarse_half);
     return true;

@@ -7,7 +7,6 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Once no more than this is left of the error, no slow part of it can matter. */
 static const double negligible_remainder = 0.03;
@@ -17,21 +16,18 @@ enum {
 };
 
 /* Nanoseconds for each unknown, besides the cycle. */
-static const double measuring_cost = 20;
+static const double measuring_cost = 10;
 
 /* The size of the irregular part of a new error, beside its other two. */
 static const double roughness = 0.5;
 
 bool firk_gauge_init(firk_gauge *gauge, size_t n)
 {
-    gauge->error = firk_allocate_large(n * (3 * sizeof(double) + 2 * sizeof(float)));
+    gauge->error = firk_allocate_zeros(n, sizeof(double) + 2 * sizeof(float));
     if (!gauge->error)
         return false;
-    memset(gauge->error, 0, n * sizeof *gauge->error);
-    gauge->of_J = gauge->error + n;
-    gauge->tolerance = (float *)(gauge->of_J + n);
-    gauge->motion = gauge->tolerance + n;
-    gauge->of_M = (double *)(gauge->motion + n);
+    gauge->weight = (float *)(gauge->error + n);
+    gauge->motion = gauge->weight + n;
     return true;
 }
 
@@ -41,8 +37,10 @@ void firk_gauge_free(firk_gauge *gauge)
     *gauge = (firk_gauge){0};
 }
 
-void firk_gauge_update(firk_gauge *gauge, const firk_space *space, const firk_point *point)
+void firk_gauge_update(firk_gauge *gauge, const firk_hierarchy *hierarchy, const firk_point *point)
 {
+    const firk_space *space = &hierarchy->model->space;
+    const int *place = hierarchy->numbering.place;
     const double *w = firk_array(space, point->weights, 0), *f = firk_array(space, point->f, 0);
     double least = DBL_MAX, most = 0, fastest = DBL_MIN;
 
@@ -56,8 +54,8 @@ void firk_gauge_update(firk_gauge *gauge, const firk_space *space, const firk_po
 
     gauge->unit = 1 / middle;
     for (sunindextype i = 0; i < space->n; i++) {
-        gauge->tolerance[i] = (float)(middle / w[i]);
-        gauge->motion[i] = (float)(f[i] * w[i] * per_speed);
+        gauge->weight[place[i]] = (float)(w[i] * gauge->unit);
+        gauge->motion[place[i]] = (float)(f[i] * w[i] * per_speed);
     }
 }
 
@@ -72,7 +70,7 @@ static double excite(firk_gauge *gauge, int n)
     double old = 0, motion = 0, squares = 0;
 
     for (int i = 0; i < n; i++) {
-        const double e = gauge->error[i] / gauge->tolerance[i];
+        const double e = gauge->error[i] * gauge->weight[i];
 
         old += e * e;
         motion += gauge->motion[i] * gauge->motion[i];
@@ -80,64 +78,101 @@ static double excite(firk_gauge *gauge, int n)
     old = per_size(old, n);
     motion = per_size(motion, n);
     for (int i = 0; i < n; i++) {
-        const double e = (old > 0 ? old * gauge->error[i] / gauge->tolerance[i] : 0) +
+        const double e = (old > 0 ? old * gauge->error[i] * gauge->weight[i] : 0) +
                          (motion > 0 ? motion * gauge->motion[i] : 0) +
                          roughness * (2 * firk_probe_scatter(i) - 2.5);
 
-        gauge->error[i] = e * gauge->tolerance[i];
+        gauge->error[i] = e / gauge->weight[i];
         squares += e * e;
     }
     return squares;
 }
 
-/* b = A error */
-static void pose(const firk_gauge *gauge, const firk_hierarchy *hierarchy)
-{
-    const double *of_M = hierarchy->M ? gauge->of_M : gauge->error;
-    const double per_M = 1 / hierarchy->M_unit, per_J = 1 / hierarchy->J_unit;
-    const int *place = hierarchy->numbering.place;
-    const firk_quad sigma = hierarchy->sigma;
-    firk_quad *b = hierarchy->levels->b;
+typedef struct {
+    firk_gauge gauge;
+    const firk_hierarchy *hierarchy;
+    firk_quad *b;
+    firk_quad left[2]; /* in each half, the sums of squares of what a cycle left in each lane */
+    int worst;         /* the lane of the shift that left most */
+    double kept[2];    /* and those sums for the error that is kept */
+} trial;
 
-    firk_pattern_multiply(&hierarchy->pencil->pattern, hierarchy->pencil->J, gauge->of_J,
-                          gauge->error);
-    if (hierarchy->M)
-        firk_pattern_multiply(hierarchy->M_pattern, hierarchy->M, gauge->of_M, gauge->error);
-    for (int i = 0; i < hierarchy->levels->n; i++)
-        b[place[i]] =
-            (float)(per_M * of_M[i]) * sigma - (float)(per_J * gauge->of_J[i]) * FIRK_QUAD_ONE;
+/* Row i of J or M, as the pencil has it, times the error. */
+FIRK_INLINE double row_times_error(const trial *t, const firk_level *level, const double *values,
+                                   int i)
+{
+    const int *source = t->hierarchy->source, own = i - i % level->species;
+    const int *within = source + level->start[level->n] + (size_t)i * (size_t)level->species;
+    double sum = 0;
+
+    for (int p = level->start[i]; p < level->start[i + 1]; p++)
+        sum += values[source[p]] * t->gauge.error[level->column[p]];
+    for (int c = 0; c < level->species; c++)
+        sum += values[within[c]] * t->gauge.error[own + c];
+    return sum;
 }
 
-/* Goes on with what the worst shift left, as a real vector. Returns the sum of its squares. */
-static double keep_worst(firk_gauge *gauge, const firk_hierarchy *hierarchy, double *kept)
+/* b = A error */
+static void pose(const void *context, int begin, int end)
 {
-    const int *place = hierarchy->numbering.place;
-    const int n = hierarchy->levels->n;
-    const firk_quad *x = hierarchy->levels->x;
-    firk_quad sums = {0};
-    int worst = 0;
+    const trial *t = context;
+    const firk_hierarchy *hierarchy = t->hierarchy;
+    const firk_pencil *pencil = hierarchy->pencil;
+    const firk_level level = *hierarchy->levels;
+    const double per_M = 1 / hierarchy->M_unit, per_J = 1 / hierarchy->J_unit;
+    const firk_quad sigma = hierarchy->sigma;
 
-    for (int i = 0; i < n; i++) {
+    for (int i = begin; i < end; i++) {
+        const double of_M =
+            hierarchy->M ? row_times_error(t, &level, pencil->M, i) : t->gauge.error[i];
+        const double of_J = row_times_error(t, &level, pencil->J, i);
+
+        t->b[i] = (float)(per_M * of_M) * sigma - (float)(per_J * of_J) * FIRK_QUAD_ONE;
+    }
+}
+
+static void measure_half(void *context, int half)
+{
+    trial *t = context;
+    const firk_level *level = t->hierarchy->levels;
+    firk_quad sums = {0};
+
+    for (int i = half ? level->n / 2 : 0, end = half ? level->n : level->n / 2; i < end; i++) {
         const firk_quad left =
-            ((float)gauge->error[i] * FIRK_QUAD_ONE - x[place[i]]) * (1 / gauge->tolerance[i]);
+            ((float)t->gauge.error[i] * FIRK_QUAD_ONE - level->x[i]) * t->gauge.weight[i];
 
         sums += left * left;
     }
-    sums += FIRK_QUAD_SWAP(sums);
-    for (int lane = 2; lane < 2 * FIRK_QUAD_SHIFTS; lane += 2)
-        worst = sums[lane] > sums[worst] || isnan(sums[lane]) ? lane : worst;
+    t->left[half] = sums + FIRK_QUAD_SWAP(sums);
+}
 
+static void keep_half(void *context, int half)
+{
+    trial *t = context;
+    const firk_level *level = t->hierarchy->levels;
     double squares = 0;
 
-    for (int i = 0; i < n; i++) {
-        const float *found = (const float *)&x[place[i]] + worst;
-        const double e = gauge->error[i] -= found[0] + found[1];
-        const double scaled = e / gauge->tolerance[i];
+    for (int i = half ? level->n / 2 : 0, end = half ? level->n : level->n / 2; i < end; i++) {
+        const float *found = (const float *)&level->x[i] + t->worst;
+        const double scaled = (t->gauge.error[i] -= found[0] + found[1]) * t->gauge.weight[i];
 
         squares += scaled * scaled;
     }
-    *kept = squares;
-    return sums[worst];
+    t->kept[half] = squares;
+}
+
+/* Goes on with what the worst shift left, as a real vector. Returns the sum of its squares. */
+static double keep_worst(trial *t)
+{
+    firk_share_halves(t->hierarchy->levels, measure_half, t);
+
+    const firk_quad sums = t->left[0] + t->left[1];
+
+    t->worst = 0;
+    for (int lane = 2; lane < 2 * FIRK_QUAD_SHIFTS; lane += 2)
+        t->worst = sums[lane] > sums[t->worst] || isnan(sums[lane]) ? lane : t->worst;
+    firk_share_halves(t->hierarchy->levels, keep_half, t);
+    return sums[t->worst];
 }
 
 double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy, int cycles)
@@ -146,17 +181,18 @@ double firk_gauge_rate(firk_gauge *gauge, firk_hierarchy *hierarchy, int cycles)
     double remainder = 1, ratio = 1, last = 1;
 
     for (int k = 0; k < MOST_CYCLES && remainder > negligible_remainder; k++) {
-        double kept = 0;
+        trial t = {*gauge, hierarchy,
+                   .b = firk_cycle_input(hierarchy->levels, hierarchy->depth, cycles)};
 
-        pose(gauge, hierarchy);
+        firk_share_rows(hierarchy->levels, hierarchy->levels->n, pose, &t);
         firk_hierarchy_cycle(hierarchy, cycles);
         hierarchy->work += measuring_cost * hierarchy->levels->n;
         last = ratio;
-        ratio = before > 0 ? sqrt(keep_worst(gauge, hierarchy, &kept) / before) : 0;
+        ratio = before > 0 ? sqrt(keep_worst(&t) / before) : 0;
         if (!isfinite(ratio))
             return INFINITY;
         remainder *= ratio;
-        before = kept;
+        before = t.kept[0] + t.kept[1];
     }
     if (remainder <= negligible_remainder)
         return ratio;

@@ -7,12 +7,11 @@
 
 #include "linear/multigrid/hierarchy.h"
 
-/* Starts out zeroed. All arrays are in the user's order. */
+/* Starts out zeroed. The arrays are in the order of the finest level's rows. */
 typedef struct {
-    double *error;       /* what the last measurement left, and so the hardest error known */
-    double *of_J, *of_M; /* work space */
-    float *tolerance;    /* in units of `unit` */
-    float *motion;       /* f in tolerances, which Newton's corrections resemble */
+    double *error; /* what the last measurement left, and so the hardest error known */
+    float *weight; /* the inverse of the tolerance, which is in units of `unit` */
+    float *motion; /* f in tolerances, which Newton's corrections resemble */
     double unit;
 } firk_gauge;
 
@@ -20,7 +19,7 @@ typedef struct {
 bool firk_gauge_init(firk_gauge *gauge, size_t n);
 void firk_gauge_free(firk_gauge *gauge);
 
-void firk_gauge_update(firk_gauge *gauge, const firk_space *space, const firk_point *point);
+void firk_gauge_update(firk_gauge *gauge, const firk_hierarchy *hierarchy, const firk_point *point);
 
 /* The share of an error that so many cycles leave, at the worst of the factored shifts. Never NaN.
  */

@@ -286,7 +286,8 @@ void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles)
 double firk_hierarchy_solve(firk_hierarchy *hierarchy, const firk_traffic *traffic, int cycles)
 {
     firk_finest_load(hierarchy->levels, &hierarchy->numbering, traffic,
-                     1 / hierarchy->J_unit / hierarchy->x_unit);
+                     1 / hierarchy->J_unit / hierarchy->x_unit,
+                     firk_cycle_input(hierarchy->levels, hierarchy->depth, cycles));
     firk_hierarchy_cycle(hierarchy, cycles);
     return firk_finest_store(hierarchy->levels, &hierarchy->numbering, traffic, hierarchy->x_unit);
 }

@@ -58,7 +58,7 @@ bool firk_hierarchy_factor(firk_hierarchy *hierarchy, const firk_shifts *shifts,
 /* Solves by so many cycles. Returns what firk_finest_store does. */
 double firk_hierarchy_solve(firk_hierarchy *hierarchy, const firk_traffic *traffic, int cycles);
 
-/* The same from the finest level's b, which is lost, to its x. */
+/* The same from firk_cycle_input, which is lost, to the finest level's x. */
 void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles);
 
 #endif

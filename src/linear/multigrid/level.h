@@ -13,8 +13,6 @@
 #include <stddef.h>
 
 enum {
-    /* A pass over so many entries takes ten times as long as waking a thread. */
-    FIRK_THREADED_ENTRIES = 150000,
     /*
      * The processor mispredicts the end of a row of irregular length, which costs as much as a
      * dozen entries. So such rows are filled up with zeros, to whole groups of this size.

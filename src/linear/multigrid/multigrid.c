@@ -54,7 +54,8 @@ struct firk_multigrid {
     double tried_alone; /* the greatest stiffness at which the finest level alone has done well */
     int solves;         /* since the last measurement */
 
-    firk_gmres *gmres; /* made when first needed */
+    firk_gmres *gmres; /* made when first needed, like the column for its products with M */
+    firk_block of_M;
 };
 
 static firk_status no_memory(firk_model *model)
@@ -90,6 +91,7 @@ void firk_multigrid_destroy(firk_multigrid *multigrid)
     firk_hierarchy_free(&multigrid->hierarchy);
     firk_gauge_free(&multigrid->gauge);
     firk_gmres_destroy(multigrid->gmres);
+    firk_block_free(&multigrid->of_M);
     free(multigrid);
 }
 
@@ -100,7 +102,7 @@ firk_status firk_multigrid_update(firk_multigrid *multigrid, const firk_point *p
     if (recheck)
         multigrid->solves = solves_between;
     firk_single_enter(&callers);
-    firk_gauge_update(&multigrid->gauge, &multigrid->model->space, point);
+    firk_gauge_update(&multigrid->gauge, &multigrid->hierarchy, point);
 
     const bool enough =
         firk_hierarchy_update(&multigrid->hierarchy, point->h, multigrid->gauge.unit);
@@ -335,12 +337,13 @@ static firk_status apply(void *handle, firk_block out, firk_block in)
     const firk_hierarchy *hierarchy = &self->hierarchy;
     const firk_pencil *pencil = hierarchy->pencil;
     const double *x = firk_array(space, in, 0);
-    const double *of_M = hierarchy->M ? self->gauge.of_M : x;
+    const double *of_M = hierarchy->M ? firk_array(space, self->of_M, 0) : x;
     double *product = firk_array(space, out, 0);
 
     firk_pattern_multiply(&pencil->pattern, pencil->J, product, x);
     if (hierarchy->M)
-        firk_pattern_multiply(hierarchy->M_pattern, hierarchy->M, self->gauge.of_M, x);
+        firk_pattern_multiply(hierarchy->M_pattern, hierarchy->M, firk_array(space, self->of_M, 0),
+                              x);
     for (sunindextype i = 0; i < space->n; i++)
         product[i] = self->shifts.re[0] * of_M[i] - product[i];
     return solve_with(self, out, self->cycles);
@@ -376,6 +379,8 @@ firk_status firk_multigrid_solve_real(firk_multigrid *multigrid, int count, firk
 {
     firk_model *model = multigrid->model;
 
+    if (model->mass && !firk_block_exists(multigrid->of_M))
+        FIRK_TRY(firk_block_alloc(&model->space, 1, &multigrid->of_M, &model->error));
     if (!multigrid->gmres)
         FIRK_TRY(firk_gmres_create(&multigrid->gmres, &model->space, apply, multigrid, true,
                                    &model->error));

@@ -12,14 +12,13 @@ enum {
     /* More blocks than this could be the planes of a thin grid. */
     MOST_BLOCKS = 16,
     SAMPLES = 64,
+    /* A few may lie where boundary conditions differ among the species. */
+    MOST_DISSENT = SAMPLES / 4,
     /* The neighbours of a node that are looked at. */
     MOST_NEIGHBOURS = 64,
     /* Unknowns are a line of a grid if they outnumber the reach of their coupling this often. */
     LINE = 4
 };
-
-/* A few samples may lie where boundary conditions differ among the species. */
-static const double least_agreement = 0.75;
 
 typedef struct {
     int count;
@@ -84,17 +83,17 @@ static bool fits(const firk_pattern *pattern, firk_species species)
 {
     /* The multiples of the golden ratio fall in step with no grid. */
     static const double golden = 0.6180339887498949;
-    int agreeing = 0, reach = 0;
+    int dissenting = 0, reach = 0;
 
-    for (int k = 1; k <= SAMPLES; k++) {
+    for (int k = 1; k <= SAMPLES && dissenting <= MOST_DISSENT; k++) {
         const double share = k * golden - (int)(k * golden);
 
         const int node = (int)(share * species.nodes);
 
-        agreeing += shares_neighbours(pattern, species, node, &reach) &&
-                    (!species.blocked || is_connected(pattern, species, node));
+        dissenting += !shares_neighbours(pattern, species, node, &reach) ||
+                      (species.blocked && !is_connected(pattern, species, node));
     }
-    return agreeing >= least_agreement * SAMPLES && species.count < LINE * reach;
+    return dissenting <= MOST_DISSENT && species.count < LINE * reach;
 }
 
 /* A divisor of the true count may fit too, so the largest is tried first. */

@@ -1,7 +1,8 @@
 /*
  * The matrix T = tau S inv(I - L) inv(S) that stands in for A in the one-level iteration, with S
  * unit upper and L strictly lower triangular (Cooper and Butcher; Gonzalez-Pinto). It minimises a
- * power of the iteration matrix along the negative and the imaginary axis.
+ * power of the iteration matrix along the negative axis, and along a ray at 45 degrees to it: the
+ * spectra that a good preconditioner goes with are mostly those of diffusion.
  */
 #include "method/generate/generate.h"
 
@@ -13,7 +14,7 @@ enum {
     N = FIRK_MAX_ONE_LEVEL_STAGES,
     UNKNOWNS = N * (N - 1) + 1, /* tau, and the entries of S and L */
     RADII = 7,                  /* |z| tau = 1/4, 1/2, ... */
-    SAMPLES = 2 * (RADII + 1),  /* and infinity, on two axes */
+    SAMPLES = 2 * (RADII + 1),  /* and infinity, on two rays */
     RESIDUALS = 2 * SAMPLES * N * N,
     POWER = 2, /* the iterations between restarts of Anderson's method; more serve it worse */
     ROUNDS = 40
@@ -82,7 +83,7 @@ static double residuals(const target *aim, const double *p, double *r)
 
     for (int k = 0; k < SAMPLES; k++) {
         const double radius = ldexp(1, k / 2 < RADII ? k / 2 - 2 : 20) / aim->mean;
-        const square K = iteration_matrix(aim, p, k % 2 ? I * radius : -radius);
+        const square K = iteration_matrix(aim, p, (k % 2 ? (I - 1) * sqrt(0.5) : -1) * radius);
         square power = K;
 
         for (int m = 1; m < aim->power; m++)
