@@ -74,14 +74,36 @@ static double multigrid_step(const firk_contest *contest)
     return inexactness * solves_per_step * cycle_time(contest);
 }
 
-firk_status firk_contest_open(firk_contest *contest, firk_model *model, const firk_pattern *pattern,
+/* Whether each unknown has a mass of its own, which the rest of its column does not cancel. */
+static bool is_differential(const firk_model *model, const firk_pencil *pencil)
+{
+    const firk_pattern *pattern = &pencil->pattern;
+
+    if (!model->implicit)
+        return !(model->mass && model->mass->singular);
+    for (int j = 0; j < pattern->n; j++) {
+        double own = 0, sum = 0;
+
+        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
+            own = pattern->row[p] == j ? pencil->M[p] : own;
+            sum += pencil->M[p];
+        }
+        if (!(2 * sum * own > own * own))
+            return false;
+    }
+    return true;
+}
+
+firk_status firk_contest_open(firk_contest *contest, firk_model *model, const firk_pencil *pencil,
                               const firk_linear_settings *settings)
 {
+    const firk_pattern *pattern = &pencil->pattern;
+
     *contest = (firk_contest){.entries = firk_pattern_size(pattern),
                               .threads = model->space.threads,
                               .max_bytes = settings->max_bytes};
-    if (!settings->may_approximate || !firk_is_large(&model->space) || model->implicit ||
-        (model->mass && model->mass->singular))
+    if (!settings->may_approximate || !firk_is_large(&model->space) ||
+        !is_differential(model, pencil))
         return FIRK_OK;
     FIRK_TRY(firk_forecast_direct(&contest->forecast, pattern, &model->error));
     contest->is_open = contest->forecast.fill > light_fill * contest->entries;

@@ -33,7 +33,7 @@ typedef struct {
 } firk_contest;
 
 /* Opens it if multigrid could be faster for this pattern. */
-firk_status firk_contest_open(firk_contest *contest, firk_model *model, const firk_pattern *pattern,
+firk_status firk_contest_open(firk_contest *contest, firk_model *model, const firk_pencil *pencil,
                               const firk_linear_settings *settings);
 
 /*

@@ -23,6 +23,7 @@ typedef struct {
     firk_linear_kind kind;
     bool detect_pattern;   /* find the pattern from f if the user gave none */
     double rhs_cost;       /* of a call of f, in products with J; 0 for 1 */
+    bool may_split;        /* the caller is likely to factor several shifts at a time */
     bool may_approximate;  /* the caller iterates on firk_linear_solve, so auto need not factor */
     bool may_round;        /* it iterates on every solve, so factors may be in single precision */
     double max_bytes;      /* cap on the memory of all factors; 0 for the machine's own */

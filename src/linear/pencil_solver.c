@@ -54,8 +54,8 @@ firk_status firk_pencil_solver_start(firk_pencil_solver *self)
     const firk_linear_settings *settings = &self->context->settings;
 
     if (settings->kind == FIRK_LINEAR_AUTO)
-        FIRK_TRY(firk_contest_open(&self->contest, self->context->model, &pencil_of(self)->pattern,
-                                   settings));
+        FIRK_TRY(
+            firk_contest_open(&self->contest, self->context->model, pencil_of(self), settings));
     return self->contest.starts_with_multigrid || settings->kind == FIRK_LINEAR_MULTIGRID
                ? turn_to_multigrid(self)
                : turn_to_factors(self);

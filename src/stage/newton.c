@@ -218,10 +218,11 @@ firk_status firk_newton_run(firk_newton *it, firk_verdict *verdict)
     if (firk_block_exists(stage->system.anderson.history) && it->model->mass &&
         it->model->mass->singular && it->progress.min_iterations < FIRK_ANDERSON_DEPTH)
         it->progress.min_iterations = FIRK_ANDERSON_DEPTH;
-    /* Anderson's method stalls for a while on what a preconditioner misses, and then gains on it.
+    /* What an approximate solver misses is slow to go, and halving the corrections makes it slower.
      */
-    it->progress.undamped_iterations =
-        stage->system.one_level ? 2 * it->progress.max_iterations / 3 : it->progress.min_iterations;
+    it->progress.undamped_iterations = firk_stage_is_approximate(stage)
+                                           ? 2 * it->progress.max_iterations / 3
+                                           : it->progress.min_iterations;
     it->progress.count = stage->system.anderson.count = 0;
     it->progress.damping = 1;
     it->gap = INFINITY;

@@ -24,7 +24,7 @@ static firk_status create_linear(firk_system *system, bool builtin)
         return firk_fail(error, FIRK_ERR_UNSUPPORTED, "jacobians=per-stage needs system=coupled");
 
     firk_linear_settings linear = settings->linear;
-    linear.may_approximate = settings->system != FIRK_SYSTEM_SINGLE;
+    linear.may_split = linear.may_approximate = settings->system != FIRK_SYSTEM_SINGLE;
     linear.may_round = true;
     FIRK_TRY(firk_linear_create(&system->linear, system->model, &linear));
     const firk_linear_traits *traits = firk_linear_get_traits(system->linear);

@@ -12,9 +12,11 @@ target_link_libraries(test_linear_user PRIVATE
 firk_add_test(linear_threads SOURCES threads.c LIBRARIES linear_fixture LABELS threads)
 firk_add_test(linear_dense_coupling SOURCES dense_coupling.c LIBRARIES linear_fixture LABELS slow)
 
-add_executable(klu_benchmark klu_benchmark.c)
-firk_compiler_settings(klu_benchmark)
-target_link_libraries(klu_benchmark PRIVATE linear_fixture)
+foreach(kernel dense klu)
+  add_executable(${kernel}_benchmark ${kernel}_benchmark.c)
+  firk_compiler_settings(${kernel}_benchmark)
+  target_link_libraries(${kernel}_benchmark PRIVATE linear_fixture)
+endforeach()
 
 add_executable(bandwidth_benchmark bandwidth_benchmark.c)
 firk_compiler_settings(bandwidth_benchmark)

@@ -106,7 +106,7 @@ firk_status start_with(fixture *f, firk_linear_settings settings)
 
 firk_status start(fixture *f, firk_linear_kind kind)
 {
-    return start_with(f, (firk_linear_settings){.kind = kind});
+    return start_with(f, (firk_linear_settings){.kind = kind, .may_split = true});
 }
 
 firk_shifts real_shift(double sigma)

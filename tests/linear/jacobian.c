@@ -87,6 +87,39 @@ START_TEST(any_storage_gives_the_entries)
 }
 END_TEST
 
+static int by_place(const void *a, const void *b)
+{
+    const entry *x = a, *y = b;
+
+    return x->row != y->row ? x->row - y->row : x->column - y->column;
+}
+
+/* A matrix with as many entries as before is read in one pass, which must see one that has moved.
+ */
+START_TEST(an_entry_that_moves_is_noticed)
+{
+    uint64_t seed = (uint64_t)_i;
+    fixture f;
+
+    open_fixture(&f, band_matrix(6000, 1, 1, &seed));
+    f.model.space.threads = 2;
+    give_jacobian(&f, _i % 2 ? BY_ROWS : BY_COLUMNS, true);
+    qsort(f.J.at, (size_t)f.J.count, sizeof *f.J.at, by_place);
+
+    firk_jacobian *jacobian = first_jacobian(&f, false);
+    entry *moved = &f.J.at[_i < 2 ? 100 : f.J.count - 100];
+
+    for (int round = 0; round < 2; round++) {
+        for (entry *e = f.J.at; e < f.J.at + f.J.count; e++)
+            e->value = random_between(&seed, 1, 2);
+        moved->column += 7 * round;
+        assert_ok(&f, take(&f, jacobian, false));
+        ck_assert_double_eq(entry_error(&f, jacobian), 0);
+    }
+    finish(&f, jacobian);
+}
+END_TEST
+
 START_TEST(a_callback_may_change_the_pattern)
 {
     uint64_t seed = 1;
@@ -278,6 +311,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_pattern_that_keeps_growing_is_widened);
     tcase_add_loop_test(tests, any_storage_gives_the_entries, 0, 4 * 2 * FORMATS);
+    tcase_add_loop_test(tests, an_entry_that_moves_is_noticed, 0, 4);
     tcase_add_loop_test(tests, a_callback_may_change_the_pattern, 0, FORMATS);
     tcase_add_loop_test(tests, no_row_meets_a_colour_twice, 0, 6);
     tcase_add_loop_test(tests, the_pattern_is_found_from_f_alone, 0, 3);

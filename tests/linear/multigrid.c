@@ -152,6 +152,40 @@ START_TEST(any_count_of_stages_is_served)
 }
 END_TEST
 
+/* On 961 rows, which end in the middle of a tile and of its lanes. */
+START_TEST(tiles_give_what_whole_columns_do)
+{
+    const firk_shifts shifts = stage_shifts(_i, 0.01);
+    double C[COLUMNS * COLUMNS], size = 0;
+    uint64_t seed = 1;
+    firk_block out;
+    fixture f;
+
+    open_mesh(&f, (mesh){31, .axes = 2});
+    const firk_space *space = &f.model.space;
+
+    for (int k = 0; k < _i * _i; k++)
+        C[k] = random_between(&seed, -1, 1);
+    assert_ok(&f, firk_block_alloc(space, 2 * _i, &out, &f.model.error));
+    assert_ok(&f, start(&f, FIRK_LINEAR_MULTIGRID));
+    assert_ok(&f, firk_linear_factor(f.linear, &shifts));
+
+    const firk_passage way = {
+        .from = {{_i, _i, C}, f.b, 0.5, f.b},
+        .to = {{_i, _i, C}, out, C, firk_column(space, out, _i), f.point.weights},
+        .work = f.x};
+
+    assert_ok(&f, firk_linear_pass(f.linear, &way, &size));
+    firk_scale(space, 2 * _i, out, -1, out);
+    firk_draw(space, f.x, &way.from);
+    assert_ok(&f, firk_linear_solve(f.linear, f.x));
+    ck_assert_double_eq_tol(firk_pour(space, &way.to, f.x), size, 1e-12 * size);
+    ck_assert_double_le(firk_norm(space, 2 * _i, out, f.point.weights), 1e-12 * size);
+    firk_block_free(&out);
+    close_fixture(&f);
+}
+END_TEST
+
 /* Single precision would lose sigma beside the diagonal of J, but the sums of the rows keep it. */
 START_TEST(a_shift_far_below_the_rounding_of_J_counts)
 {
@@ -414,6 +448,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_cycle_converges_at_any_stiffness, 0, COUNT(meshes));
     tcase_add_test(tests, strong_advection_is_served_on_moderate_steps);
     tcase_add_loop_test(tests, any_count_of_stages_is_served, 1, 10);
+    tcase_add_loop_test(tests, tiles_give_what_whole_columns_do, 1, 10);
     tcase_add_test(tests, a_shift_far_below_the_rounding_of_J_counts);
     tcase_add_loop_test(tests, units_do_not_matter, 0, 4);
     tcase_add_loop_test(tests, a_mass_matrix_is_respected, 0, 2);

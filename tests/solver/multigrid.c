@@ -2,12 +2,13 @@
 #include "support/context.h"
 #include "support/testing.h"
 
-#include <firk/firk.h>
+#include <firk/implicit.h>
 
 #include <nvector/nvector_serial.h>
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdlib.h>
 
 static const double pi = 3.14159265358979323846;
 static const double tolerance = 1e-6;
@@ -16,6 +17,7 @@ static const double tolerance = 1e-6;
 typedef struct {
     int points, axes;
     bool wave;
+    double sign; /* if not 0, of u' in a residual */
     N_Vector y;
     firk_solver *solver;
 } box;
@@ -42,6 +44,15 @@ static int rhs(sunrealtype t, N_Vector y, N_Vector ydot, void *data)
         f[width * i] = u[width * i + b->wave];
         f[width * i + b->wave] = (m + 1) * (m + 1) * sum;
     }
+    return 0;
+}
+
+static int residual(sunrealtype t, N_Vector y, N_Vector yp, N_Vector r, void *data)
+{
+    const double sign = ((const box *)data)->sign;
+
+    rhs(t, y, r, data);
+    N_VLinearSum(sign, yp, -sign, r, r);
     return 0;
 }
 
@@ -72,7 +83,9 @@ static void open_box(box *b, const char *options)
 {
     b->y = N_VNew_Serial((1 + b->wave) * cells_of(b), test_context());
     set_start(b);
-    ck_assert_int_eq(firk_create(&b->solver, rhs, b, 0, b->y), FIRK_OK);
+    ck_assert_int_eq(b->sign != 0 ? firk_create_implicit(&b->solver, residual, b, 0, b->y, NULL)
+                                  : firk_create(&b->solver, rhs, b, 0, b->y),
+                     FIRK_OK);
     ck_assert_int_eq(firk_set_tolerances(b->solver, tolerance, tolerance), FIRK_OK);
     ck_assert_int_eq(firk_set_options(b->solver, options), FIRK_OK);
 }
@@ -106,6 +119,24 @@ START_TEST(heat_in_a_cube_is_never_factored)
     ck_assert_str_eq(firk_get_option(b.solver, "linear"), "multigrid");
     ck_assert_int_eq(firk_get_count(b.solver, FIRK_FACTORIZATIONS), 0);
     close_box(&b);
+}
+END_TEST
+
+/* The mesh is fine enough to need coarse levels, whose aggregates follow the positive entries. */
+START_TEST(a_residual_of_either_sign_takes_the_same_cycles)
+{
+    long cycles[2];
+
+    for (int k = 0; k < 2; k++) {
+        box b = {24, .axes = 3, .sign = 2 * k - 1};
+
+        open_box(&b, "");
+        reach(&b, 0.3);
+        ck_assert_str_eq(firk_get_option(b.solver, "linear"), "multigrid");
+        cycles[k] = firk_get_count(b.solver, FIRK_PREC_SOLVES);
+        close_box(&b);
+    }
+    ck_assert_int_le(labs(cycles[0] - cycles[1]), cycles[0] / 10);
 }
 END_TEST
 
@@ -161,6 +192,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, heat_in_a_cube_is_never_factored, 0, 5);
+    tcase_add_test(tests, a_residual_of_either_sign_takes_the_same_cycles);
     tcase_add_test(tests, the_cycles_do_not_grow_with_the_mesh);
     tcase_add_loop_test(tests, waves_go_to_a_direct_solver, 0, 2);
     tcase_add_loop_test(tests, a_restart_repeats_the_run, 0, 2);

@@ -9,13 +9,15 @@
 enum {
     /* The most real right-hand sides in one triangular solve. */
     FIRK_SOLVE_COLUMNS = 8,
-    /* The most unknowns for firk_simd_dense, beyond which LAPACK is as fast. */
-    FIRK_SIMD_DENSE_LIMIT = 40
+    /* The most unknowns for firk_simd_dense, beyond which LAPACK is as fast, and for one shift. */
+    FIRK_SIMD_DENSE_LIMIT = 112,
+    FIRK_SIMD_DENSE_LIMIT_ALONE = 40
 };
 
 /* What is known of a pencil before any back end looks at it. */
 typedef struct {
     const firk_pencil *pencil;
+    bool may_split; /* as in firk_linear_settings */
     int threads;
     firk_team *team;    /* with a second thread for the group, while there is only one; else NULL */
     double *tolerances; /* of the unknowns, if factors may be in single precision; else NULL */

@@ -76,8 +76,8 @@ static firk_status choose_dense(firk_choice *choice, firk_plan *plan, firk_error
 {
     const firk_pattern *pattern = &plan->pencil->pattern;
     const int n = pattern->n;
-    const firk_backend *pivoting =
-        n <= FIRK_SIMD_DENSE_LIMIT ? &firk_simd_dense : &firk_lapack_dense;
+    const int limit = plan->may_split ? FIRK_SIMD_DENSE_LIMIT : FIRK_SIMD_DENSE_LIMIT_ALONE;
+    const firk_backend *pivoting = n <= limit ? &firk_simd_dense : &firk_lapack_dense;
 
     if (n <= TINY || n > FIRK_MARKOWITZ_LIMIT || firk_pattern_is_full(pattern))
         return choose(choice, FIRK_LINEAR_DENSE, pivoting, NULL);

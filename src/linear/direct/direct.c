@@ -85,6 +85,7 @@ firk_status firk_direct_create(firk_direct **direct, const firk_pencil *pencil,
     self->error = error;
     self->settings = *settings;
     self->plan.threads = space->threads;
+    self->plan.may_split = settings->may_split;
 
     firk_status status = firk_choose(&self->choice, &self->plan, pencil, settings->kind, error);
 

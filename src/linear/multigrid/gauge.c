@@ -119,7 +119,8 @@ static void pose(const void *context, int begin, int end)
     const firk_hierarchy *hierarchy = t->hierarchy;
     const firk_pencil *pencil = hierarchy->pencil;
     const firk_level level = *hierarchy->levels;
-    const double per_M = 1 / hierarchy->M_unit, per_J = 1 / hierarchy->J_unit;
+    const double per_M = hierarchy->sign / hierarchy->M_unit,
+                 per_J = hierarchy->sign / hierarchy->J_unit;
     const firk_quad sigma = hierarchy->sigma;
 
     for (int i = begin; i < end; i++) {

@@ -52,6 +52,15 @@ static double largest_entry(int count, const double *values)
     return largest.value;
 }
 
+static double sign_of_sum(int count, const double *values)
+{
+    double sum = 0;
+
+    for (int p = 0; p < count; p++)
+        sum += values[p];
+    return sum < 0 ? -1 : 1;
+}
+
 /* A power of two near x, so that scaling rounds nothing. */
 static double unit_near(double x)
 {
@@ -72,7 +81,7 @@ static bool read_mass(firk_hierarchy *self)
     const size_t species = (size_t)finest->species;
 
     if (!model->mass) {
-        self->M_unit = 1;
+        self->M_unit = self->sign = 1;
         for (size_t k = 0; k < (size_t)finest->n * species; k++)
             finest->M.sums[k] = species == 1 || k / species % species == k % species;
         firk_level_complete(finest, &finest->M, scratch_of(finest));
@@ -85,8 +94,10 @@ static bool read_mass(firk_hierarchy *self)
         if (!finest->M.between)
             return false;
     }
+    if (self->sign == 0)
+        self->sign = sign_of_sum(firk_pattern_size(self->M_pattern), self->M);
     self->M_unit = unit_near(largest_entry(firk_pattern_size(self->M_pattern), self->M));
-    firk_finest_read(finest, &finest->M, self->source, self->pencil->M, 1 / self->M_unit,
+    firk_finest_read(finest, &finest->M, self->source, self->pencil->M, self->sign / self->M_unit,
                      scratch_of(finest));
     return true;
 }
@@ -167,8 +178,8 @@ bool firk_hierarchy_update(firk_hierarchy *hierarchy, double h, double tolerance
         hierarchy->J_unit = size;
     hierarchy->size = hierarchy->model->mass ? INFINITY : largest;
     hierarchy->x_unit = unit_near(tolerance);
-    firk_finest_read(finest, &finest->J, hierarchy->source, pencil->J, 1 / hierarchy->J_unit,
-                     transport);
+    firk_finest_read(finest, &finest->J, hierarchy->source, pencil->J,
+                     hierarchy->sign / hierarchy->J_unit, transport);
     firk_level_measure(finest, transport);
     hierarchy->summed = 1;
     hierarchy->work += reading_cost * entries_of(finest);
@@ -286,7 +297,7 @@ void firk_hierarchy_cycle(firk_hierarchy *hierarchy, int cycles)
 double firk_hierarchy_solve(firk_hierarchy *hierarchy, const firk_traffic *traffic, int cycles)
 {
     firk_finest_load(hierarchy->levels, &hierarchy->numbering, traffic,
-                     1 / hierarchy->J_unit / hierarchy->x_unit,
+                     hierarchy->sign / hierarchy->J_unit / hierarchy->x_unit,
                      firk_cycle_input(hierarchy->levels, hierarchy->depth, cycles));
     firk_hierarchy_cycle(hierarchy, cycles);
     return firk_finest_store(hierarchy->levels, &hierarchy->numbering, traffic, hierarchy->x_unit);

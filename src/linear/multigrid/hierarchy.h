@@ -23,6 +23,7 @@ typedef struct {
     firk_numbering numbering;
     int *source; /* of the finest level's entries in the pencil */
     double J_unit, M_unit, x_unit;
+    double sign; /* a further factor on J and M, as a residual may be f - M y' or M y' - f */
     double size; /* of J over M; infinite with a mass matrix, which may be small anywhere */
 
     firk_level levels[FIRK_MAX_LEVELS];
