@@ -1,5 +1,5 @@
 target_sources(firk_objects PRIVATE
-  contest.c guards.c kronecker.c linear.c mass_solver.c none.c pencil_solver.c plain.c
+  contest.c definiteness.c guards.c kronecker.c linear.c mass_solver.c none.c pencil_solver.c plain.c
   direct/backend.c direct/branches.c direct/choice.c direct/coarsening.c direct/direct.c
   direct/dissection.c direct/elimination_tree.c direct/forecast.c direct/front.c direct/klu.c
   direct/klu_triangular.c direct/lapack.c direct/multifrontal.c direct/ordering.c direct/panels.c

@@ -5,13 +5,12 @@
 #include "linear/mass_solver.h"
 
 #include "base/vector.h"
+#include "linear/definiteness.h"
 #include "linear/direct/direct.h"
 #include "linear/direct/forecast.h"
 #include "linear/iterative/gmres.h"
 #include "model/mass.h"
 #include "model/probe.h"
-
-#include <klu.h>
 
 #include <float.h>
 #include <math.h>
@@ -330,81 +329,13 @@ bool firk_mass_is_singular(const firk_mass_solver *solver)
     return solver->singular;
 }
 
-/* Whether M is symmetric to rounding, with a positive diagonal. */
-static bool could_be_definite(const firk_mass *mass, double *root)
-{
-    const firk_pattern *pattern = &mass->pattern;
-
-    for (int j = 0; j < pattern->n; j++) {
-        const int p = firk_pattern_find(pattern, j, j);
-
-        if (p < 0 || mass->values[p] < 0)
-            return false;
-        root[j] = sqrt(mass->values[p]);
-    }
-    for (int j = 0; j < pattern->n; j++)
-        for (int p = pattern->start[j]; p < pattern->start[j + 1]; p++) {
-            const int i = pattern->row[p];
-            const int q = firk_pattern_find(pattern, j, i);
-
-            if (fabs(mass->values[p] - (q < 0 ? 0 : mass->values[q])) >
-                rounding * root[i] * root[j])
-                return false;
-        }
-    return true;
-}
-
-/* A symmetric matrix is definite if elimination along its diagonal meets only positive pivots. */
-static firk_status eliminate(const firk_mass_solver *self, klu_symbolic *symbolic,
-                             klu_common *common, bool *positive)
-{
-    firk_model *model = self->model;
-    const firk_pattern *pattern = &model->mass->pattern;
-    const double bytes = (symbolic->lnz + symbolic->unz) * (sizeof(double) + sizeof(int));
-
-    FIRK_TRY(firk_check_memory(bytes, self->max_bytes,
-                               "the factors that show whether the mass matrix is definite",
-                               &model->error));
-
-    klu_numeric *numeric =
-        klu_factor(pattern->start, pattern->row, model->mass->values, symbolic, common);
-
-    if (!numeric && common->status != KLU_SINGULAR)
-        return firk_no_memory(&model->error, "the factors of the mass matrix");
-    *positive = numeric != NULL;
-    for (int k = 0; *positive && k < pattern->n; k++)
-        *positive = numeric->Pnum[k] == symbolic->Q[k] && ((double *)numeric->Udiag)[k] > 0;
-    klu_free_numeric(&numeric, common);
-    return FIRK_OK;
-}
-
-static firk_status has_positive_pivots(const firk_mass_solver *self, bool *positive)
-{
-    const firk_pattern *pattern = &self->model->mass->pattern;
-    klu_common common;
-
-    klu_defaults(&common);
-    common.btf = 0;
-    common.tol = DBL_MIN;
-
-    klu_symbolic *symbolic = klu_analyze(pattern->n, pattern->start, pattern->row, &common);
-
-    if (!symbolic)
-        return firk_no_memory(&self->model->error, "the factors of the mass matrix");
-
-    const firk_status status = eliminate(self, symbolic, &common, positive);
-
-    klu_free_symbolic(&symbolic, &common);
-    return status;
-}
-
 firk_status firk_mass_is_definite(firk_mass_solver *solver, bool *definite)
 {
-    const firk_mass *mass = solver->model->mass;
-
-    *definite =
-        !solver->singular && mass->values && could_be_definite(mass, array(solver, SCRATCH));
-    return *definite && !solver->diagonal ? has_positive_pivots(solver, definite) : FIRK_OK;
+    *definite = false;
+    if (solver->singular || !solver->model->mass->values)
+        return FIRK_OK;
+    return firk_test_definiteness(solver->model, solver->max_bytes, array(solver, SCRATCH),
+                                  definite);
 }
 
 static firk_status solve(firk_mass_solver *solver, int count, firk_block r, double relative)

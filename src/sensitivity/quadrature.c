@@ -6,9 +6,6 @@
 
 #include <float.h>
 
-/* As for the state: a step across a layer may show a third of its error in its defect. */
-static const double smooth_margin = 4;
-
 firk_status firk_call_integrand(firk_companion *c, double t, firk_block y, firk_block yp,
                                 firk_block out)
 {
@@ -124,9 +121,10 @@ static firk_status judge(firk_companion *c, firk_part which, int k, const firk_s
         firk_member_at_site(space, step, site, member->value, member->x, value, defect);
         firk_sum(space, 1, defect, 1, target(part, k, site), -1, defect);
         finite = firk_is_finite(space, defect, &where);
-        *error = firk_max(*error, smooth_margin * step->scheme->defect_to_error * fabs(step->h) *
-                                      firk_min(firk_norm(space, 1, defect, member->weights),
-                                               FIRK_LARGEST_QUOTIENT));
+        *error =
+            firk_max(*error, firk_smooth_margin * step->scheme->defect_to_error * fabs(step->h) *
+                                 firk_min(firk_norm(space, 1, defect, member->weights),
+                                          FIRK_LARGEST_QUOTIENT));
     }
     return finite ? FIRK_OK
                   : firk_retry(&c->model->error, FIRK_ERR_NOT_FINITE,

@@ -4,8 +4,8 @@
  */
 #include "sensitivity/companion.h"
 
-/* The state's margins on the interpolant's error, and on the result's in stiff components. */
-static const double smooth_margin = 4, stiff_constant = 1.5;
+/* The margin on the result's error in stiff components. */
+static const double stiff_constant = 1.5;
 
 /* Gauss carries stiff errors along. It damps them from this size on, and never bears more. */
 static const double worth_damping = 0.3, max_undamped_error = 10;
@@ -78,7 +78,7 @@ static firk_status raise_to(firk_companion *c, double *error, double found)
 
 static double smooth_error(const firk_solved_step *step, double shift, double norm)
 {
-    return smooth_margin * step->scheme->defect_to_error * shift * step->h * norm;
+    return firk_smooth_margin * step->scheme->defect_to_error * shift * step->h * norm;
 }
 
 /* Radau IIA and Lobatto IIIC. A stiff error that no cut has cured is the last step's. */

@@ -10,6 +10,9 @@ static const double firk_solve_tolerance = 0.003;
 /* An error of so many tolerances, made once, is lost in what the error test lets pass. */
 static const double firk_harmless = 0.1;
 
+/* A step across a layer of one tolerance may show as little as a third of that in its defect. */
+static const double firk_smooth_margin = 4;
+
 /* An iteration has stalled if it leaves more than this share of its error: it no longer halves. */
 static const double firk_stalled_rate = 0.7;
 

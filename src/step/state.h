@@ -133,9 +133,6 @@ enum {
  */
 static const double firk_max_step_ratio = 8;
 
-/* A step across a layer of one tolerance may show as little as a third of that in its defect. */
-static const double firk_smooth_margin = 4;
-
 /* The stiff error that Gauss may carry along, in tolerances. */
 static const double firk_max_undamped = 5;
 

@@ -17,9 +17,8 @@ static const double max_growth = 2;
 /* A line may miss the solution by this share of it, which the eye does not see. */
 static const double visible = 1e-3;
 
-/* For curvature that grows within a piece. Octave's tests pin the points: see tests/ida/octave.sh.
- */
-static const double margin = 0.9;
+/* Any factor near 1 would do, but Octave's tests pin the points: see tests/ida/octave.sh. */
+static const double leeway = 1.01;
 
 /* Curvature that is only noise must not cut a step any finer. */
 static const double max_pieces = 1000;
@@ -45,7 +44,19 @@ static double chord_length(sun_memory *mem, double t, N_Vector weights)
     const double size = fmax(norm_at(mem, t, 0, weights), 1); /* about 1 / rtol */
     const double miss = fmax(1, size * fmin(visible, 1 / (8 * cbrt(size))));
 
-    return sqrt(8 * margin * miss / norm_at(mem, t, 2, weights));
+    return sqrt(8 * leeway * miss / norm_at(mem, t, 2, weights));
+}
+
+/* Those at t, so that no piece depends on where a step ends; or else the solver's own. */
+static bool find_weights(sun_memory *mem, double t, N_Vector weights)
+{
+    if (mem->atol == 0 || firk_interpolate(mem->solver, t, 0, weights) != FIRK_OK)
+        return firk_get_vector(mem->solver, FIRK_ERROR_WEIGHTS, weights) == FIRK_OK;
+    N_VAbs(weights, weights);
+    N_VScale(mem->rtol, weights, weights);
+    N_VAddConst(weights, mem->atol, weights);
+    N_VInv(weights, weights);
+    return true;
 }
 
 /* The length of the piece that begins at t, in the last step. */
@@ -58,7 +69,7 @@ static double plan_length(sun_memory *mem, double t)
 
     if (elapsed == 0 && mem->h_first != 0)
         return fabs(mem->h_first);
-    if (firk_get_vector(mem->solver, FIRK_ERROR_WEIGHTS, weights) != FIRK_OK)
+    if (!find_weights(mem, t, weights))
         return INFINITY;
 
     double length = fmax(chord_length(mem, t, weights), h / max_pieces);

@@ -11,6 +11,7 @@ static int accept_tolerances(sun_memory *mem, firk_status status, const char *fu
 {
     SUN_TRY(sun_translate(mem, status, function));
     mem->has_tolerances = true;
+    mem->rtol = mem->atol = 0;
     return sun_changed(mem, SUN_STALE_TOLERANCES);
 }
 
@@ -23,7 +24,10 @@ int API(SStolerances)(void *handle, sunrealtype reltol, sunrealtype abstol)
         mem->has_tolerances = false;
         return FLAG(SUCCESS);
     }
-    return accept_tolerances(mem, firk_set_tolerances(mem->solver, reltol, abstol), __func__);
+    SUN_TRY(accept_tolerances(mem, firk_set_tolerances(mem->solver, reltol, abstol), __func__));
+    mem->rtol = reltol;
+    mem->atol = abstol;
+    return FLAG(SUCCESS);
 }
 
 int API(SVtolerances)(void *handle, sunrealtype reltol, N_Vector abstol)

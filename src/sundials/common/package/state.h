@@ -116,6 +116,7 @@ typedef void (*sun_handler_fn)(int flag, const char *module, const char *functio
     int max_order;                                                                                 \
     firk_weights_fn weights;                                                                       \
     void *user_data;                                                                               \
+    double rtol, atol; /* if both are numbers; else zeros */                                       \
     bool has_tolerances;                                                                           \
     bool stop_armed;                                                                               \
     bool solver_stops;    /* the solver may hold a stop time */                                    \
