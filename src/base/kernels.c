@@ -6,8 +6,7 @@
 #include <stdint.h>
 
 enum {
-    /* The pieces of a long column depend on its length alone, so sums do not depend on the threads.
-     */
+    /* The pieces of a column depend on its length alone, so that no sum depends on the threads. */
     MOST_PIECES = 32
 };
 

@@ -60,9 +60,9 @@ static void condense(firk_anderson *anderson, const firk_space *space, int s)
 
     firk_form_blend(space, anderson->history,
                     &(firk_blend){anderson->history, s, DEPTH, anderson->alpha});
+    /* Its product with each d_j is the same as with d_0. */
     for (int j = 0; j < DEPTH; j++)
-        square +=
-            anderson->alpha[j] * anderson->gram[j][0]; /* it is the same for each d_i as for d_0 */
+        square += anderson->alpha[j] * anderson->gram[j][0];
     anderson->gram[0][0] = square;
     anderson->count = 1;
 }

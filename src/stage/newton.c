@@ -218,8 +218,7 @@ firk_status firk_newton_run(firk_newton *it, firk_verdict *verdict)
     if (firk_block_exists(stage->system.anderson.history) && it->model->mass &&
         it->model->mass->singular && it->progress.min_iterations < FIRK_ANDERSON_DEPTH)
         it->progress.min_iterations = FIRK_ANDERSON_DEPTH;
-    /* What an approximate solver misses is slow to go, and halving the corrections makes it slower.
-     */
+    /* What an approximate solver misses is slow to go, and halving would make it slower. */
     it->progress.undamped_iterations = firk_stage_is_approximate(stage)
                                            ? 2 * it->progress.max_iterations / 3
                                            : it->progress.min_iterations;

@@ -88,6 +88,7 @@ static firk_status renew(firk_reuse *reuse, firk_system *system, const firk_stag
     }
     const firk_work *work = present_work(reuse, system);
     system->ops = work->ops;
+    /* Anderson's method saves few iterations, and doubles their work on vectors. */
     system->accelerates = 3 * work->rhs > 2 * work->iteration;
 
     system->model->counts[FIRK_LINEAR_SETUPS]++;

@@ -70,7 +70,7 @@ static void predict_without_history(firk_stepper *stepper, double h)
         firk_scale(space, 1, firk_column(space, x, i), h, stepper->trajectory->derivative);
 }
 
-/* x_i = h y' + c_i h^2 y'' */
+/* x_i = h y' + c_i h^2 y'', for the first try of a first step that is short beside y' / y''. */
 static void predict_from_series(firk_stepper *stepper, double h)
 {
     const firk_space *space = &stepper->model->space;
@@ -78,7 +78,8 @@ static void predict_from_series(firk_stepper *stepper, double h)
 
     for (int i = 0; i < tableau->s; i++)
         firk_sum(space, 1, firk_column(space, firk_stage_slopes(stepper->stage), i), h,
-                 stepper->end_derivative, tableau->c[i] * h * h, stepper->local_error);
+                 stepper->end_derivative, tableau->c[i] * h * (h / stepper->history.euler_step),
+                 stepper->local_error);
 }
 
 /* x_i = h p'(t + c_i h), for the interpolant p of the last step. */
@@ -142,11 +143,11 @@ firk_status firk_attempt_builtin(firk_stepper *stepper, firk_attempt *attempt)
     task.tolerance = firk_method_tolerance(stepper, attempt->lands);
     if (attempt->fixed && attempt->solve_failures)
         predict_without_history(stepper, attempt->h);
-    else if (stepper->history.has_series)
+    else if (stepper->history.euler_step != 0)
         predict_from_series(stepper, attempt->h);
     else
         predict(stepper, attempt->h);
-    stepper->history.has_series = false;
+    stepper->history.euler_step = 0;
     FIRK_TRY(firk_stage_solve(stepper->stage, &task, stepper->result, &attempt->report));
 
     firk_weigh_result(stepper, attempt);

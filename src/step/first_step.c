@@ -104,7 +104,7 @@ firk_status firk_first_step(firk_stepper *stepper, const firk_step_request *requ
     const double share = fmin(smooth, probe / probe_share);
     if (share > 0)
         *h = share * span;
-    firk_scale(space, 1, later, 1 / now->h_trying, later);
-    stepper->history.has_series = speed * scale > 1;
+    if (speed * scale > 1 && *h >= request->limits->min)
+        stepper->history.euler_step = now->h_trying;
     return FIRK_OK;
 }

@@ -83,12 +83,14 @@ typedef struct {
     double savings[2]; /* that fewer and more stages would have brought lately */
     double index_time; /* the time scale that variables of higher index are weighed by */
     firk_pulses pulses;
+    /* If not 0, y' is in end_derivative, and its change in an Euler step of this size in
+     * local_error. */
+    double euler_step;
 
     bool last_was_unsolved; /* of the tries that failed; the model's error then has the cause */
     bool is_held;           /* the iteration, and not the error, chose the size of the next step */
     bool is_sharp;          /* f has made a stage solve fail */
     bool has_derivative;    /* start_derivative is current */
-    bool has_series;        /* for the first try: y' is in end_derivative, and y'' in local_error */
 } firk_history;
 
 struct firk_stepper {

@@ -94,8 +94,7 @@ static int by_place(const void *a, const void *b)
     return x->row != y->row ? x->row - y->row : x->column - y->column;
 }
 
-/* A matrix with as many entries as before is read in one pass, which must see one that has moved.
- */
+/* A matrix with as many entries as before is read in one pass, which checks their places. */
 START_TEST(an_entry_that_moves_is_noticed)
 {
     uint64_t seed = (uint64_t)_i;

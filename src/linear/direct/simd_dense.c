@@ -10,8 +10,7 @@
 static const double pivot_threshold = 0.1;
 
 enum {
-    /* A larger matrix is updated for this many pivots at a time, and so read that much less often.
-     */
+    /* A larger matrix is updated for so many pivots at a time, and so is read less often. */
     PANEL = 4,
     MOST_UNBLOCKED = 12
 };

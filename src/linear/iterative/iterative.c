@@ -117,7 +117,7 @@ static firk_status update(void *handle, const firk_point *point)
     return self->gmres ? FIRK_OK : firk_user_solver_update(&self->user);
 }
 
-/* One rough solve shows on which sides a user's solver preconditions. */
+/* A solve that halves a residual shows on which sides a user's solver preconditions. */
 static firk_status find_sides(firk_iterative *self)
 {
     const firk_block weights = self->W.point.weights;
@@ -139,13 +139,13 @@ static firk_status factor(void *handle, double sigma)
     if (self->gmres)
         return firk_linearization_prepare(&self->W);
 
-    const bool is_first = !self->user.initialized;
+    const firk_model *model = self->model;
+    const bool hides_sides = !self->user.initialized &&
+                             self->user.type == SUNLINEARSOLVER_ITERATIVE && model->prec_solve &&
+                             !(model->mass && model->mass->singular);
 
     FIRK_TRY(firk_user_solver_setup(&self->user));
-    return is_first && self->model->prec_solve && self->user.type == SUNLINEARSOLVER_ITERATIVE &&
-                   !(self->model->mass && self->model->mass->singular)
-               ? find_sides(self)
-               : FIRK_OK;
+    return hides_sides ? find_sides(self) : FIRK_OK;
 }
 
 static firk_status follow(void *handle, double sigma, const firk_point *point)
