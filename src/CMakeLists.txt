@@ -43,7 +43,7 @@ check_c_compiler_flag("-flto=auto -ffat-lto-objects" FIRK_HAVE_FAT_LTO)
 if(FIRK_HAVE_FAT_LTO AND CMAKE_C_COMPILER_ID STREQUAL GNU AND FIRK_LIBRARY_TYPE STREQUAL SHARED)
   get_target_property(control firk_objects SOURCES)
   list(FILTER control INCLUDE REGEX
-    "/((base|model|linear|stage|step|solver)/[^/]*|direct/(direct|backend).c)$")
+    "/((base|model|linear|stage|step|solver|sensitivity)/[^/]*|direct/(direct|backend).c)$")
   list(FILTER control EXCLUDE REGEX "/kernels.c$")
   set_source_files_properties(${control} PROPERTIES COMPILE_OPTIONS "-flto=auto;-ffat-lto-objects")
   target_link_options(firk PRIVATE -flto=auto)
