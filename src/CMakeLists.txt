@@ -40,7 +40,8 @@ firk_public_library(firk firk ${functions})
 # With a few unknowns a step is mostly calls between these files, and inlining them saves 7%.
 # The objects keep their plain code too, which the unit tests link quickly.
 check_c_compiler_flag("-flto=auto -ffat-lto-objects" FIRK_HAVE_FAT_LTO)
-if(FIRK_HAVE_FAT_LTO AND CMAKE_C_COMPILER_ID STREQUAL GNU AND FIRK_LIBRARY_TYPE STREQUAL SHARED)
+if(FIRK_HAVE_FAT_LTO AND CMAKE_C_COMPILER_ID STREQUAL GNU AND FIRK_LIBRARY_TYPE STREQUAL SHARED
+    AND CMAKE_BUILD_TYPE MATCHES Rel)
   get_target_property(control firk_objects SOURCES)
   list(FILTER control INCLUDE REGEX
     "/((base|model|linear|stage|step|solver|sensitivity)/[^/]*|direct/(direct|backend).c)$")

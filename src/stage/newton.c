@@ -190,7 +190,8 @@ static firk_status iterate(firk_newton *it, firk_verdict *verdict)
 
     FIRK_TRY(correct(it, &size));
     it->progress.rounding = rounding(it);
-    *verdict = firk_judge(&it->progress, size);
+    /* Slopes whose norm overflows would make any correction look like rounding. */
+    *verdict = firk_judge(&it->progress, isfinite(it->progress.rounding) ? size : INFINITY);
     if (*verdict == FIRK_ITERATE && is_worth_renewing(it))
         *verdict = FIRK_TOO_SLOW;
     if (*verdict == FIRK_CONVERGED && it->report->source == FIRK_RESULT_OF_FORM)

@@ -171,7 +171,7 @@ START_TEST(tiles_give_what_whole_columns_do)
     assert_ok(&f, firk_linear_factor(f.linear, &shifts));
 
     const firk_passage way = {
-        .from = {{_i, _i, C}, f.b, 0.5, f.b},
+        .from = {{_i, _i, C}, f.b, 0.5, f.b, f.x},
         .to = {{_i, _i, C}, out, C, firk_column(space, out, _i), f.point.weights},
         .work = f.x};
 

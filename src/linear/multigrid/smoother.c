@@ -136,7 +136,7 @@ FIRK_INLINE void forward(const sweep *s, bool from_zero, int begin, int end)
 
         firk_fetch_node(&s->at, s->species, s->lumped, own, 1);
         firk_fetch_quads(s->at.b + own, s->species, FIRK_ROWS_AHEAD);
-        if (s->out)
+        if (!from_zero)
             firk_fetch_quads(s->out + own, s->species, FIRK_ROWS_AHEAD);
         firk_fetch_quads(s->at.x + (from_zero ? own : farthest(s, own)), s->species,
                          FIRK_ROWS_AHEAD);
@@ -181,8 +181,7 @@ FIRK_INLINE void residual(const sweep *s, int begin, int end)
     for (int own = begin; own < end; own += s->species) {
         firk_fetch_entries(&s->at, s->species, s->lumped, own, 1);
         firk_fetch_quads(s->at.b + own, s->species, FIRK_ROWS_AHEAD);
-        if (s->out)
-            firk_fetch_quads(s->out + own, s->species, FIRK_ROWS_AHEAD);
+        firk_fetch_quads(s->out + own, s->species, FIRK_ROWS_AHEAD);
         firk_fetch_quads(s->at.x + farthest(s, own), s->species, FIRK_ROWS_AHEAD);
         for (int i = own; i < own + s->species; i++) {
             products sum = {s->at.b[i], NOTHING};
